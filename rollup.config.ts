@@ -14,7 +14,7 @@ const entries = {
   bleskomat: "src/compat/bleskomat.ts",
 };
 
-const external = [/^@noble\/hashes/, "scrypt-js", "bcryptjs", /^node:/];
+const external = ["bcryptjs", /^node:/];
 
 const banner =
   "/*! uniscrypt, with @noble/hashes (c) 2022 Paul Miller and scrypt-js (c) 2016 Richard Moore. MIT */";
@@ -23,8 +23,15 @@ const banner =
 const compile = (): Plugin =>
   typescript({
     include: ["src/**"],
-    compilerOptions: { outDir: "dist", rootDir: ".", noCheck: true },
+    compilerOptions: { outDir: "dist", rootDir: ".", noCheck: true, types: [], lib: ["es5"] },
   });
+
+/**
+ * Two dependencies are built in. As files of their own they double the time of an import.
+ * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
+ * the place of scrypt-js, an import of that name would lead back here.
+ */
+const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), commonjs()];
 
 const OWN_CHUNK = /^(index|cli|compat|migrate)\b/;
 
@@ -37,7 +44,7 @@ const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOp
   manualChunks: (id) => (OWN_CHUNK.test(relative("src", id)) ? undefined : "core"),
   hoistTransitiveImports: false,
   minifyInternalExports: false,
-  banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : format === "cjs" ? banner : ""),
+  banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : name === "core" ? banner : ""),
 });
 
 /** Swaps the embedded kernel for an import of the same bytes as a .wasm file. */
@@ -49,7 +56,7 @@ const staticKernel: Plugin = {
     return this.resolve("./compile.workerd.ts", importer);
   },
   generateBundle() {
-    const [, hex] = readFileSync("src/scrypt/embedded.ts", "utf8").split('"');
+    const [, hex] = readFileSync("src/scrypt/lanes/wasm.generated.ts", "utf8").split('"');
     this.emitFile({
       type: "asset",
       fileName: "workerd/kernel.wasm",
@@ -73,26 +80,25 @@ const config: RollupOptions[] = [
   {
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
-    plugins: [compile()],
+    plugins: bundling(),
     output: modules("esm", "es", "mjs"),
   },
   {
     input: entries,
-    // @noble/hashes is ESM only, which Jest and Node 22 before 22.12 cannot require.
-    external: ["scrypt-js", "bcryptjs"],
-    plugins: [compile(), nodeResolve()],
+    external,
+    plugins: bundling(),
     output: modules("cjs", "cjs", "cjs"),
   },
   {
     input: entries,
     external,
     makeAbsoluteExternalsRelative: false,
-    plugins: [staticKernel, compile()],
+    plugins: [staticKernel, ...bundling()],
     output: modules("workerd", "es", "mjs"),
   },
   {
     input: entries,
-    external,
+    external: [...external, /^@noble/],
     plugins: [dts()],
     // It warns that `Bytes` is not exported. That alias resolves to Buffer or Uint8Array.
     onwarn: (warning, warn) => warning.message.includes("re-export: Bytes.") || warn(warning),
@@ -100,7 +106,7 @@ const config: RollupOptions[] = [
   },
   {
     input: entries.index,
-    plugins: [compile(), nodeResolve({ browser: true }), commonjs()],
+    plugins: bundling(),
     output: {
       file: "dist/uniscrypt.min.js",
       format: "umd",

@@ -9,7 +9,7 @@ export default defineConfig({
     globalSetup: "test/support/install.js",
     projects: [
       { test: { ...shared, name: "node", include: ["test/*.test.js", "test/package/*.test.js"] } },
-      { test: { ...shared, name: "browsers", include: ["test/browsers/*.test.js"] } },
+      { test: { ...shared, name: "hosts", include: ["test/hosts/*.test.js"] } },
     ],
   },
 });

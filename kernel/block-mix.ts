@@ -1,68 +1,39 @@
 /**
- * scryptBlockMix (RFC 7914, section 4) over the Salsa20/8 core (section 3), in vector and in
- * scalar instructions.
+ * scryptBlockMix (RFC 7914, section 4) as WebAssembly text, in vector and in scalar instructions.
  *
- * Each function mixes the XOR of the blocks at `x` and `v0` into the block at `y`. A block is
- * `size` = 128·r bytes. A second lane has `v1`, and its x and y lie `gap` bytes further on.
- *
- * A 64-byte chunk is stored as the four diagonals of Salsa20's matrix: stored word i is original
- * word 5i mod 16. Both forms use that order, so a lane can change form between any two steps.
+ * Each template is the body of a function in romix.ts. For lane i, it mixes the block at
+ * `lane<i>` + `x` into the one at `lane<i>` + `y`. A block is `size` = 128·r bytes.
  */
-import { add, each, get, int, loop, range, set } from "./wat.ts";
+import { DOUBLE_ROUND, QUARTER_ROUND, wordAt } from "./salsa.ts";
+import { add, each, get, int, locals, loop, range, set } from "./wat.ts";
 
-const SIGNATURE = each(["x", "y", "size", "gap", "v0", "v1"], (name) => `(param $${name} i32)`);
-
-/** A quarter-round on words (a, b, c, d): each row is `target ^= (left + right) <<< bits`. */
-const QUARTER_ROUND = [
-  { target: 1, left: 0, right: 3, bits: 7 },
-  { target: 2, left: 1, right: 0, bits: 9 },
-  { target: 3, left: 2, right: 1, bits: 13 },
-  { target: 0, left: 3, right: 2, bits: 18 },
-];
+/** The locals that a BlockMix declares, and its instructions. */
+export type BlockMix = (width: number) => { locals: string; body: string };
 
 /** The offset of a block's last chunk, which step 1 starts from. */
-const LAST = `(i32.sub ${get("size")} ${int(64)})`;
-
-/** Points `in0` and `entry0` (and the same for a second lane) at the input chunks at offset `at`. */
-const seek = (laneCount: number, at: string): string =>
-  each(
-    range(laneCount),
-    (lane) => `
-    ${set(`in${lane}`, lane ? add(get("in0"), get("gap")) : add(get("x"), at))}
-    ${set(`entry${lane}`, add(get(`v${lane}`), at))}`,
-  );
-
-/** The XOR of a lane's two inputs, `offset` bytes into the chunks that `seek` points at. */
-const input = (lane: number, offset: number): string => `(v128.xor
-  (v128.load offset=${offset} ${get(`in${lane}`)})
-  (v128.load offset=${offset} ${get(`entry${lane}`)}))`;
+export const LAST: string = `(i32.sub ${get("size")} ${int(64)})`;
 
 /** Steps 2 and 3: runs `body` on each chunk. Even chunks go to y's first half, odd to its second. */
-const forEachChunk = (laneCount: number, body: string): string => {
+function forEachChunk(body: string): string {
   const isOdd = `(i32.and ${get("at")} ${int(64)})`;
   const place = `(i32.shr_u (select ${add(get("at"), LAST)} ${get("at")} ${isOdd}) ${int(1)})`;
-  return loop(
-    "at",
-    64,
-    get("size"),
-    `${seek(laneCount, get("at"))} ${set("out", add(get("y"), place))} ${body}`,
-  );
-};
+  return `${set("at", int(0))}
+    ${loop("at", 64, get("size"), `${set("out", add(get("y"), place))} ${body}`)}`;
+}
 
-const POINTERS = each(
-  ["at", "in0", "in1", "entry0", "entry1", "out"],
-  (name) => `(local $${name} i32)`,
-);
+/** The address in a lane's input block at offset `at`. */
+export const inX = (lane: number): string => add(get(`lane${lane}`), add(get("x"), get("at")));
+const inY = (lane: number): string => add(get(`lane${lane}`), get("out"));
 
-/**
- * BlockMix with one diagonal in each vector, so that four quarter-rounds run at once. Every
- * instruction waits on the one before, so a second lane, interleaved, costs little extra time.
- */
-export function vectorBlockMix(name: string, laneCount: number): string {
-  const lanes = range(laneCount);
-  const diagonals = (line: (state: string, lane: number, offset: number) => string): string =>
-    each(lanes, (lane) => each(range(4), (i) => line(`d${lane}_${i}`, lane, 16 * i)));
+const input = (lane: number, offset: number): string => `(v128.load offset=${offset} ${inX(lane)})`;
 
+const turn = (vector: string, words: number): string =>
+  `(i8x16.shuffle ${range(16)
+    .map((byte) => (byte + 4 * words) % 16)
+    .join(" ")} ${get(vector)} ${get(vector)})`;
+
+/** One round of each lane, and then the transposition that makes its columns rows. */
+function vectorRound(lanes: number[]): string {
   // There is no vector rotation: the two shifts are XORed into the target one after the other.
   const quarterRounds = each(QUARTER_ROUND, ({ target, left, right, bits }) =>
     each(lanes, (lane) =>
@@ -76,13 +47,6 @@ export function vectorBlockMix(name: string, laneCount: number): string {
       ),
     ),
   );
-
-  const turn = (vector: string, words: number): string =>
-    `(i8x16.shuffle ${range(16)
-      .map((byte) => (byte + 4 * words) % 16)
-      .join(" ")} ${get(vector)} ${get(vector)})`;
-
-  // Turning three diagonals and swapping two transposes the matrix: columns become rows.
   const transpose = each(
     lanes,
     (lane) => `
@@ -91,77 +55,61 @@ export function vectorBlockMix(name: string, laneCount: number): string {
     ${set(`d${lane}_1`, turn(`d${lane}_3`, 1))}
     ${set(`d${lane}_3`, get("sum"))}`,
   );
-
-  return `(func $${name} ${SIGNATURE} ${POINTERS} (local $round i32) (local $sum v128)
-    ${diagonals((d) => `(local $${d} v128) (local $${d}_in v128)`)}
-    ${seek(laneCount, LAST)}
-    ${diagonals((d, lane, offset) => set(d, input(lane, offset)))}
-    ${forEachChunk(
-      laneCount,
-      `${diagonals((d, lane, offset) =>
-        set(`${d}_in`, `(local.tee $${d} (v128.xor ${get(d)} ${input(lane, offset)}))`),
-      )}
-      ${set("round", int(0))}
-      ${loop("round", 1, int(8), quarterRounds + transpose)}
-      ${diagonals(
-        (d, lane, offset) => `(v128.store offset=${offset}
-          ${lane ? add(get("out"), get("gap")) : get("out")}
-          (local.tee $${d} (i32x4.add ${get(d)} ${get(`${d}_in`)})))`,
-      )}`,
-    )})`;
+  return quarterRounds + transpose;
 }
 
-/** The words of each quarter-round: a column round, then a row round. */
-const DOUBLE_ROUND = [
-  [0, 4, 8, 12],
-  [5, 9, 13, 1],
-  [10, 14, 2, 6],
-  [15, 3, 7, 11],
-  [0, 1, 2, 3],
-  [5, 6, 7, 4],
-  [10, 11, 8, 9],
-  [15, 12, 13, 14],
-];
+/**
+ * BlockMix with one diagonal in each vector, so that four quarter-rounds run at once. Every
+ * instruction waits on the one before, so further lanes, interleaved, cost little extra time.
+ */
+export const vectorBlockMix: BlockMix = (width) => {
+  const lanes = range(width);
+  const diagonals = (line: (state: string, lane: number, offset: number) => string): string =>
+    each(lanes, (lane) => each(range(4), (i) => line(`d${lane}_${i}`, lane, 16 * i)));
+  const chunk = `
+    ${diagonals((d, lane, offset) =>
+      set(`${d}_in`, `(local.tee $${d} (v128.xor ${get(d)} ${input(lane, offset)}))`),
+    )}
+    ${set("round", int(0))}
+    ${loop("round", 1, int(8), vectorRound(lanes))}
+    ${diagonals(
+      (d, lane, offset) => `(v128.store offset=${offset} ${inY(lane)}
+        (local.tee $${d} (i32x4.add ${get(d)} ${get(`${d}_in`)})))`,
+    )}`;
+  return {
+    locals: `${locals("i32", ["round"])} ${locals("v128", ["sum"])}
+      ${diagonals((d) => locals("v128", [d, `${d}_in`]))}`,
+    body: `${set("at", LAST)}
+      ${diagonals((d, lane, offset) => set(d, input(lane, offset)))}
+      ${forEachChunk(chunk)}`,
+  };
+};
 
 /** BlockMix for one lane in 32-bit words: faster on cores whose vector instructions are slow. */
-export function scalarBlockMix(name: string): string {
+export const scalarBlockMix: BlockMix = () => {
   const words = (line: (word: string, address: (base: string) => string) => string): string =>
-    each(range(16), (i) => line(`w${(5 * i) % 16}`, (base) => `offset=${4 * i} ${get(base)}`));
-
-  const doubleRound = each(DOUBLE_ROUND, (quarter) =>
-    each(QUARTER_ROUND, ({ target, left, right, bits }) =>
-      set(
-        `w${quarter[target]}`,
-        `(i32.xor ${get(`w${quarter[target]}`)} (i32.rotl
-          (i32.add ${get(`w${quarter[left]}`)} ${get(`w${quarter[right]}`)}) ${int(bits)}))`,
-      ),
+    each(range(16), (i) => line(`w${wordAt(i)}`, (base) => `offset=${4 * i} ${get(base)}`));
+  const doubleRound = each(DOUBLE_ROUND, ({ target, left, right, bits }) =>
+    set(
+      `w${target}`,
+      `(i32.xor ${get(`w${target}`)}
+        (i32.rotl (i32.add ${get(`w${left}`)} ${get(`w${right}`)}) ${int(bits)}))`,
     ),
   );
-
-  // While the table fills, v0 is the block of zeros above it, and there is nothing to XOR.
-  const xorIntoX = `(if (i32.lt_u ${get("v0")} ${get("x")}) (then ${loop(
-    "at",
-    16,
-    get("size"),
-    `${seek(1, get("at"))} (v128.store ${get("in0")} ${input(0, 0)})`,
-  )} ${set("at", int(0))}))`;
-
   // Sixteen words overfill the registers, so the core's input waits in the output chunk.
-  return `(func $${name} ${SIGNATURE} ${POINTERS} (local $last i32)
-    ${words((w) => `(local $${w} i32)`)}
-    ${xorIntoX}
-    ${set("last", add(get("x"), LAST))}
-    ${forEachChunk(
-      1,
-      `${words(
-        (w, address) => `(i32.store ${address("out")}
-          (local.tee $${w} (i32.xor (i32.load ${address("last")}) (i32.load ${address("in0")}))))`,
-      )}
-      ${doubleRound.repeat(4)}
-      ${words(
-        (w, address) =>
-          `(i32.store ${address("out")} (i32.add ${get(w)} (i32.load ${address("out")})))`,
-      )}
-      ${set("last", get("out"))}`,
-    )})`;
-}
+  const chunk = `${set("in", inX(0))} ${set("out", inY(0))}
+    ${words(
+      (w, address) => `(i32.store ${address("out")}
+        (local.tee $${w} (i32.xor (i32.load ${address("last")}) (i32.load ${address("in")}))))`,
+    )}
+    ${doubleRound.repeat(4)}
+    ${words(
+      (w, address) =>
+        `(i32.store ${address("out")} (i32.add ${get(w)} (i32.load ${address("out")})))`,
+    )}
+    ${set("last", get("out"))}`;
+  return {
+    locals: `${locals("i32", ["in", "last"])} ${words((w) => locals("i32", [w]))}`,
+    body: `${set("at", LAST)} ${set("last", inX(0))} ${forEachChunk(chunk)}`,
+  };
+};

@@ -25,3 +25,10 @@ export const loop = (counter: string, stride: number, end: string, body: string)
     ${body}
     (br_if $next_${counter}
       (i32.lt_u (local.tee $${counter} ${add(get(counter), int(stride))}) ${end})))`;
+
+/** Declares locals of one type. */
+export const locals = (type: string, names: string[]): string =>
+  each(names, (name) => `(local $${name} ${type})`);
+
+/** Declares 32-bit parameters. */
+export const params = (names: string[]): string => each(names, (name) => `(param $${name} i32)`);

@@ -42,6 +42,25 @@ export const overLimit = (message: string): UniscryptError =>
 export const outOfMemory = (): UniscryptError =>
   new UniscryptError("OUT_OF_MEMORY", "could not allocate scrypt's memory: lower N, r or p");
 
+/** Whether an error is {@link outOfMemory}. */
+export const isOutOfMemory = (error: unknown): boolean =>
+  error instanceof UniscryptError && error.code === "OUT_OF_MEMORY";
+
+/** Work that the host stopped, as Cloudflare does at its CPU limit. */
+export const killed = (): UniscryptError =>
+  new UniscryptError("CANCELLED", "the host stopped this call at a time limit: raise the limit");
+
+/** Runs `work`. An allocation that fails in it becomes {@link outOfMemory}; no other error does. */
+export function orOutOfMemory<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    // Engines agree on no class for this, so their words have to serve.
+    const words = /memory|allocat|too large|invalid (typed )?array (buffer )?length/i;
+    throw words.test(String(error)) ? outOfMemory() : error;
+  }
+}
+
 /** A built-in that this runtime does not have. */
 export const missing = (feature: string): UniscryptError =>
   new UniscryptError("MISSING_FEATURE", `this runtime lacks ${feature}: load a polyfill for it`);

@@ -12,10 +12,11 @@
  */
 export type { Input } from "./bytes.ts";
 export { UniscryptError } from "./errors.ts";
+export { configure, engine } from "./scrypt/configure.ts";
 export type { Control } from "./scrypt/control.ts";
-export { engine } from "./scrypt/engine.ts";
 export type { Limits } from "./scrypt/job.ts";
 export { scrypt, syncScrypt } from "./scrypt/scrypt.ts";
+export type { NativeScrypt } from "./scrypt/settings.ts";
 export { getHashId, getHashIdAsync } from "./site/hash-id.ts";
 export type { SiteOptions } from "./site/options.ts";
 export { getPassword, getPasswordAsync } from "./site/password.ts";

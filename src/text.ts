@@ -51,16 +51,25 @@ export function checkText(value: unknown, name: string, max: number = MIB): stri
 /** Engines sort a run of combining marks in quadratic time: minutes, for 1 MiB of them. */
 const MAX_MARKS = 1000;
 
+/** Matches runs of marks. It is built when needed, since older engines cannot parse \p. */
+function markRuns(): RegExp {
+  // NFKC turns U+FF9E and U+FF9F into marks.
+  const runsOf = (marks: string, flags: string): RegExp =>
+    new RegExp(`[${marks}\\uff9e\\uff9f]{1,${MAX_MARKS + 1}}`, flags);
+  try {
+    return runsOf("\\p{M}", "gu");
+  } catch {
+    // On Hermes 0.12, the block of common accents has to do.
+    return runsOf("\\u0300-\\u036f", "g");
+  }
+}
+
 /** `String.prototype.normalize`, in bounded time. ASCII needs no support from the runtime. */
 export function normalize(text: string, name: string, form = "NFC"): string {
   if (!/[\x80-\uffff]/.test(text)) return text;
   if (!text.normalize) throw missing("String.prototype.normalize");
-  if (text.length > MAX_MARKS) {
-    // Built here, since older engines cannot parse \p. NFKC turns U+FF9E and U+FF9F into marks.
-    const runs = text.match(new RegExp(`[\\p{M}\\uff9e\\uff9f]{1,${MAX_MARKS + 1}}`, "gu"));
-    if (runs?.some((run) => run.length > MAX_MARKS)) {
-      throw overLimit(`${name} must have at most ${MAX_MARKS} combining marks in a row`);
-    }
+  if (text.length > MAX_MARKS && text.match(markRuns())?.some((run) => run.length > MAX_MARKS)) {
+    throw overLimit(`${name} must have at most ${MAX_MARKS} combining marks in a row`);
   }
   return text.normalize(form);
 }

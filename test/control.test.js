@@ -1,7 +1,8 @@
 // Progress, cancellation and wiping, on every path that an async call can take.
 import { getEventListeners } from "node:events";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { fault, freshLibrary, hex, reference, watchKernels } from "./support/helpers.js";
+import { fault, hex, reference } from "./support/helpers.js";
+import { alter, freshLibrary, watchKernels } from "./support/library.js";
 import { refuse, watchWorkers } from "./support/workers.js";
 
 afterEach(() => vi.unstubAllGlobals());
@@ -22,15 +23,18 @@ const PATHS = {
   },
   "the edge"() {
     vi.stubGlobal("navigator", { userAgent: "Cloudflare-Workers" });
+    // Node's timers are not the engine's own, as workerd's are.
+    alter("turn.ts", ({ nextTurn }) => ({ nextEdgeTurn: nextTurn }));
     return watchKernels().allZero;
   },
-  "scrypt-js": () => undefined,
 };
 
-describe.each(Object.keys(PATHS))("on %s", (path) => {
+describe.each(
+  Object.keys(PATHS).flatMap((path) => ["wasm", "js"].map((backend) => [path, backend])),
+)("on %s, with the %s kernel", (path, backend) => {
   async function setUp() {
     const allZero = PATHS[path]();
-    const library = await freshLibrary(allZero ? "wasm-simd" : "scrypt-js");
+    const library = await freshLibrary(backend);
     return { ...library, allZero };
   }
 
@@ -115,8 +119,6 @@ describe.each(Object.keys(PATHS))("on %s", (path) => {
     expect((await Promise.all(calls)).map(hex)).toEqual([KEY, KEY, KEY]);
   });
 
-  if (path === "scrypt-js") return;
-
   test("the kernel's memory holds only zeros after success, error and abort", async () => {
     const { scrypt, allZero } = await setUp();
     await scrypt(...ARGS);
@@ -134,10 +136,23 @@ describe.each(Object.keys(PATHS))("on %s", (path) => {
   });
 });
 
-test("the kernel's memory holds only zeros after sync calls", async () => {
+test.each(["native", "scrypt-js"])("%s reports 0 and 1, and heeds an abort", async (backend) => {
+  const { scrypt } = await freshLibrary(backend);
+  const seen = [];
+  expect(hex(await scrypt(...ARGS, (fraction) => seen.push(fraction)))).toBe(KEY);
+  expect(seen).toEqual([0, 1]);
+  const controller = new AbortController();
+  const aborted = scrypt(...ARGS, { signal: controller.signal });
+  await Promise.resolve();
+  controller.abort("stop");
+  await expect(aborted).rejects.toBe("stop");
+  expect(hex(await scrypt(...ARGS))).toBe(KEY);
+});
+
+test.each(["wasm", "js"])("the %s kernel holds only zeros after sync calls", async (backend) => {
   const { allZero } = watchKernels();
-  const { syncScrypt } = await freshLibrary();
-  for (const p of [1, 2, 3]) {
+  const { syncScrypt } = await freshLibrary(backend);
+  for (const p of [1, 2, 3, 4, 9]) {
     syncScrypt("password", "salt", 1024, 3, p, 32);
     expect(allZero()).toBe(true);
   }

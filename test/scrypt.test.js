@@ -1,18 +1,20 @@
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import scryptJs from "scrypt-js";
-import { beforeAll, describe, expect, test, vi } from "vitest";
-import { fault, freshLibrary, hex, reference, vectors, watchKernels } from "./support/helpers.js";
+import { beforeAll, describe, expect, test } from "vitest";
+import { fault, hex, reference, vectors } from "./support/helpers.js";
+import { BACKENDS, freshLibrary } from "./support/library.js";
 
-describe.each(["wasm-simd", "scrypt-js"])("on %s", (engine) => {
+describe.each(BACKENDS)("on %s", (backend) => {
   let scrypt;
   let syncScrypt;
   let hashPassword;
   beforeAll(async () => {
-    ({ scrypt, syncScrypt, hashPassword } = await freshLibrary(engine));
+    ({ scrypt, syncScrypt, hashPassword } = await freshLibrary(backend));
   });
 
-  test.each(vectors("scrypt").slice(0, engine === "scrypt-js" ? 3 : 4))(
+  // The last one takes 1 GiB, and is left to test/hosts/.
+  test.each(vectors("scrypt").slice(0, 3))(
     "RFC 7914: N=$N, r=$r, p=$p",
     async ({ password, salt, N, r, p, key }) => {
       const pending = scrypt(password, salt, N, r, p, 64);
@@ -27,7 +29,7 @@ describe.each(["wasm-simd", "scrypt-js"])("on %s", (engine) => {
       fc.string({ unit: "binary", maxLength: 40, size: "max" }),
     );
     const upTo = (max) => fc.integer({ min: 1, max });
-    const N = upTo(engine === "scrypt-js" ? 6 : 11).map((ln) => 2 ** ln);
+    const N = upTo(backend === "wasm" ? 11 : 6).map((ln) => 2 ** ln);
     await fc.assert(
       fc.asyncProperty(input, input, N, upTo(19), upTo(7), upTo(200), async (...args) => {
         const expected = reference(...args);
@@ -43,8 +45,9 @@ describe.each(["wasm-simd", "scrypt-js"])("on %s", (engine) => {
     expect(hex(syncScrypt(...args))).toBe(reference(...args));
   });
 
-  test("takes an r that stalls scrypt-js's async form", async () => {
-    expect(hex(await scrypt("a", "b", 2, 1001, 1, 32))).toBe(reference("a", "b", 2, 1001, 1, 32));
+  test("takes a large r", async () => {
+    const args = ["a", "b", 2, backend === "scrypt-js" ? 101 : 20_001, 1, 32];
+    expect(hex(await scrypt(...args))).toBe(reference(...args));
   });
 
   test("takes N ≥ 2^(16·r), as Ethereum keystores need", () => {
@@ -105,32 +108,5 @@ describe.each(["wasm-simd", "scrypt-js"])("on %s", (engine) => {
       reference("e\u0301", "staticSalt123", 1024, 8, 1, 32),
     ]);
     await expect(hashPassword([1])).rejects.toThrow(fault("INVALID_ARGUMENT", /^password/));
-  });
-});
-
-describe("the kernel's forms", () => {
-  test.each([0, 1])("a lone lane settles on the form that the clock favours: %i", async (fast) => {
-    const { slices } = watchKernels();
-    const { syncScrypt } = await freshLibrary();
-    const elapsed = () => slices.reduce((ms, { scalar }) => ms + (scalar === fast ? 1 : 2), 0);
-    const clock = vi.spyOn(performance, "now").mockImplementation(elapsed);
-    const key = syncScrypt("a", "b", 2 ** 15, 7, 1, 32);
-    clock.mockRestore();
-    expect(hex(key)).toBe(reference("a", "b", 2 ** 15, 7, 1, 32));
-    const others = slices.filter(({ scalar }) => scalar !== fast).length;
-    expect(others).toBeGreaterThan(0);
-    expect(others).toBeLessThan(slices.length / 4);
-  });
-
-  test.each([
-    [2 * 128 * 64 * 8, [2, 1]],
-    [2 * 128 * 64 * 8 - 1, [1, 1, 1]],
-  ])("with maxmem %i, three lanes run as %o", async (maxmem, widths) => {
-    const { slices } = watchKernels();
-    const { syncScrypt } = await freshLibrary();
-    expect(hex(syncScrypt("a", "b", 64, 8, 3, 32, { maxmem }))).toBe(
-      reference("a", "b", 64, 8, 3, 32),
-    );
-    expect(slices.map(({ lanes }) => lanes)).toEqual(widths);
   });
 });

@@ -7,7 +7,8 @@ import {
   getPasswordAsync,
   normalizeService,
 } from "../src/index.ts";
-import { fault, freshLibrary, vectors } from "./support/helpers.js";
+import { powerText } from "../src/site/power.ts";
+import { fault, vectors } from "./support/helpers.js";
 
 const ordinary = [...vectors("site-passwords"), ...vectors("site-passwords-rare")];
 
@@ -46,13 +47,14 @@ describe("vectors", () => {
     expect(getHashId(id, { legacy: true })).toBe(aprico.getHashId(id));
   });
 
-  test("a sample on scrypt-js", async () => {
-    const library = await freshLibrary("scrypt-js");
-    for (const v of ordinary.filter((_, i) => i % 10 === 1)) {
-      expect(library.getHashId(v.id)).toBe(v.hashId);
-      const result = await library.getPasswordAsync(v.password, v.service, v.hashId, v.options);
-      expect(result).toEqual({ pass: v.pass, hash: v.hash });
-    }
+  test("the power's text is what V8 prints for the exact power, as a double", () => {
+    const bases = Array.from({ length: 300 }, (_, i) => i).concat(1000, 1024, 2 ** 20 - 1, 2 ** 20);
+    const wrong = bases.flatMap((base) =>
+      Array.from({ length: Math.min(Math.max(base, 3), 160) }, (_, i) => i + 1)
+        .filter((v) => powerText(base, v) !== String(Number(BigInt(base) ** BigInt(v))))
+        .map((v) => `${base}^${v}`),
+    );
+    expect(wrong).toEqual([]);
   });
 });
 

@@ -1,52 +1,49 @@
-/** What differs between runtimes, looked up when it is needed and never at import. */
-
-/** Either end of a channel between two threads, on Node's API or the web's. */
-export type Port = { postMessage(message: unknown, transfer?: unknown[]): void };
-
-/** The part of Node's `worker_threads` that is used. Deno and Bun have it too. */
-export type NodeThreads = {
-  Worker: new (source: string, options: object) => NodeWorker;
-  parentPort: NodeWorker | null;
-};
-
-type NodeWorker = Port & {
-  on(event: string, listener: (value: never) => void): void;
-  ref(): void;
-  unref(): void;
-  terminate(): unknown;
-};
+/**
+ * What differs between runtimes, looked up when it is needed and never at import. A global that
+ * exists may still throw, as Node's do in Next.js's edge runtime, so each look-up is only a try.
+ */
 
 type Host = {
-  process?: { getBuiltinModule?(name: string): unknown };
+  process?: { getBuiltinModule?(name: string): unknown; constrainedMemory?(): unknown };
   navigator?: { userAgent?: string; hardwareConcurrency?: number };
-  setImmediate?(callback: () => void): unknown;
 };
 
 const host = globalThis as Host;
 
+/** The result of `use`, or `undefined` if the host makes it throw. */
+export function tryHost<T>(use: () => T): T | undefined {
+  try {
+    return use();
+  } catch {
+    return undefined;
+  }
+}
+
+const positive = (value: unknown): number | undefined =>
+  typeof value === "number" && value >= 1 ? Math.floor(value) : undefined;
+
 /** A built-in module of Node, where there are any. No bundler sees this as an import. */
 export const builtin = <T>(name: string): T | undefined =>
-  host.process?.getBuiltinModule?.(name) as T | undefined;
+  tryHost(() => host.process?.getBuiltinModule?.(name) as T | undefined);
 
 /** Whether this is workerd, the runtime of Cloudflare Workers. */
-export const onEdge = (): boolean => host.navigator?.userAgent === "Cloudflare-Workers";
+export const onEdge = (): boolean =>
+  tryHost(() => host.navigator?.userAgent) === "Cloudflare-Workers";
 
 /** The number of threads that can run at once. */
 export const cores = (): number =>
-  host.navigator?.hardwareConcurrency ||
-  builtin<{ availableParallelism?(): number }>("os")?.availableParallelism?.() ||
+  positive(tryHost(() => host.navigator?.hardwareConcurrency)) ??
+  positive(
+    tryHost(() => builtin<{ availableParallelism(): number }>("os")?.availableParallelism()),
+  ) ??
   2;
 
-/** Resolves once timers, I/O and input have had a turn. Browsers would clamp a `setTimeout`. */
-export const nextTurn = (): Promise<unknown> =>
-  new Promise<unknown>((resolve) => {
-    if (host.setImmediate) {
-      host.setImmediate(resolve as () => void);
-    } else if (typeof MessageChannel === "function") {
-      const { port1, port2 } = new MessageChannel();
-      port1.onmessage = () => resolve(port1.close());
-      port2.postMessage(0);
-    } else {
-      setTimeout(resolve);
-    }
-  });
+/** The bytes that this process's container allows it, if it is in one. */
+export const memoryLimit = (): number =>
+  positive(tryHost(() => host.process?.constrainedMemory?.())) ?? Infinity;
+
+/** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */
+export const now = (): number => tryHost(() => performance.now()) ?? 0;
+
+/** Milliseconds, for waits of seconds. More hosts have this clock than {@link now}'s. */
+export const wallClock = (): number => tryHost(() => Date.now()) ?? 0;

@@ -1,8 +1,6 @@
-/** The parameters of one derivation, their limits, and the PBKDF2 at each of its ends. */
-import { pbkdf2 } from "@noble/hashes/pbkdf2.js";
-import { sha256 } from "@noble/hashes/sha2.js";
+/** The parameters of one derivation, and their limits. */
 import { checkInteger, checkSize, MIB } from "../checks.ts";
-import { invalid, outOfMemory, overLimit } from "../errors.ts";
+import { invalid, overLimit } from "../errors.ts";
 import { onEdge } from "./host.ts";
 
 /** Ceilings that are checked before anything is allocated. */
@@ -31,7 +29,7 @@ export type Job = Cost & {
 };
 
 /** The size in bytes of one lane's table. */
-export const tableBytes = ({ N, r }: Cost): number => 128 * N * r;
+export const tableBytes = ({ N, r }: Omit<Cost, "p">): number => 128 * N * r;
 
 /** The number of BlockMix chunks to compute, up to a constant. */
 export const work = ({ N, r, p }: Cost): number => N * r * p;
@@ -39,8 +37,8 @@ export const work = ({ N, r, p }: Cost): number => N * r * p;
 /** The table limit when none is given. A Cloudflare Worker has 128 MB for everything. */
 export const defaultMaxmem = (): number => (onEdge() ? 96 : 1024) * MIB;
 
-/** The most that tables in use may take together, unless one alone is larger. */
-export const memoryBudget = (): number => (onEdge() ? 64 : 512) * MIB;
+/** Whether a job takes less time than starting a worker, or its lanes less than a message to one. */
+export const isSmall = (cost: Cost): boolean => work(cost) <= 16384 || tableBytes(cost) < 131072;
 
 /** The exponent of a power of two. `Math.log2` alone need not be exact. */
 export const log2 = (N: number): number => Math.round(Math.log2(N));
@@ -79,28 +77,3 @@ export function checkLimits(cost: Cost, limits: Limits): number {
   check("the work N*r*p", work(cost), "maxwork", maxwork);
   return maxmem;
 }
-
-function stretch(password: Uint8Array, salt: Uint8Array, dkLen: number): Uint8Array {
-  // HMAC replaces a long key with its hash. Doing that here lets the hash be wiped.
-  const key = password.length > 64 ? sha256(password) : password.slice();
-  try {
-    return pbkdf2(sha256, key, salt, { c: 1, dkLen });
-  } catch {
-    // The arguments are checked, so only the allocation can fail.
-    throw outOfMemory();
-  } finally {
-    key.fill(0);
-  }
-}
-
-/** RFC 7914, section 6, step 1: the p blocks that ROMix works on. */
-export const firstBlocks = ({ password, salt, r, p }: Job): Uint8Array =>
-  stretch(password, salt, 128 * r * p);
-
-/** RFC 7914, section 6, step 3: the key that the mixed blocks give. */
-export const finalKey = ({ password, dkLen }: Job, blocks: Uint8Array): Uint8Array =>
-  stretch(password, blocks, dkLen);
-
-/** A view of one lane's block. */
-export const laneBlock = ({ r }: Cost, blocks: Uint8Array, lane: number): Uint8Array =>
-  blocks.subarray(128 * r * lane, 128 * r * (lane + 1));

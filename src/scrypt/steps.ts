@@ -3,8 +3,8 @@
  * generator that yields each job and is resumed with the key.
  */
 import { clean } from "@noble/hashes/utils.js";
+import { deriveAsync, deriveSync } from "./backends/choice.ts";
 import { type Control, part, watch } from "./control.ts";
-import { deriveAsync, deriveSync } from "./engine.ts";
 import type { Job } from "./job.ts";
 
 /** An algorithm that ends in a `T`. The keys that it is given are wiped when it ends. */
@@ -29,7 +29,7 @@ export function runSync<T>(start: (secret: Secret) => Steps<T>): T {
   try {
     const steps = start(secret);
     let step = steps.next();
-    while (!step.done) step = steps.next(secret(deriveSync(step.value)));
+    while (!step.done) step = steps.next(secret(deriveSync(step.value, wipe)));
     return step.value;
   } finally {
     wipe();
@@ -49,7 +49,7 @@ export async function runAsync<T>(
     whole.report(0);
     for (let done = 0; !step.done; ) {
       const { share = 1 }: Job = step.value;
-      const key = await deriveAsync(step.value, part(whole, done, share));
+      const key = await deriveAsync(step.value, part(whole, done, share), wipe);
       step = steps.next(secret(key));
       done += share;
     }

@@ -3,7 +3,7 @@ import type { Secret, Steps } from "../scrypt/steps.ts";
 import { digits, LETTERS, NUMBERS, SYMBOLS } from "./alphabet.ts";
 import { FULL_COST, siteHash } from "./derive.ts";
 import type { Shape } from "./options.ts";
-import type { Identity, SitePassword } from "./password.ts";
+import type { Identity, SitePassword } from "./scheme.ts";
 
 const LOW_COST = 32;
 

@@ -1,30 +1,18 @@
 /** Hash IDs: the salt of a person's site passwords. */
-import { missing } from "../errors.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { digits, LETTERS, NUMBERS, SYMBOLS } from "./alphabet.ts";
 import { FULL_COST, siteHash, siteText } from "./derive.ts";
 import { readLegacy } from "./options.ts";
-
-/** The double nearest to base^exponent. Engines round `Math.pow` differently. */
-function exactPower(base: number, exponent: number): number {
-  let power = 1;
-  for (let i = 0; i < exponent && power < Infinity; i++) power *= base;
-  // Below 2^53 no product was rounded, so short IDs need no BigInt.
-  if (Number.isSafeInteger(power)) return power;
-  if (typeof BigInt !== "function") throw missing("BigInt");
-  let exact = BigInt(1);
-  for (let i = 0; i < exponent && Number(exact) < Infinity; i++) exact *= BigInt(base);
-  return Number(exact);
-}
+import { powerText } from "./power.ts";
 
 function* hashIdSteps(secret: Secret, id: string, legacy: boolean): Steps<string> {
   const text = siteText(id, "id", legacy);
   const vowels = text.replace(/[^aeiouAEIOU]/g, "").length || 3;
-  const power = (legacy ? Math.pow : exactPower)(text.length, vowels);
+  // biome-ignore lint/style/useExponentiationOperator: an engine's `**` may round in another way
+  const power = legacy ? String(Math.pow(text.length, vowels)) : powerText(text.length, vowels);
   let value = 0;
-  for (const character of String(power))
-    value = value * 19 + "0123456789.e+Infity".indexOf(character);
+  for (const character of power) value = value * 19 + "0123456789.e+Infity".indexOf(character);
   return yield* siteHash(
     secret,
     text,

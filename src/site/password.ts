@@ -6,13 +6,8 @@ import { defaultScheme } from "./default-scheme.ts";
 import { checkWellFormed, siteText } from "./derive.ts";
 import { readSettings, type Settings, type SiteOptions } from "./options.ts";
 import { rulesScheme } from "./rules/scheme.ts";
+import type { SitePassword } from "./scheme.ts";
 import { normalizeService } from "./service.ts";
-
-/** The checked and normalised text that a password is derived from. */
-export type Identity = { password: string; service: string; variant: string; hashId: string };
-
-/** A site password, and the hash that it was drawn from, which is as secret. */
-export type SitePassword = { pass: string; hash: string };
 
 function passwordSteps(
   secret: Secret,

@@ -17,5 +17,5 @@ export async function conform(library, cases) {
       if (result !== expected) failures.push(`${name}(${JSON.stringify(args)}) gave ${result}`);
     }
   }
-  return { engine: library.engine(), cases: cases.length, failures };
+  return { backend: library.configure().backend, cases: cases.length, failures };
 }

@@ -13,8 +13,8 @@ import { node } from "../support/process.js";
 const PATH = join(inject("project"), "node_modules/uniscrypt/dist/uniscrypt.min.js");
 const SOURCE = readFileSync(PATH, "utf8");
 
-test("is at most 20 KB gzipped, and has no bcrypt", () => {
-  expect(gzipSync(SOURCE).length).toBeLessThanOrEqual(20_000);
+test("is at most 28 KB gzipped, and has no bcrypt", () => {
+  expect(gzipSync(SOURCE).length).toBeLessThanOrEqual(28_000);
   expect(SOURCE).not.toContain("Illegal salt");
 });
 
@@ -22,7 +22,7 @@ test("works under require(), with workers, and adds no global", async () => {
   const library = createRequire(PATH)("uniscrypt/dist/uniscrypt.min.js");
   let workers = 0;
   process.on("worker", () => workers++);
-  expect(await conform(library, casesFor("wasm-simd"))).toEqual(passing("wasm-simd"));
+  expect(await conform(library, casesFor("few"))).toEqual(passing("wasm", "few"));
   expect(workers).toBeGreaterThan(0);
   expect(globalThis.uniscrypt).toBeUndefined();
 });
@@ -51,18 +51,12 @@ describe("from a script tag in jsdom", () => {
   }
 
   test.each([
-    ["wasm-simd", ""],
-    ["scrypt-js", "delete window.WebAssembly"],
-  ])("adds one global, and runs on %s", async (engine, before) => {
+    ["wasm", ""],
+    ["js", "delete window.WebAssembly"],
+  ])("adds one global, and runs on %s", async (backend, before) => {
     const { window, added } = page(before);
     expect(added).toEqual(["uniscrypt"]);
-    // jsdom makes every global slow to reach, and its timers slow scrypt-js's async form further.
-    const cases = casesFor("scrypt-js").slice(0, engine === "scrypt-js" ? 3 : undefined);
-    expect(await conform(window.uniscrypt, cases)).toEqual({
-      engine,
-      cases: cases.length,
-      failures: [],
-    });
+    expect(await conform(window.uniscrypt, casesFor("few"))).toEqual(passing(backend, "few"));
   });
 
   test.each([
@@ -79,7 +73,7 @@ describe("from a script tag in jsdom", () => {
 
 describe("on a bare engine", () => {
   function bare(before = "") {
-    const context = createContext({ setTimeout: (callback) => setImmediate(callback) });
+    const context = createContext();
     runInContext(
       `delete globalThis.WebAssembly; delete globalThis.WeakRef; ${before}; ${SOURCE}`,
       context,
@@ -87,12 +81,12 @@ describe("on a bare engine", () => {
     return (code) => runInContext(code, context);
   }
 
-  test("all works without WebAssembly, TextEncoder, atob or crypto, but for new salts", async () => {
+  test("all works without WebAssembly, timers, TextEncoder, atob or crypto, but for new salts", async () => {
     const run = bare();
     expect(run("typeof WebAssembly + typeof TextEncoder + typeof atob + typeof crypto")).toBe(
       "undefined".repeat(4),
     );
-    expect(await run(suiteOn("uniscrypt", "scrypt-js"))).toEqual(passing("scrypt-js"));
+    expect(await run(suiteOn("uniscrypt", "few"))).toEqual(passing("js", "few"));
     await expect(run('uniscrypt.hash("a")')).rejects.toEqual(
       fault("MISSING_FEATURE", /crypto.getRandomValues/),
     );

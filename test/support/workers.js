@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
 import { onTestFinished, vi } from "vitest";
 
-/** Runs in each worker first, and answers whether the kernel's memory is all zeros. */
+/** Runs in each worker first, and answers whether either kernel's memory is all zeros. */
 const PROBE = `{
   const memories = [];
   const { Instance } = WebAssembly;
@@ -11,6 +11,13 @@ const PROBE = `{
     memories.push(instance.exports.memory);
     return instance;
   };
+  globalThis.Int32Array = new Proxy(Int32Array, {
+    construct(Real, args) {
+      const words = new Real(...args);
+      if (typeof args[0] === "number") memories.push(words);
+      return words;
+    },
+  });
   const port = require("node:worker_threads").workerData;
   const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength));
   port.on("message", () => port.postMessage(memories.length > 0 && memories.every(isZero)));
@@ -18,30 +25,44 @@ const PROBE = `{
 
 /**
  * Gives the library `cores` cores and real workers that a test can look into. `script` may
- * replace what a worker runs, or throw to refuse it.
+ * replace what a worker runs, or throw to refuse it. `peakBytes` counts tables in use, and
+ * `peakHeld` also the memory that idle workers keep.
  */
 export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
-  const pool = { workers: [], batches: [], bytes: 0, peakBytes: 0 };
+  const pool = { workers: [], batches: [], bytes: 0, peakBytes: 0, peakHeld: 0 };
+  pool.alive = () => pool.workers.filter(({ ended }) => !ended);
+  pool.held = () => pool.alive().reduce((sum, { held }) => sum + held, 0);
+
   class Watched extends Worker {
+    held = 0;
+
     constructor(source, options) {
       const code = PROBE + script(source);
       const { port1, port2 } = new MessageChannel();
       super(code, { ...options, workerData: port2, transferList: [port2] });
       this.probe = port1;
       pool.workers.push(this);
-      this.on("message", (reply) => {
-        if (reply.blocks) pool.bytes -= this.bytes;
+      this.on("message", ({ kind }) => {
+        if (kind !== "progress") pool.bytes -= this.bytes;
       });
     }
 
     postMessage(order, transfer) {
-      if (order.blocks) {
-        pool.batches.push(order.blocks.length);
-        this.bytes = 128 * order.N * order.r * order.blocks.length;
+      if (order.kind === "mix") {
+        const { N, r, blocks } = order.task;
+        pool.batches.push(blocks.length);
+        this.bytes = 128 * N * r * blocks.length;
+        this.held = Math.max(this.held, this.bytes);
         pool.bytes += this.bytes;
         pool.peakBytes = Math.max(pool.peakBytes, pool.bytes);
+        pool.peakHeld = Math.max(pool.peakHeld, pool.held());
       }
       super.postMessage(order, transfer);
+    }
+
+    terminate() {
+      this.ended = true;
+      return super.terminate();
     }
 
     async allZero() {
@@ -49,8 +70,13 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
       return (await once(this.probe, "message"))[0];
     }
   }
+
+  const real = process.getBuiltinModule;
+  // Without Node's own timers module, the library's idle checks can be faked.
+  const modules = { worker_threads: { Worker: Watched, MessageChannel }, timers: {} };
+  const spy = vi.spyOn(process, "getBuiltinModule");
+  spy.mockImplementation((name) => modules[name] ?? real(name));
   vi.stubGlobal("navigator", { hardwareConcurrency: cores });
-  const spy = vi.spyOn(process, "getBuiltinModule").mockReturnValue({ Worker: Watched });
   onTestFinished(async () => {
     spy.mockRestore();
     vi.unstubAllGlobals();

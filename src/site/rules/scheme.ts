@@ -5,7 +5,7 @@ import { bytesToHex, concatBytes } from "@noble/hashes/utils.js";
 import type { Secret, Steps } from "../../scrypt/steps.ts";
 import { utf8 } from "../../text.ts";
 import { FULL_COST, siteKey } from "../derive.ts";
-import type { Identity, SitePassword } from "../password.ts";
+import type { Identity, SitePassword } from "../scheme.ts";
 import type { Plan } from "./plan.ts";
 import { runEndingAt, type Slot } from "./solve.ts";
 

@@ -1,6 +1,0 @@
-import { hexToBytes } from "@noble/hashes/utils.js";
-import { KERNEL } from "./embedded.ts";
-
-/** Compiles the kernel. Throws where WebAssembly or its SIMD is missing or forbidden. */
-export const compile = (): WebAssembly.Module =>
-  new WebAssembly.Module(hexToBytes(KERNEL) as BufferSource);

@@ -1,0 +1,55 @@
+/** A kernel as the code that plans batches sees it. */
+import { type Cost, tableBytes } from "../job.ts";
+import type { Task } from "./batch.ts";
+import type { Form } from "./kernel.ts";
+import type { Warmth } from "./memory.ts";
+import { chooseWidth, noTimings, type Timings } from "./tuning.ts";
+
+/** One of the two kernels, and what is known of it here. */
+export type Source = {
+  /** The WebAssembly kernel's module. The JavaScript kernel has none. */
+  module: WebAssembly.Module | undefined;
+  /** The forms that have not failed the self-check. Those up to `width` lanes have passed it. */
+  forms(width: number): Form[];
+  /** By N and r. */
+  timings: Map<string, Timings>;
+};
+
+/** Stored hashes can name any number of costs. */
+const MAX_TIMINGS = 64;
+
+/** What has been measured for this N and r. */
+export function timingsFor({ timings }: Source, { N, r }: Cost): Timings {
+  const key = `${N} ${r}`;
+  if (!timings.has(key)) {
+    if (timings.size >= MAX_TIMINGS) timings.clear();
+    timings.set(key, noTimings());
+  }
+  return timings.get(key) as Timings;
+}
+
+/** How many of `lanes` lanes a thread should run at once, in at most `room` bytes. */
+export function widthFor(
+  source: Source,
+  cost: Cost,
+  lanes: number,
+  room: number,
+  { bytes, served }: Warmth,
+): number {
+  const table = tableBytes(cost);
+  return chooseWidth(timingsFor(source, cost), source.forms(0), {
+    lanes,
+    limit: Math.floor(room / table),
+    warm: bytes / table,
+    served: served / table,
+  });
+}
+
+/** The task of mixing these blocks. */
+export const taskFor = (source: Source, cost: Cost, blocks: Task["blocks"]): Task => ({
+  N: cost.N,
+  r: cost.r,
+  blocks,
+  forms: source.forms(blocks.length),
+  timings: timingsFor(source, cost),
+});

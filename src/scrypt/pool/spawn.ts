@@ -1,0 +1,55 @@
+/** Starts a worker from the embedded script, so that users serve no file. */
+import { builtin, tryHost } from "../host.ts";
+import type { Reply } from "./messages.ts";
+import { WORKER } from "./script.generated.ts";
+
+/** Either end of a channel between two threads, on Node's API or the web's. */
+export type Port = { postMessage(message: unknown, transfer?: unknown[]): void };
+
+/** A worker. Only those of Node, Deno and Bun can keep a process alive, or have `ref`. */
+export type Thread = Port & { ref?(): void; unref?(): void; terminate(): unknown };
+
+type NodeWorker = Thread & { on(event: string, listener: (value: never) => void): void };
+
+/** The part of Node's `worker_threads` that is used. Deno and Bun have it too. */
+export type NodeThreads = {
+  Worker: new (source: string, options: object) => NodeWorker;
+  parentPort: NodeWorker | null;
+};
+
+type Policy = { createScriptURL(url: string): string };
+type TrustedTypes = { createPolicy(name: string, rules: Policy): Policy };
+
+/** Lets the worker start under Trusted Types. It stays private, and sees only our own URL. */
+let policy: Policy | undefined;
+
+function trusted(url: string): string {
+  const { trustedTypes } = globalThis as { trustedTypes?: TrustedTypes };
+  const asItIs: Policy = { createScriptURL: (own) => own };
+  policy ??= tryHost(() => trustedTypes?.createPolicy("uniscrypt", asItIs)) ?? asItIs;
+  return policy.createScriptURL(url);
+}
+
+/** Starts a worker. Where that is impossible it throws, or calls `onDeath` later. */
+export function spawn(onReply: (reply: Reply) => void, onDeath: () => void): Thread {
+  const threads = builtin<NodeThreads>("worker_threads");
+  if (threads) {
+    // The program's own flags and preloads (NODE_OPTIONS too) are not for this script.
+    const worker = new threads.Worker(WORKER, { eval: true, execArgv: [], env: {} });
+    worker.on("message", onReply);
+    for (const event of ["error", "messageerror", "exit"]) worker.on(event, onDeath);
+    return worker;
+  }
+  const url = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
+  try {
+    const worker = new Worker(trusted(url));
+    worker.onmessage = (event) => onReply(event.data);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      onDeath();
+    };
+    return worker as Thread;
+  } finally {
+    URL.revokeObjectURL(url);
+  }
+}

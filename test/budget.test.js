@@ -1,0 +1,135 @@
+// The memory that tables take, in use and kept.
+import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { checkedLibrary } from "./support/checked.js";
+import { hex, reference } from "./support/helpers.js";
+import { alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
+import { watchWorkers } from "./support/workers.js";
+
+afterEach(() => vi.unstubAllGlobals());
+
+const MIB = 2 ** 20;
+const many = (count, call = {}) => Array(count).fill(call);
+
+test.each([
+  [undefined, 512],
+  [0, 512],
+  [2 ** 64, 512],
+  [512 * MIB, 128],
+])("with a container limit of %d, the budget is %i MiB", async (limit, budget) => {
+  watchWorkers({ cores: 6 });
+  const spy = vi.spyOn(process, "constrainedMemory").mockReturnValue(limit);
+  onTestFinished(() => spy.mockRestore());
+  const { configure } = await freshLibrary();
+  const defaults = { workers: 6, memory: budget * MIB, backend: "wasm" };
+  expect(configure({ workers: 1, memory: 5 })).toEqual({ ...defaults, workers: 1, memory: 5 });
+  expect(configure({ workers: undefined, memory: undefined })).toEqual(defaults);
+});
+
+test("no worker starts that has no room, and the room goes to cores before width", async () => {
+  alwaysWidest();
+  const pool = watchWorkers({ cores: 16 });
+  const { derive, configure } = await checkedLibrary();
+  configure({ memory: 24 * MIB });
+  await Promise.all(many(4, { p: 3 }).map(derive));
+  expect([pool.workers.length, pool.peakHeld]).toEqual([3, 24 * MIB]);
+});
+
+test("memory that idle workers keep makes way, and one that hoards it is replaced", async () => {
+  const pool = watchWorkers({ cores: 4 });
+  const { derive, configure } = await checkedLibrary();
+  configure({ memory: 32 * MIB });
+  await Promise.all(many(4).map(derive));
+  await derive({ N: 2 ** 15 });
+  expect(pool.alive()).toHaveLength(1);
+  await Promise.all(many(4).map(derive));
+  expect([pool.alive().length, pool.peakHeld]).toEqual([4, 32 * MIB]);
+});
+
+test("sync calls share the budget, and a table over it is not kept", async () => {
+  alwaysWidest();
+  const pool = watchWorkers();
+  const { mebibytes } = watchKernels();
+  const { derive, configure, syncScrypt } = await checkedLibrary();
+  configure({ memory: 16 * MIB });
+  await derive({ p: 2 });
+  syncScrypt("a", "b", 2 ** 13, 8, 4, 32);
+  expect([mebibytes(), pool.held()]).toEqual([[16], 0]);
+  await derive({ N: 2 ** 15 });
+  await expect.poll(pool.held).toBe(0);
+});
+
+test("configure takes effect in the middle of a burst", async () => {
+  const pool = watchWorkers({ cores: 4 });
+  const { derive, configure } = await checkedLibrary();
+  configure({ memory: 32 * MIB });
+  const calls = many(12).map(derive);
+  await calls[0];
+  configure({ workers: 0 });
+  const { length } = pool.batches;
+  await Promise.all(calls);
+  expect([pool.batches.length, pool.alive().length]).toEqual([length, 0]);
+
+  configure({ workers: 3 });
+  await Promise.all(many(3).map(derive));
+  expect(pool.alive()).toHaveLength(3);
+  configure({ memory: 8 * MIB });
+  expect(pool.held()).toBe(8 * MIB);
+});
+
+test("a call's lanes together stay within its maxmem", async () => {
+  alwaysWidest();
+  const pool = watchWorkers();
+  await (await checkedLibrary()).derive({ p: 3, maxmem: 15 * MIB });
+  expect(pool.peakBytes).toBe(8 * MIB);
+});
+
+test("calls queue under the budget, and one over it runs alone, but for small jobs", async () => {
+  const pool = watchWorkers({ cores: 4 });
+  const { scrypt, hashPassword, configure } = await freshLibrary();
+  configure({ memory: 32 * MIB });
+  const controller = new AbortController();
+  const { signal } = controller;
+  const start = (N, p) => scrypt("a", "b", N, 8, p, 32, { signal }).catch(() => {});
+
+  const calls = [start(2 ** 14, 1), start(2 ** 14, 1), start(2 ** 16, 100)];
+  const next = scrypt("a", "b", 2 ** 13, 8, 1, 32);
+  await Promise.resolve();
+  expect(pool.batches).toEqual([1, 1]);
+  await expect.poll(() => pool.bytes, { timeout: 20_000 }).toBe(64 * MIB);
+  await hashPassword("a");
+  controller.abort();
+  await Promise.all(calls);
+  expect(hex(await next)).toBe(reference("a", "b", 2 ** 13, 8, 1, 32));
+  expect(pool.peakBytes).toBe(64 * MIB);
+});
+
+test("a call whose worker is lost starts again only when there is room", async () => {
+  const pool = watchWorkers({ cores: 1 });
+  let overlapped = false;
+  watchKernels(({ memory }) => {
+    overlapped ||= memory.buffer.byteLength > 8 * MIB && pool.held() > 0;
+  });
+  const { derive, configure, hashPassword } = await checkedLibrary();
+  configure({ memory: 32 * MIB });
+  let settled = false;
+  // With the calling thread busy, the second call may start before the first one's retry can.
+  const busy = (async () => {
+    while (!settled) await hashPassword("a");
+  })();
+  const onProgress = (fraction) => void (fraction > 0.1 && pool.workers[0].terminate());
+  await Promise.all([derive({ N: 2 ** 15, onProgress }), derive({ N: 2 ** 15 })]);
+  settled = true;
+  await busy;
+  expect(overlapped).toBe(false);
+});
+
+test("a stream of small jobs does not starve one over the budget", async () => {
+  const pool = watchWorkers();
+  const { scrypt, hashPassword, configure } = await freshLibrary();
+  configure({ memory: 8 * MIB });
+  const small = Array.from({ length: 100 }, () => hashPassword("a"));
+  const huge = scrypt("a", "b", 2 ** 15, 8, 1, 32, (fraction) => fraction > 0);
+  await small[0];
+  expect(pool.batches).toEqual([1]);
+  await Promise.allSettled([huge, ...small]);
+});

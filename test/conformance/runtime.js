@@ -1,0 +1,54 @@
+import { beforeAll, expect, inject, test } from "vitest";
+import { reference } from "../support/helpers.js";
+import { folder, succeed } from "../support/process.js";
+import { passing, suiteOn } from "./cases.js";
+
+/** Declares the tests of a runtime like Node. `find` resolves to its command line. */
+export function testRuntime(find) {
+  let runModule;
+  beforeAll(async () => {
+    const [program, ...args] = await find();
+    runModule = async (source) => {
+      const cwd = folder(inject("project"), {
+        "main.mjs": `import * as u from "uniscrypt"; ${source}`,
+      });
+      return JSON.parse(await succeed(program, [...args, "main.mjs"], { cwd }));
+    };
+  });
+
+  test.each([
+    ["wasm", "usual", ""],
+    ["native", "few", "WebAssembly.Module = undefined;"],
+  ])("passes the conformance suite on %s", async (backend, size, before) => {
+    const source = `${before} console.log(JSON.stringify(await ${suiteOn("u", size)}))`;
+    expect(await runModule(source)).toEqual(passing(backend, size));
+  });
+
+  test("works off the calling thread, and ends when its calls are done and not before", async () => {
+    // Nothing is awaited at the top level, so only the library can keep the process alive. Its
+    // idle checks are put off, so a worker or a timer that held the process would hold it for ever.
+    const source = `const { getBuiltinModule } = process;
+      const timers = getBuiltinModule("timers");
+      const never = { setTimeout: (callback) => timers.setTimeout(callback, 1e9) };
+      process.getBuiltinModule = (name) => (name === "timers" ? never : getBuiltinModule(name));
+      u.syncScrypt("a", "b", 2, 1, 1, 1);
+      WebAssembly.Memory.prototype.grow = undefined;
+      const derive = (options) => u.scrypt("a", "b", 2 ** 14, 8, 3, 4, options);
+      derive({ onProgress: (f) => f > 0.2 })
+        .catch(() => derive())
+        .then(() => derive())
+        .then((key) => console.log(JSON.stringify([...key])));`;
+    expect(Buffer.from(await runModule(source)).toString("hex")).toBe(
+      reference("a", "b", 2 ** 14, 8, 3, 4),
+    );
+  });
+
+  test("with no workers, lets a timer abort a call midway", async () => {
+    const source = `u.configure({ workers: 0 });
+      const controller = new AbortController();
+      const onProgress = (f) => void (f > 0.01 && setTimeout(() => controller.abort("stopped")));
+      const options = { signal: controller.signal, onProgress };
+      console.log(JSON.stringify(await u.scrypt("a", "b", 2 ** 14, 8, 8, 4, options).catch(String)));`;
+    expect(await runModule(source)).toBe("stopped");
+  });
+}

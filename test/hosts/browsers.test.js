@@ -1,0 +1,111 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
+import { passing, suiteOn } from "../conformance/cases.js";
+import { reference } from "../support/helpers.js";
+import { ROOT } from "../support/process.js";
+import { serve } from "../support/serve.js";
+import { launch, OBSERVE } from "./support/browsers.js";
+import { BUNDLER_NAMES, bundle } from "./support/bundlers.js";
+
+const project = inject("project");
+
+const LIBRARIES = {
+  "/uniscrypt.js": readFileSync(join(project, "node_modules/uniscrypt/dist/uniscrypt.min.js")),
+  "/require.js": readFileSync(join(ROOT, "node_modules/requirejs/require.js")),
+};
+
+const TRUSTED =
+  "script-src 'self' 'wasm-unsafe-eval'; worker-src blob:; require-trusted-types-for 'script'";
+
+const POLICIES = {
+  "Wasm and workers": ["script-src 'self' 'wasm-unsafe-eval'; worker-src blob:", "wasm", true],
+  "Wasm only": ["script-src 'self' 'wasm-unsafe-eval'; worker-src 'none'", "wasm", false],
+  "workers only": ["script-src 'self'; worker-src blob:", "js", true],
+  neither: ["script-src 'self'", "js", false],
+  "workers under Trusted Types": [`${TRUSTED}; trusted-types uniscrypt`, "wasm", true],
+  "no Trusted Types policy": [`${TRUSTED}; trusted-types 'none'`, "wasm", false],
+};
+
+describe.each(["chromium", "firefox"])("%s", (name) => {
+  let browser;
+  beforeAll(async () => {
+    browser = await launch(name);
+  });
+  afterAll(() => browser?.close());
+
+  /** Loads `scripts` and then `main`, and resolves to the `result` that `main` sets. */
+  async function visit(scripts, main, { policy, files } = {}) {
+    const body = [...scripts, "main.js"].map((src) => `<script src="${src}"></script>`).join("");
+    const headers = policy && { "content-security-policy": `default-src 'none'; ${policy}` };
+    const html = { body: `<meta charset="utf-8">${body}`, headers };
+    const server = await serve({ ...LIBRARIES, ...files, "/index.html": html, "/main.js": main });
+    const page = await browser.newPage();
+    onTestFinished(async () => {
+      await page.close();
+      server.close();
+    });
+    await page.goto(`${server.url}/index.html`);
+    return page.evaluate("result");
+  }
+
+  const suite = (library, size = "few") => `${suiteOn(library, size)}.then(observed)`;
+  const onWorkers = { ...passing("wasm", "few"), workers: true };
+
+  test("a script tag", async () => {
+    expect(
+      await visit(["uniscrypt.js"], `${OBSERVE} window.result = ${suite("uniscrypt")}`),
+    ).toEqual(onWorkers);
+  });
+
+  test("RequireJS", async () => {
+    const main = `${OBSERVE}
+      window.result = new Promise((resolve) => require(["uniscrypt"], (u) => resolve(${suite("u")})))`;
+    expect(await visit(["require.js"], main)).toEqual(onWorkers);
+  });
+
+  test("a module Web Worker", async () => {
+    const source = `import * as u from "uniscrypt"; ${OBSERVE} ${suite("u")}.then((r) => postMessage(r))`;
+    const files = { "/worker.js": (await bundle("esbuild", project, source)).code };
+    const main = `window.result = new Promise((resolve) => {
+      new Worker("worker.js", { type: "module" }).onmessage = (event) => resolve(event.data);
+    })`;
+    expect(await visit([], main, { files })).toEqual(onWorkers);
+  });
+
+  test.each(BUNDLER_NAMES)("an app bundled by %s", async (bundler) => {
+    const source = `import * as u from "uniscrypt"; ${OBSERVE} window.result = ${suite("u")}`;
+    expect(await visit([], (await bundle(bundler, project, source)).code)).toEqual(onWorkers);
+  });
+
+  test("without WebAssembly, no call waits on a timer, which a hidden tab throttles", async () => {
+    const main = `window.setTimeout = window.setInterval = window.requestAnimationFrame = () => 1;
+      window.result = uniscrypt.hash("a").then((stored) => uniscrypt.verify("a", stored))`;
+    expect(await visit(["uniscrypt.js"], main, { policy: "script-src 'self'" })).toBe(true);
+  });
+
+  describe.each(Object.entries(POLICIES))(
+    "a CSP that allows %s",
+    (_, [policy, backend, workers]) => {
+      test("passes the suite", async () => {
+        const main = `${OBSERVE} window.result = ${suite("uniscrypt", "usual")}`;
+        expect(await visit(["uniscrypt.js"], main, { policy })).toEqual({
+          ...passing(backend),
+          workers,
+        });
+      });
+
+      test("lets a timer abort a call midway, and the next call works", async () => {
+        const main = `window.result = (async () => {
+        const controller = new AbortController();
+        const onProgress = (f) => void (f > 0.01 && setTimeout(() => controller.abort("stopped")));
+        const options = { signal: controller.signal, onProgress };
+        const reason = await uniscrypt.scrypt("a", "b", 2 ** 15, 8, 8, 4, options).catch(String);
+        return [reason, ...(await uniscrypt.scrypt("a", "b", 2 ** 12, 8, 1, 4))];
+      })()`;
+        const key = Buffer.from(reference("a", "b", 2 ** 12, 8, 1, 4), "hex");
+        expect(await visit(["uniscrypt.js"], main, { policy })).toEqual(["stopped", ...key]);
+      });
+    },
+  );
+});

@@ -1,0 +1,50 @@
+// A user's own tests, under their runner's fake timers.
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, inject, onTestFinished, test } from "vitest";
+import { bin, run } from "../support/process.js";
+import { appWith, hostBin } from "./support/app.js";
+
+/** A test file for each time at which the timers may be faked. */
+function suites(extension, header, timers, load) {
+  const suite = (before, after) => `${header}
+    test("calls settle", async () => {
+      ${before}
+      const u = ${load};
+      ${after}
+      expect(await u.hashPassword("test123")).toMatch(/^90cc4aa71d17e314/);
+      const stored = await u.hash("a", { N: 8192 });
+      ${timers}.runAllTimers();
+      u.configure({ workers: 0 });
+      expect(await u.verify("a", stored)).toBe(true);
+      const pending = u.hashPassword("test123");
+      ${timers}.useRealTimers();
+      expect(await u.hashPassword("test123")).toBe(await pending);
+      expect(u.engine()).toBe("wasm-simd");
+    }, 60000);`;
+  const fake = `${timers}.useFakeTimers();`;
+  return {
+    [`before.test.${extension}`]: suite(fake, ""),
+    [`after.test.${extension}`]: suite("", fake),
+  };
+}
+
+const JEST = suites("js", "", "jest", 'require("uniscrypt")');
+const VITEST = {
+  ...suites("mjs", 'import { expect, test, vi } from "vitest";', "vi", 'await import("uniscrypt")'),
+  "vitest.config.mjs": "export default {};",
+};
+
+test.each([
+  ["Jest in node", hostBin("jest"), ["--env=node", "--runInBand", "--no-cache"], JEST],
+  ["Jest in jsdom", hostBin("jest"), ["--env=jsdom", "--runInBand", "--no-cache"], JEST],
+  ["Vitest in node", bin("vitest"), ["run"], VITEST],
+  ["Vitest in jsdom", bin("vitest"), ["run", "--environment=jsdom"], VITEST],
+])("%s", async (_, program, args, files) => {
+  const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), files);
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const { code, stdout, stderr } = await run(program, args, { cwd });
+  expect(stdout + stderr).toMatch(/Tests:? +2 passed/);
+  expect(stdout + stderr).not.toMatch(/did not exit|torn down/);
+  expect(code).toBe(0);
+});

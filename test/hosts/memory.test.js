@@ -1,0 +1,147 @@
+// Whole processes that are short of memory, or should give it back.
+import scryptJs from "scrypt-js";
+import { describe, expect, inject, test } from "vitest";
+import { fault, hex, reference } from "../support/helpers.js";
+import { node, succeed } from "../support/process.js";
+
+const cwd = inject("project");
+
+describe("limits", () => {
+  const PRELUDE = `import * as u from "uniscrypt";
+    const MiB = 2 ** 20;
+    const text = (length) => "x".repeat(length);
+    const phc = (N, r, p, salt = "AAAA") => "$scrypt$n=" + N + ",r=" + r + ",p=" + p + "$" + salt + "$" + "A".repeat(43);`;
+
+  // Each row: what the error names, a call over the limit, and a call at or just under it.
+  const LIMITS = [
+    ["maxmem", 'u.scrypt("", "", 2 ** 20, 9, 1, 1)', 'u.scrypt("", "", 2 ** 20, 8, 1, 1)'],
+    ["maxmem", 'u.hash("", { N: 2 ** 21 })', 'u.hash("", { N: 16, maxmem: 128 * 16 * 8 })'],
+    ["maxmem", 'u.verify("", phc(2 ** 18, 9, 1))', 'u.verify("", phc(2 ** 18, 8, 1))'],
+    ["maxwork", 'u.verify("", phc(2 ** 14, 8, 129))', 'u.verify("", phc(2 ** 14, 8, 128))'],
+    [
+      "block buffer",
+      'u.scrypt("", "", 2, 1, 2 ** 17 + 1, 1)',
+      'u.scrypt("", "", 2, 1, 2 ** 17, 1)',
+    ],
+    ["block buffer", 'u.verify("", phc(2, 2 ** 17 + 1, 1))', 'u.verify("", phc(2, 2 ** 17, 1))'],
+    ["password", 'u.scrypt(text(MiB + 1), "", 2, 1, 1, 1)', 'u.scrypt(text(MiB), "", 2, 1, 1, 1)'],
+    ["password", 'u.hash("é".repeat(MiB / 2 + 1))', 'u.hash("é".repeat(MiB / 2), { N: 2 })'],
+    ["password", 'u.getPassword(text(MiB + 1), "", "")', 'u.getPassword(text(MiB), "", "")'],
+    [
+      "salt",
+      'u.scrypt("", { length: 2 ** 40 }, 2, 1, 1, 1)',
+      'u.scrypt("", new Uint8Array(MiB), 2, 1, 1, 1)',
+    ],
+    ["dkLen", 'u.scrypt("", "", 2, 1, 1, MiB + 1)', 'u.scrypt("", "", 2, 1, 1, MiB)'],
+    ["id", "u.getHashId(text(MiB + 1))", 'u.getHashId("a".repeat(MiB))'],
+    ["service", "u.normalizeService(text(MiB + 1))", 'u.getPassword("", text(MiB), "")'],
+    ["hashId", 'u.getPassword("", "", text(MiB + 1))', 'u.getPassword("", "", text(MiB))'],
+    [
+      "variant",
+      'u.getPassword("", "", "", { variant: text(MiB + 1) })',
+      'u.getPassword(text(MiB), text(MiB), "", { variant: text(MiB) })',
+    ],
+    [
+      "stored hash",
+      'u.verify("", phc(2, 1, 1).padEnd(4097))',
+      'u.verify("", phc(2, 1, 1).padEnd(4096))',
+    ],
+    [
+      "rules",
+      'u.getPassword("", "", "", { rules: "minlength: 8".padEnd(4097) })',
+      'u.getPassword("", "", "", { rules: "minlength: 8".padEnd(4096) })',
+    ],
+    [
+      "combining marks",
+      'u.hash("\\u0301\\u0323".repeat(MiB / 4))',
+      'u.hash(("a" + "\\u0301\\u0323".repeat(500)).repeat(500), { N: 2 })',
+    ],
+  ];
+  const flags = ["--max-old-space-size=48"];
+
+  test("each refuses before any kernel memory or worker exists, under a small heap", async () => {
+    const script = `${PRELUDE}
+      WebAssembly.Instance = process.getBuiltinModule = () => process.exit(3);
+      const errors = [];
+      for (const call of [${LIMITS.map(([, over]) => `async () => ${over}`)}]) {
+        errors.push(await call().then(String, ({ name, code, message }) => ({ name, code, message })));
+      }
+      console.log(JSON.stringify(errors));`;
+    const errors = JSON.parse(await node(script, { cwd, flags }));
+    expect(errors).toEqual(LIMITS.map(([name]) => fault("LIMIT_EXCEEDED", new RegExp(name))));
+  });
+
+  test("input at each limit works, under the same heap", async () => {
+    const script = `${PRELUDE} ${LIMITS.map(([, , under]) => `await ${under};`).join("")} console.log("done")`;
+    expect(await node(script, { cwd, flags })).toBe("done\n");
+  });
+});
+
+test("a failed allocation of several tables falls back to one, and of one is an error", async () => {
+  const script = `import { scrypt, syncScrypt } from "uniscrypt";
+      const show = (key) => Buffer.from(key).toString("hex");
+      console.log(await scrypt("a", "b", 2 ** 15, 8, 1, 32).catch((error) => error.code));
+      console.log(show(syncScrypt("a", "b", 2 ** 14, 8, 23, 32)));
+      console.log(show(await scrypt("a", "b", 2 ** 14, 8, 27, 32)));`;
+  const output = await node(script, { cwd, flags: ["--wasm-max-mem-pages=400"] });
+  const keys = [23, 27].map((p) => reference("a", "b", 2 ** 14, 8, p, 32));
+  expect(output.trim().split("\n")).toEqual(["OUT_OF_MEMORY", ...keys]);
+});
+
+test.runIf(process.platform === "linux").each([
+  [4_000_000, "native"],
+  [13_000_000, "wasm"],
+])("under ulimit -v %i, calls work on %s", async (limit, backend) => {
+  // The larger limit has addresses for one instance of the kernel, and so none for a worker's, or
+  // for that of a sync call made in the middle of a batch.
+  const script = `import { configure, scrypt, syncScrypt } from "uniscrypt";
+    const show = (key) => Buffer.from(key).toString("hex");
+    let inner;
+    const reenter = (f) => void (f > 0.6 && (inner ??= syncScrypt("a", "b", 2, 1, 1, 8)));
+    const keys = [await scrypt("a", "b", 2 ** 14, 8, 2, 8, reenter), inner];
+    const ethereum = await scrypt("a", "b", 2 ** 16, 1, 2, 8);
+    console.log(configure().backend, ...keys.map(show), show(ethereum));`;
+  const args = ["-c", `ulimit -v ${limit}; exec "$0" --input-type=module`, process.execPath];
+  expect((await succeed("bash", args, { cwd, input: script })).trim().split(" ")).toEqual([
+    backend,
+    reference("a", "b", 2 ** 14, 8, 2, 8),
+    reference("a", "b", 2, 1, 1, 8),
+    hex(scryptJs.syncScrypt([97], [98], 2 ** 16, 1, 2, 8)),
+  ]);
+});
+
+test("memory outlives collections while calls come, but not ten idle seconds", async () => {
+  const script = `import { hash, hashSync } from "uniscrypt";
+    const { Instance } = WebAssembly;
+    const memories = [];
+    WebAssembly.Instance = function (module) {
+      const instance = new Instance(module);
+      memories.push(new WeakRef(instance.exports.memory));
+      return instance;
+    };
+    let workers = 0;
+    process.on("worker", (worker) => ++workers && worker.on("exit", () => workers--));
+    const after = async (ms) => {
+      await new Promise((resolve) => setTimeout(resolve, ms));
+      gc();
+      return [memories.length, memories.filter((memory) => memory.deref()).length, workers > 0];
+    };
+    await hash("a");
+    hashSync("a");
+    await after(100);
+    hashSync("a");
+    console.log(JSON.stringify([await after(100), await after(9900)]));`;
+  expect(JSON.parse(await node(script, { cwd, flags: ["--expose-gc"] }))).toEqual([
+    [1, 1, true],
+    [1, 0, false],
+  ]);
+});
+
+test("16 hashes in a 512 MiB container that sees 16 cores stay under 300 MiB", async () => {
+  const script = `Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 16 } });
+    process.constrainedMemory = () => 512 * 2 ** 20;
+    const { hash } = await import("uniscrypt");
+    await Promise.all(Array.from({ length: 16 }, () => hash("a")));
+    console.log(process.resourceUsage().maxRSS / 1024);`;
+  expect(Number(await node(script, { cwd }))).toBeLessThan(300);
+});

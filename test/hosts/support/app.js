@@ -1,0 +1,22 @@
+import { cpSync, mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { folder } from "../../support/process.js";
+
+export const HOSTS = fileURLToPath(new URL("..", import.meta.url));
+
+/** The path of a command that this package installs. */
+export const hostBin = (name) => join(HOSTS, "node_modules/.bin", name);
+
+/**
+ * Makes an app of these files, with the library that is installed at `library`. It lies inside this
+ * package, to find its hosts there, and is the caller's to remove.
+ */
+export function appWith(library, files) {
+  mkdirSync(join(HOSTS, ".apps"), { recursive: true });
+  const app = folder(join(HOSTS, ".apps"), { "package.json": '{ "name": "app" }', ...files });
+  for (const part of ["package.json", "dist"]) {
+    cpSync(join(library, part), join(app, "node_modules/uniscrypt", part), { recursive: true });
+  }
+  return app;
+}

@@ -1,0 +1,42 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { build } from "esbuild";
+import webpack from "webpack";
+import { folder, run } from "../../support/process.js";
+import { hostBin } from "./app.js";
+
+/** Each bundles `src/index.js` for browsers at its default settings, and returns its warnings. */
+const BUNDLERS = {
+  async esbuild(cwd) {
+    const options = { entryPoints: ["src/index.js"], outfile: "dist/main.js", bundle: true };
+    return (await build({ ...options, absWorkingDir: cwd })).warnings;
+  },
+  async vite(cwd) {
+    const { code, stdout, stderr } = await run(hostBin("vite"), ["build"], { cwd });
+    return code || stderr || /warn|externalized/i.test(stdout) ? [stdout + stderr] : [];
+  },
+  webpack: (cwd) =>
+    new Promise((resolve, reject) => {
+      webpack(
+        { context: cwd, mode: "production", output: { path: join(cwd, "dist") } },
+        (error, stats) =>
+          error ? reject(error) : resolve([...stats.toJson().errors, ...stats.toJson().warnings]),
+      );
+    }),
+};
+
+export const BUNDLER_NAMES = Object.keys(BUNDLERS);
+
+/** Bundles an app in a project that has the library installed. */
+export async function bundle(name, project, source) {
+  const cwd = folder(project, {
+    "src/index.js": source,
+    "index.html": '<script type="module" src="/src/index.js"></script>',
+  });
+  const warnings = await BUNDLERS[name](cwd);
+  const scripts = readdirSync(join(cwd, "dist"), { recursive: true }).filter((f) =>
+    f.endsWith(".js"),
+  );
+  if (scripts.length !== 1) throw new Error(`${name} wrote ${scripts.length} scripts`);
+  return { warnings, code: readFileSync(join(cwd, "dist", scripts[0]), "utf8") };
+}

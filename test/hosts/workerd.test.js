@@ -1,0 +1,124 @@
+import { join } from "node:path";
+import { Miniflare } from "miniflare";
+import { afterAll, beforeAll, expect, inject, test } from "vitest";
+import { passing, suiteOn } from "../conformance/cases.js";
+import { reference, vectors } from "../support/helpers.js";
+import { folder, run } from "../support/process.js";
+import { hostBin } from "./support/app.js";
+
+const compatibilityDate = "2026-04-01";
+const [old] = vectors("stored-hashes-other");
+
+const WORKER = `import * as u from "uniscrypt";
+  import { verifyAndUpgrade } from "uniscrypt/migrate";
+
+  const memories = [];
+  WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
+    construct(Instance, [module]) {
+      const instance = new Instance(module);
+      memories.push(instance.exports.memory);
+      return instance;
+    },
+  });
+  const hex = (key) => key.toHex();
+  const atStartUp = hex(u.syncScrypt("a", "b", 16, 1, 1, 8));
+
+  const routes = {
+    conform: () => ${suiteOn("u")},
+    startUp: () => atStartUp,
+    async: async (...args) => hex(await u.scrypt(...args)),
+    sync: (...args) => hex(u.syncScrypt(...args)),
+    abort: (...args) => u.scrypt(...args, { signal: AbortSignal.timeout(5) }).catch((e) => e.name),
+    abandon: (...args) => void u.scrypt(...args),
+    upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
+    memory: () => ({
+      mib: memories.reduce((sum, { buffer }) => sum + buffer.byteLength / 2 ** 20, 0),
+      zero: memories.every(({ buffer }) => new Uint32Array(buffer).every((word) => word === 0)),
+    }),
+  };
+
+  export default {
+    async fetch(request) {
+      const [route, ...args] = await request.json();
+      const result = await (async () => routes[route](...args))().catch((e) => e.code ?? String(e));
+      return Response.json(result ?? null);
+    },
+  };`;
+
+let miniflare;
+const logs = [];
+
+beforeAll(async () => {
+  const config = { name: "app", main: "worker.js", compatibility_date: compatibilityDate };
+  const cwd = folder(inject("project"), {
+    "worker.js": WORKER,
+    "wrangler.json": JSON.stringify(config),
+  });
+  const env = {
+    WRANGLER_SEND_METRICS: "false",
+    WRANGLER_HIDE_BANNER: "true",
+    XDG_CONFIG_HOME: cwd,
+  };
+  const build = await run(hostBin("wrangler"), ["deploy", "--dry-run", "--outdir", "out"], {
+    cwd,
+    env,
+  });
+  expect(build).toMatchObject({ code: 0, stderr: "" });
+  miniflare = new Miniflare({
+    cf: false,
+    compatibilityDate,
+    modules: true,
+    modulesRoot: join(cwd, "out"),
+    scriptPath: join(cwd, "out/worker.js"),
+    modulesRules: [{ type: "CompiledWasm", include: ["**/*.wasm"] }],
+    handleRuntimeStdio(...streams) {
+      for (const stream of streams) stream.on("data", (text) => logs.push(String(text)));
+    },
+  });
+});
+
+afterAll(async () => {
+  await miniflare?.dispose();
+  expect(logs).toEqual([]);
+});
+
+async function ask(...body) {
+  const init = { method: "POST", body: JSON.stringify(body) };
+  return (await miniflare.dispatchFetch("http://localhost/", init)).json();
+}
+
+test("passes the conformance suite on SIMD, with no set-up", async () => {
+  expect(await ask("conform")).toEqual(passing("wasm"));
+  expect(await ask("startUp")).toBe(reference("a", "b", 16, 1, 1, 8));
+  expect(await ask("upgrade")).toEqual({
+    valid: true,
+    upgraded: expect.stringMatching(/^\$scrypt/),
+  });
+});
+
+test("concurrent requests are all answered, in one memory of about 64 MiB", async () => {
+  const jobs = Array.from({ length: 12 }, (_, i) => [
+    "a",
+    `salt ${i}`,
+    2 ** (14 + (i % 3)),
+    8,
+    2,
+    32,
+  ]);
+  const keys = await Promise.all(jobs.map((job, i) => ask(i % 5 === 4 ? "sync" : "async", ...job)));
+  expect(keys).toEqual(jobs.map((job) => reference(...job)));
+  expect(await ask("memory")).toEqual({ mib: expect.closeTo(64, 0), zero: true });
+});
+
+test("a request that aborts, or ends in the middle of a job, holds up no other", async () => {
+  const job = ["a", "b", 2 ** 15, 8, 3, 32];
+  expect(await ask("abort", ...job)).toBe("TimeoutError");
+  await ask("abandon", ...job);
+  expect((await ask("memory")).zero).toBe(false);
+  expect(await ask("async", ...job)).toBe(reference(...job));
+  expect((await ask("memory")).zero).toBe(true);
+});
+
+test("a table that would not fit in 128 MB is refused", async () => {
+  expect(await ask("async", "a", "b", 2 ** 17, 8, 1, 32)).toBe("LIMIT_EXCEEDED");
+});

@@ -1,0 +1,36 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { join, posix } from "node:path";
+import { expect, test } from "vitest";
+import { ROOT } from "./support/process.js";
+
+const files = readdirSync(join(ROOT, "src"), { recursive: true })
+  .map((file) => file.replaceAll("\\", "/"))
+  .filter((file) => file.endsWith(".ts"));
+
+/** The source files that a file imports, be it only for types. */
+const importsOf = (file) =>
+  [...readFileSync(join(ROOT, "src", file), "utf8").matchAll(/ from "(\.[^"]*\.ts)"/g)].map(
+    ([, path]) => posix.join(posix.dirname(file), path),
+  );
+
+test("no imports go round in a circle", () => {
+  const cleared = new Set();
+  const visit = (file, path) => {
+    expect(path).not.toContain(file);
+    if (cleared.has(file)) return;
+    for (const next of importsOf(file)) visit(next, [...path, file]);
+    cleared.add(file);
+  };
+  for (const file of files) visit(file, []);
+});
+
+test("imports point down the layers", () => {
+  const LAYERS = { scrypt: 1, site: 2, stored: 2, "index.ts": 3, cli: 3, compat: 3, migrate: 3 };
+  const layer = (file) => LAYERS[file.split("/")[0]] ?? 0;
+  const upward = files.flatMap((file) =>
+    importsOf(file)
+      .filter((other) => layer(other) > layer(file))
+      .map((other) => `${file} imports ${other}`),
+  );
+  expect(upward).toEqual([]);
+});
