@@ -27,11 +27,23 @@ const compile = (): Plugin =>
   });
 
 /**
+ * Even the sync form of scrypt-js, the only one used, looks up `setImmediate` or else `setTimeout`.
+ * It calls neither, but the look-up throws where both are missing, as in QuickJS.
+ */
+const noTimers: Plugin = {
+  name: "no-timers",
+  transform: (code, id) =>
+    /scrypt-js[\\/]scrypt\.js$/.test(id) && !id.startsWith("\0")
+      ? code.replace('"use strict";', "$& const setImmediate = null;")
+      : null,
+};
+
+/**
  * Two dependencies are built in. As files of their own they double the time of an import.
  * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
  * the place of scrypt-js, an import of that name would lead back here.
  */
-const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), commonjs()];
+const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), noTimers, commonjs()];
 
 const OWN_CHUNK = /^(index|cli|compat|migrate)\b/;
 

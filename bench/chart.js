@@ -1,9 +1,9 @@
-const LEFT = 400;
+const LEFT = 440;
 const WIDTH = 420;
-const ROW = 24;
+const ROW = 26;
 const TOP = 48;
 
-/** Draws each row's ratio as a bar from 1×, on a log scale, with a mark at its target. */
+/** Draws each row's two ratios as bars from 1×, on a log scale. */
 export function chart(rows) {
   const x = (ratio) => (LEFT + (WIDTH * Math.log2(2 * ratio)) / 7).toFixed(1);
   const bottom = TOP + ROW * rows.length;
@@ -12,20 +12,17 @@ export function chart(rows) {
       `<path d="M${x(ratio)} ${TOP}V${bottom}" stroke="${ratio === 1 ? "#555" : "#ddd"}"/>` +
       `<text x="${x(ratio)}" y="${bottom + 16}" text-anchor="middle">${ratio}×</text>`,
   );
-  const bars = rows.map(({ work, peer, ratio, target }, i) => {
+  const bar = (ratio, y, colour) =>
+    ratio ? `<path d="M${x(1)} ${y}H${x(ratio)}" stroke="${colour}" stroke-width="9"/>` : "";
+  const bars = rows.map(({ label, warm, first }, i) => {
     const y = TOP + ROW * (i + 0.5);
-    const colour = ratio >= target ? "#2563eb" : "#d97706";
-    return (
-      `<text x="${LEFT - 8}" y="${y + 4}" text-anchor="end">${work} · ${peer}</text>` +
-      `<path d="M${x(1)} ${y}H${x(ratio)}" stroke="${colour}" stroke-width="14"/>` +
-      `<path d="M${x(target)} ${y - 10}v20" stroke="#111" stroke-width="2"/>` +
-      `<text x="${x(1.08 * Math.max(ratio, target))}" y="${y + 4}">${ratio.toFixed(2)}×</text>`
-    );
+    const name = `<text x="${LEFT - 8}" y="${y + 4}" text-anchor="end">${label}</text>`;
+    return name + bar(warm, y - 5, "#2563eb") + bar(first, y + 5, "#d97706");
   });
-  return `<svg xmlns="http://www.w3.org/2000/svg" width="860" height="${bottom + 28}" font-family="sans-serif" font-size="12" fill="#111">
+  return `<svg xmlns="http://www.w3.org/2000/svg" width="880" height="${bottom + 28}" font-family="sans-serif" font-size="12" fill="#111">
 <rect width="100%" height="100%" fill="#fff"/>
-<text x="16" y="20" font-size="14" font-weight="bold">The peer's time over uniscrypt's (longer is better)</text>
-<text x="16" y="38">The black mark is the target. Blue meets it; orange falls short.</text>
+<text x="16" y="20" font-size="14" font-weight="bold">The peer's time over uniscrypt's</text>
+<text x="16" y="38">Blue is warm, and orange a first call. A bar to the left of 1× is a loss.</text>
 ${[...grid, ...bars].join("\n")}
 </svg>
 `;

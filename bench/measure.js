@@ -1,29 +1,35 @@
-export const PASSWORD = new TextEncoder().encode("correct horse battery staple");
+// Runs inside the host that is being measured.
+import { ENTRANTS } from "./entrants.js";
 
-/** 32 bytes, the only length that libsodium takes. */
-export const SALT = Uint8Array.from({ length: 32 }, (_, i) => i);
+/** Times the calls of one piece of work, and gives their keys as text. */
+async function time(derive, work, start = performance.now()) {
+  // libsodium takes only salts of 32 bytes.
+  const salt = (call) => new Uint8Array(work.viaHash ? 16 : 32).fill(call);
+  const calls = Array.from({ length: work.calls ?? 1 }, (_, call) => derive(work, salt(call)));
+  const keys = await Promise.all(calls);
+  return { ms: performance.now() - start, output: keys.map((key) => Array.from(key)).join() };
+}
 
-export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-
-const show = (output) => JSON.stringify(output, (_, v) => (ArrayBuffer.isView(v) ? [...v] : v));
-
-/**
- * Runs `ours` and each peer in turn, twice to warm up and then `rounds` times. Every output must
- * equal ours. Returns the median times in milliseconds of ours and of the fastest peer.
- */
-export async function race(ours, peers, rounds = 21) {
-  const entrants = Object.entries({ ours, ...peers }).map(([name, run]) => ({ name, run, ms: [] }));
-  let expected;
+/** The entrants take turns, twice to warm up and then `rounds` times. Returns all their samples. */
+export async function warm(work, names, rounds) {
+  const loaded = await Promise.all(names.map((name) => ENTRANTS[name](work)));
+  const samples = names.map(() => []);
   for (let round = -2; round < rounds; round++) {
-    for (const { name, run, ms } of entrants) {
-      const start = performance.now();
-      const output = await run();
-      if (round >= 0) ms.push(performance.now() - start);
-      expected ??= show(output);
-      if (show(output) !== expected) throw new Error(`${name} gave another result`);
+    for (const [i, derive] of loaded.entries()) {
+      if (work.collect) {
+        // A weak reference holds until the current task ends.
+        await new Promise((resolve) => setTimeout(resolve, 10));
+        globalThis.gc();
+      }
+      const sample = await time(derive, work);
+      if (round >= 0) samples[i].push(sample);
     }
   }
-  const [us, ...others] = entrants.map(({ name, ms }) => ({ name, ms: median(ms) }));
-  const [fastest] = others.sort((a, b) => a.ms - b.ms);
-  return { ours: us.ms, peer: fastest.name, theirs: fastest.ms };
+  return samples;
+}
+
+/** One sample of the import and the first call. */
+export async function first(work, name) {
+  const start = performance.now();
+  return time(await ENTRANTS[name](work), work, start);
 }

@@ -5,9 +5,10 @@ import { each, range } from "./wat.ts";
 const words = (line: (word: string, plusPlace: string) => string): string =>
   each(range(16), (i) => line(`${wordAt(i)}`, i ? ` + ${i}` : ""));
 
+// The shifts cut the sum to 32 bits themselves. A `| 0` on it costs Hermes a quarter more time.
 const doubleRound = each(
   DOUBLE_ROUND,
-  ({ target, left, right, bits }) => `      sum = (w${left} + w${right}) | 0;
+  ({ target, left, right, bits }) => `      sum = w${left} + w${right};
       w${target} ^= (sum << ${bits}) | (sum >>> ${32 - bits});`,
 );
 

@@ -4,18 +4,23 @@ import { builtin, tryHost } from "./host.ts";
 /** Arranges for `resume` to be called and returns true, or else returns false or throws. */
 type Way = (resume: () => void) => boolean;
 
+/** A channel that is not in use. In a browser, a new one costs more than a slice of work. */
+let spare: MessageChannel | undefined;
+
 /** No test framework fakes a message, and no browser throttles one. */
 const byMessage: Way = (resume) => {
   // Jest's jsdom hides Node's global, and test set-ups put a stub in its place.
   const Channel =
     builtin<Partial<typeof globalThis>>("worker_threads")?.MessageChannel ?? MessageChannel;
-  // Node drains a port in one go, so a channel that was used again would hold timers up.
-  const { port1, port2 } = new Channel();
-  port1.onmessage = () => {
-    port1.close();
+  const channel = spare ?? new Channel();
+  spare = undefined;
+  channel.port1.onmessage = () => {
+    // One of Node's ports would keep the process alive and, used again, would hold timers up.
+    if (spare || "unref" in channel.port1) channel.port1.close();
+    else spare = channel;
     resume();
   };
-  port2.postMessage(0);
+  channel.port2.postMessage(0);
   return true;
 };
 
@@ -28,7 +33,7 @@ const byTimer: Way = (resume) => {
   return true;
 };
 
-/** Next.js's edge runtime has neither of those, but its WebCrypto answers from a thread pool. */
+/** WebCrypto answers from a thread pool. It is all that Next.js's edge runtime has. */
 const byDigest: Way = (resume) => {
   crypto.subtle.digest("SHA-256", new Uint8Array(1)).then(resume, resume);
   return true;
@@ -40,7 +45,9 @@ const byFirstOf = (ways: Way[]): Promise<void> =>
   });
 
 /** Resolves once timers, I/O and input have had a turn, or at once if there is no way to wait. */
-export const nextTurn = (): Promise<void> => byFirstOf([byMessage, byTimer, byDigest]);
+export const nextTurn = (): Promise<void> =>
+  // Deno delivers some sixty messages in a row before it looks at its timers.
+  byFirstOf("Deno" in globalThis ? [byDigest, byMessage] : [byMessage, byTimer, byDigest]);
 
 /** {@link nextTurn} for workerd, where only a timer lets other requests run. */
 export const nextEdgeTurn = (): Promise<void> => byFirstOf([byTimer]);

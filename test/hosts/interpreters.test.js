@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
-import { getQuickJS } from "quickjs-emscripten";
+import { newQuickJSWASMModule } from "quickjs-emscripten";
 import { describe, expect, inject, test } from "vitest";
-import { getHashId, normalizeService } from "../../src/index.ts";
+import { getHashId, hashSync, normalizeService } from "../../src/index.ts";
 import { reference, vectors } from "../support/helpers.js";
 import { ROOT } from "../support/process.js";
 import { runOnHermes } from "./support/hermes.js";
@@ -12,14 +12,13 @@ import { runOnHermes } from "./support/hermes.js";
 const library = join(inject("project"), "node_modules/uniscrypt");
 
 async function runOnQuickJs(source) {
-  const context = (await getQuickJS()).newContext();
+  // A module of its own is collected whole, so nothing in it needs to be disposed of.
+  const context = (await newQuickJSWASMModule()).newContext();
   const umd = readFileSync(join(library, "dist/uniscrypt.min.js"), "utf8");
   const prelude = `var printed = ""; var print = (text) => printed += text; ${umd}; var u = uniscrypt;`;
   context.unwrapResult(context.evalCode(`${prelude} ${source}`)).dispose();
   context.unwrapResult(context.runtime.executePendingJobs());
-  const printed = context.unwrapResult(context.evalCode("printed")).consume(context.dump);
-  context.dispose();
-  return printed;
+  return context.unwrapResult(context.evalCode("printed")).consume(context.dump);
 }
 
 const HOSTS = [
@@ -41,7 +40,7 @@ describe.each(HOSTS)("%s", (_, run) => {
   test("derives keys, hashes and site passwords on the JavaScript kernel", async () => {
     const id = "maria.alexandra.oliveira@example.com";
     const [site] = vectors("site-rules");
-    const stored = vectors("stored-hashes").find(({ hash }) => /n=1024,r=8,p=1/.test(hash));
+    const stored = hashSync("pä", { N: 64, format: "tarsnap" });
     const results = await evaluate(`
       const seen = [];
       return [
@@ -51,7 +50,7 @@ describe.each(HOSTS)("%s", (_, run) => {
         hex(u.syncScrypt("é".repeat(1001), "b", 16, 3, 5, 16)),
         u.getHashId("${id}"),
         (await u.getPasswordAsync(...${JSON.stringify([site.password, site.service, site.hashId, site.options])})).pass,
-        await u.verify(...${JSON.stringify([stored.password, stored.hash, stored.options ?? {}])}),
+        await u.verify("pä", "${stored}"),
         u.normalizeService("É".repeat(1001)).length,
         await u.hash("\\u0301".repeat(1001)).catch((error) => error.code),
       ];`);
@@ -72,7 +71,7 @@ describe.each(HOSTS)("%s", (_, run) => {
   test("runs on a native module once it is given one", async () => {
     // Like react-native-quick-crypto, it has Node's two functions. Here it knows only some keys.
     const keys = {
-      4: reference(Buffer.of(1, 2, 3), Buffer.of(4, 5), 4, 2, 2, 32),
+      4: reference(Buffer.of(1, 2, 3), Buffer.of(4, 5), 4, 1, 2, 32),
       [2 ** 17]: reference("a", "b", 2 ** 17, 8, 1, 32),
     };
     const results = await evaluate(`

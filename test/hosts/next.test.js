@@ -70,26 +70,22 @@ afterAll(() => {
   rmSync(cwd, { recursive: true, force: true });
 });
 
-const allWell = (backend) => ({
-  ...passing(backend, "few"),
+const ALL_WELL = ({
+  ...passing("wasm", "few"),
   results: [true, true, expect.stringMatching(/^90cc4aa71d17e314/)],
 });
 
-test.each([
-  ["node", "wasm"],
-  ["edge", "js"],
-  ["middleware", "js"],
-])("/%s runs on %s", async (path, backend) => {
-  expect(await (await fetch(`${url}/${path}`)).json()).toEqual(allWell(backend));
+test.each(["node", "edge", "middleware"])("/%s answers", async (path) => {
+  expect(await (await fetch(`${url}/${path}`)).json()).toEqual(ALL_WELL);
 });
 
-test("a client component runs on wasm", async () => {
+test("a client component answers", async () => {
   const browser = await launch("chromium");
   onTestFinished(() => browser.close());
   const page = await browser.newPage();
   await page.goto(url);
   const output = await page.waitForSelector("output", { timeout: 120_000 });
   expect(JSON.parse(await output.evaluate((element) => element.textContent))).toEqual(
-    allWell("wasm"),
+    ALL_WELL,
   );
 });

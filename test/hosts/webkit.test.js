@@ -2,7 +2,7 @@
 import { spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, inject, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, inject, onTestFinished, test, vi } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
 import { succeed } from "../support/process.js";
 import { serve } from "../support/serve.js";
@@ -27,7 +27,7 @@ beforeAll(async () => {
   const args = ["-a", "WebKitWebDriver", "--host=127.0.0.1", `--port=${new URL(driverUrl).port}`];
   // In a group of its own, so that the X server and the browser end with it.
   driver = spawn("xvfb-run", args, { detached: true, stdio: "ignore" });
-  await expect.poll(() => command("GET", "/status"), { timeout: 60_000 }).toBeDefined();
+  await vi.waitFor(() => command("GET", "/status"), 60_000);
   const found = await succeed("find", ["/usr/lib", "-path", "*/webkit2gtk-4.1/MiniBrowser"]);
   const browserOptions = { binary: found.trim(), args: ["--automation"] };
   const alwaysMatch = { "webkitgtk:browserOptions": browserOptions, timeouts: { script: 150_000 } };

@@ -60,7 +60,7 @@ export function watchKernels(after = () => {}) {
       const watched =
         (form) =>
         (size, N, step, end, ...lanes) => {
-          const slice = { form, lanes: lanes.length, isCheck: N === 4 && size === 256 };
+          const slice = { form, lanes: lanes.length, isCheck: N === 4 && size === 128 };
           if (!slice.isCheck) slices.push(slice);
           forms[form](size, N, step, end, ...lanes);
           after({ ...slice, wasm: !!module, memory, step, result: lanes.at(-1) + N * size });

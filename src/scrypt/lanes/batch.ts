@@ -53,6 +53,8 @@ export function openBatch(kernel: Kernel, { N, r, blocks, forms, timings }: Task
   const size = 128 * r;
   const gap = (N + 2) * size;
   const steps = Math.min(Math.ceil(SLICE / r), 2 * N);
+  // Less than a slice is below the clock's tick, and Node takes milliseconds to load its clock.
+  const clock = steps <= N ? now : () => 0;
   const words = ({ buffer }: { buffer: ArrayBufferLike }, at: number): Int32Array =>
     new Int32Array(buffer, at, size / 4);
 
@@ -77,7 +79,7 @@ export function openBatch(kernel: Kernel, { N, r, blocks, forms, timings }: Task
       const x = words(kernel.memory, place * gap + N * size);
       if (block) permute(words(block, block.byteOffset), x, 13);
     });
-    if (freshTables >= 0.5 && steps < N && fillExcess) {
+    if (freshTables >= 0.5 && fillExcess) {
       timings.fresh = Math.max(0, fillExcess) / (freshTables * 2 * N);
     }
   }
@@ -90,13 +92,13 @@ export function openBatch(kernel: Kernel, { N, r, blocks, forms, timings }: Task
   }
 
   function mix(end: number): void {
-    // Slices that fill the table may meet fresh memory, and short ones are below the clock's tick.
+    // Slices that fill the table may meet fresh memory, and the last one may be short.
     const timed = step >= N && end - step === steps;
     const addresses = lanes.map((place) => place * gap);
     for (const form of chooseForms(timings, forms, lanes.length, timed)) {
-      const before = now();
+      const before = clock();
       (kernel[form] as Mix)(size, N, step, end, ...addresses.splice(0, WIDTHS[form]));
-      const time = now() - before;
+      const time = clock() - before;
       if (timed) record(timings, form, time / steps);
       fillExcess += step < N ? time : -time;
     }

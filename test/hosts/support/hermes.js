@@ -13,6 +13,7 @@ const METRO_CONFIG = `module.exports = {
   transformer: { babelTransformerPath: require.resolve("@react-native/metro-babel-transformer") },
   resolver: {
     useWatchman: false,
+    nodeModulesPaths: [${JSON.stringify(join(HOSTS, "node_modules"))}],
     unstable_enablePackageExports: true,
     unstable_conditionNames: ["react-native"],
   },

@@ -1,0 +1,54 @@
+// Each library, as a function that loads it and resolves to `derive(work, salt)`.
+
+const PASSWORD = Uint8Array.from("correct horse battery staple", (c) => c.charCodeAt(0));
+
+export const ENTRANTS = {
+  async uniscrypt({ viaHash }) {
+    const u = await import("uniscrypt");
+    if (!viaHash) {
+      return ({ N, r, p, async }, salt) => (async ? u.scrypt : u.syncScrypt)(PASSWORD, salt, N, r, p, 32);
+    }
+    return async ({ async }, salt) => {
+      // The peers' salt, so that the results can be compared.
+      crypto.getRandomValues = (bytes) => bytes.set(salt) ?? bytes;
+      return u.parse(await (async ? u.hash : u.hashSync)(PASSWORD)).hashedPassword;
+    };
+  },
+
+  async "node:crypto"() {
+    const { scrypt, scryptSync } = await import("node:crypto");
+    return ({ N, r, p, async }, salt) => {
+      const args = [PASSWORD, salt, 32, { N, r, p, maxmem: 2 ** 30 }];
+      if (!async) return scryptSync(...args);
+      return new Promise((resolve, reject) =>
+        scrypt(...args, (error, key) => (error ? reject(error) : resolve(key))),
+      );
+    };
+  },
+
+  async "hash-wasm"() {
+    const { scrypt } = await import("hash-wasm");
+    const rest = { password: PASSWORD, hashLength: 32, outputType: "binary" };
+    return ({ N, r, p }, salt) => scrypt({ salt, costFactor: N, blockSize: r, parallelism: p, ...rest });
+  },
+
+  async "@noble/hashes"() {
+    const { scrypt, scryptAsync } = await import("@noble/hashes/scrypt.js");
+    return ({ N, r, p, async }, salt) => (async ? scryptAsync : scrypt)(PASSWORD, salt, { N, r, p });
+  },
+
+  async "scrypt-js"() {
+    const { scrypt, syncScrypt } = (await import("scrypt-js")).default;
+    return ({ N, r, p, async }, salt) => (async ? scrypt : syncScrypt)(PASSWORD, salt, N, r, p, 32);
+  },
+
+  async "sodium-native"() {
+    const sodium = (await import("sodium-native")).default;
+    return (_, salt) => {
+      const key = new Uint8Array(32);
+      // libsodium turns these two limits into N=2^14, r=8, p=1.
+      sodium.crypto_pwhash_scryptsalsa208sha256(key, PASSWORD, salt, 2 ** 19, 2 ** 24);
+      return key;
+    };
+  },
+};

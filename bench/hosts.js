@@ -1,0 +1,133 @@
+// Each host, as a function that calls one of measure.js in a new process, page or isolate.
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, join } from "node:path";
+import { buildSync } from "esbuild";
+import { HOSTS, hostBin } from "../test/hosts/support/app.js";
+import { findBrowser, launch } from "../test/hosts/support/browsers.js";
+import { runOnHermes } from "../test/hosts/support/hermes.js";
+import { bin, ROOT } from "../test/support/process.js";
+import { serve } from "../test/support/serve.js";
+
+const output = (program, ...args) => String(execFileSync(program, args, { maxBuffer: 2 ** 26 }));
+
+const inRuntime =
+  (...command) =>
+  (...call) =>
+    JSON.parse(output(...command, "bench/in-runtime.js", JSON.stringify(call)));
+
+const BUNDLE = { bundle: true, format: "esm", write: false, outdir: "out", minify: true };
+const NOT_PORTABLE = ["node:crypto", "sodium-native"];
+
+const browsers = {};
+
+const inBrowser =
+  (name, policy) =>
+  async (...call) => {
+    // Each library is a file of its own, which a first call fetches.
+    const options = { entryPoints: ["bench/measure.js"], splitting: true, external: NOT_PORTABLE };
+    const { outputFiles } = buildSync({ ...BUNDLE, ...options });
+    const server = await serve({
+      ...Object.fromEntries(outputFiles.map(({ path, text }) => [`/${basename(path)}`, text])),
+      "/main.js": 'import * as measure from "./measure.js"; window.measure = measure;',
+      "/index.html": {
+        body: '<script type="module" src="main.js"></script>',
+        headers: policy && { "content-security-policy": policy },
+      },
+    });
+    browsers[name] ??= await launch(name);
+    const page = await browsers[name].newPage();
+    try {
+      await page.goto(`${server.url}/index.html`);
+      // A new tab keeps the other core busy for a moment.
+      await new Promise((resolve) => setTimeout(resolve, 700));
+      return await page.evaluate(([task, ...args]) => window.measure[task](...args), call);
+    } finally {
+      await page.close();
+      server.close();
+    }
+  };
+
+async function inWorkerd(...call) {
+  const { Miniflare } = createRequire(HOSTS)("miniflare");
+  const contents = `import * as measure from "./bench/measure.js";
+    export default { async fetch(request) {
+      const [task, ...args] = await request.json();
+      return Response.json(await measure[task](...args));
+    } };`;
+  const [{ text }] = buildSync({
+    ...BUNDLE,
+    stdin: { contents, resolveDir: ROOT },
+    conditions: ["workerd"],
+    external: [...NOT_PORTABLE, "*.wasm", "hash-wasm"],
+  }).outputFiles;
+  const kernel = readFileSync("dist/workerd/kernel.wasm");
+  const miniflare = new Miniflare({
+    cf: false,
+    compatibilityDate: "2026-04-01",
+    compatibilityFlags: ["nodejs_compat"],
+    modules: [
+      { type: "ESModule", path: join(ROOT, "worker.js"), contents: text },
+      { type: "CompiledWasm", path: join(ROOT, "kernel.wasm"), contents: kernel },
+    ],
+  });
+  try {
+    const init = { method: "POST", body: JSON.stringify(call) };
+    return await (await miniflare.dispatchFetch("http://localhost/", init)).json();
+  } finally {
+    await miniflare.dispose();
+  }
+}
+
+/** Metro cannot load a library late, so Hermes has only warm figures, from a program of its own. */
+async function onHermes(_task, { N, r, p, async }, _names, rounds) {
+  const source = `import * as u from "uniscrypt";
+    import * as noble from "@noble/hashes/scrypt.js";
+    const [password, salt] = [Uint8Array.of(1), Uint8Array.of(2)];
+    const entrants = [
+      () => u.${async ? "scrypt" : "syncScrypt"}(password, salt, ${N}, ${r}, ${p}, 32),
+      () => noble.${async ? "scryptAsync" : "scrypt"}(password, salt, { N: ${N}, r: ${r}, p: ${p} }),
+    ];
+    (async () => {
+      const samples = [[], []];
+      for (let turn = 0; turn < 2 * ${rounds}; turn++) {
+        const start = Date.now();
+        const output = (await entrants[turn % 2]()).join();
+        samples[turn % 2].push({ ms: Date.now() - start, output });
+      }
+      return samples;
+    })().catch(String).then((result) => print(JSON.stringify(result)));`;
+  return JSON.parse(await runOnHermes(ROOT, source));
+}
+
+const NO_WASM = "script-src 'self'";
+
+export const HOST_CALLS = {
+  Node: inRuntime(process.execPath, "--expose-gc"),
+  Deno: inRuntime(bin("deno"), "run", "--allow-all"),
+  Bun: inRuntime(hostBin("bun")),
+  Chromium: inBrowser("chromium"),
+  Firefox: inBrowser("firefox"),
+  workerd: inWorkerd,
+  "Chromium, no Wasm": inBrowser("chromium", NO_WASM),
+  "Firefox, no Wasm": inBrowser("firefox", NO_WASM),
+  "Chromium, no Wasm, workers": inBrowser("chromium", `${NO_WASM}; worker-src blob:`),
+  "Firefox, no Wasm, workers": inBrowser("firefox", `${NO_WASM}; worker-src blob:`),
+  Hermes: onHermes,
+};
+
+export const closeHosts = () => Promise.all(Object.values(browsers).map((b) => b.close()));
+
+export function versions() {
+  const programs = {
+    Node: process.execPath,
+    Deno: bin("deno"),
+    Bun: hostBin("bun"),
+    Chromium: findBrowser("chromium"),
+    Firefox: findBrowser("firefox"),
+    workerd: hostBin("workerd"),
+  };
+  const versionOf = (program) => /\d+(\.\d+|-\d+-\d+)/.exec(output(program, "--version"))[0];
+  return Object.entries(programs).map(([name, program]) => `${name} ${versionOf(program)}`);
+}
