@@ -6,7 +6,8 @@ export const ENTRANTS = {
   async uniscrypt({ viaHash }) {
     const u = await import("uniscrypt");
     if (!viaHash) {
-      return ({ N, r, p, async }, salt) => (async ? u.scrypt : u.syncScrypt)(PASSWORD, salt, N, r, p, 32);
+      return ({ N, r, p, async }, salt) =>
+        (async ? u.scrypt : u.syncScrypt)(PASSWORD, salt, N, r, p, 32);
     }
     return async ({ async }, salt) => {
       // The peers' salt, so that the results can be compared.
@@ -29,12 +30,14 @@ export const ENTRANTS = {
   async "hash-wasm"() {
     const { scrypt } = await import("hash-wasm");
     const rest = { password: PASSWORD, hashLength: 32, outputType: "binary" };
-    return ({ N, r, p }, salt) => scrypt({ salt, costFactor: N, blockSize: r, parallelism: p, ...rest });
+    return ({ N, r, p }, salt) =>
+      scrypt({ salt, costFactor: N, blockSize: r, parallelism: p, ...rest });
   },
 
   async "@noble/hashes"() {
     const { scrypt, scryptAsync } = await import("@noble/hashes/scrypt.js");
-    return ({ N, r, p, async }, salt) => (async ? scryptAsync : scrypt)(PASSWORD, salt, { N, r, p });
+    return ({ N, r, p, async }, salt) =>
+      (async ? scryptAsync : scrypt)(PASSWORD, salt, { N, r, p });
   },
 
   async "scrypt-js"() {

@@ -16,7 +16,12 @@ const both = (host, peers) => [
 const withoutWasm = (browser) => [
   ["N=2^14, sync", `${browser}, no Wasm`, small, NOBLE],
   ["N=2^14, async", `${browser}, no Wasm`, async(small), NOBLE],
-  ["N=2^14, p=4, async", `${browser}, no Wasm, workers`, async({ ...small, p: 4, rounds: 9 }), NOBLE],
+  [
+    "N=2^14, p=4, async",
+    `${browser}, no Wasm, workers`,
+    async({ ...small, p: 4, rounds: 9 }),
+    NOBLE,
+  ],
 ];
 
 const onHermes = { N: 2 ** 12, r: 8, p: 1, rounds: 5, warmOnly: true };

@@ -10,9 +10,13 @@ import {
   verifySync,
 } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
+import { readAny } from "../src/migrate/read.ts";
 import { parseRules } from "../src/site/rules/parse.ts";
 import { planFor } from "../src/site/rules/plan.ts";
 import { FORMATS } from "../src/stored/formats/index.ts";
+import { readSettings } from "../src/stored/options.ts";
+import { parseAsFirstReleased } from "./support/first-reader.js";
+import { FOREIGN } from "./support/foreign.js";
 import { vectors } from "./support/helpers.js";
 import { brokenRule } from "./support/judge.js";
 
@@ -51,7 +55,9 @@ function mutated(samples, pieces) {
     .map(([sample, edits]) => edits.reduce(apply, sample));
 }
 
-const HASH_PIECES = [..."$:,=.-+/019Az ", "00", "1e3", "0x10", "4294967296", "9".repeat(400)];
+const QUIET = { N: 2, p: 1, onUnreadable: ours };
+
+const HASH_PIECES = [..."$:,=.-_+/019AzNP{} ", "00", "1e3", "0x10", "4294967296", "9".repeat(400)];
 
 test("no mutated scrypt hash verifies a wrong password, or throws a foreign error", {
   timeout,
@@ -62,7 +68,7 @@ test("no mutated scrypt hash verifies a wrong password, or throws a foreign erro
     hashSync("right", { N: 4, p: 1, ...fixed, format }),
   );
   random.mockRestore();
-  const options = { maxwork: 4096, format: "better-auth" };
+  const options = { maxwork: 4096, format: "better-auth", onUnreadable: ours };
   fc.assert(
     fc.property(mutated(samples, HASH_PIECES), (stored) => {
       expect(allowErrors(() => verifySync("wrong", stored, options))).not.toBe(true);
@@ -88,10 +94,48 @@ test("no mutated bcrypt or PBKDF2 hash does either", { timeout }, async () => {
   const hashes = mutated(samples, HASH_PIECES).filter((stored) => !costly.test(stored));
   await fc.assert(
     fc.asyncProperty(hashes, async (stored) => {
-      expect((await verifyAndUpgrade("wrong", stored).catch(ours))?.valid).not.toBe(true);
+      expect((await verifyAndUpgrade("wrong", stored, QUIET).catch(ours))?.valid).not.toBe(true);
     }),
     runs(1000),
   );
+});
+
+test("nor does a mutated hash of other software, or show in a message", { timeout }, async () => {
+  const previous = FOREIGN.find(({ firebase }) => firebase).previous;
+  // Costs are cut down, so that most readings are under the limit, and run.
+  const samples = FOREIGN.filter(({ layout }) => !layout.includes("bcrypt")).map(({ hash }) =>
+    hash.replace(/1024|^400|(?<=[nm]=)10/, "4").replace(/0a0801|4000801/, "20801"),
+  );
+  await fc.assert(
+    fc.asyncProperty(mutated(samples, HASH_PIECES), async (stored) => {
+      const check = (error) => {
+        ours(error);
+        expect(error.message).not.toMatch(/[\w+/]{20}/);
+      };
+      const options = { ...QUIET, maxwork: 512, previous, onUnreadable: check };
+      expect((await verifyAndUpgrade("wrong", stored, options).catch(check))?.valid).not.toBe(true);
+    }),
+    runs(3000),
+  );
+});
+
+test("a string that the first release parsed still parses the same", { timeout }, () => {
+  const samples = [...vectors("stored-hashes"), ...FOREIGN].map(({ hash }) => hash);
+  const settings = readSettings({ format: "better-auth", maxmem: Infinity, maxwork: Infinity });
+  let compared = 0;
+  fc.assert(
+    fc.property(mutated(samples, HASH_PIECES), (stored) => {
+      const before = parseAsFirstReleased(stored);
+      // These were read as exponents, which no machine could run. They are N itself, from Ory.
+      if (!before || /^\s*\$scrypt\$ln=0*(64|128|256|512),/.test(stored)) return;
+      compared++;
+      expect(parse(stored, { format: "better-auth" })).toEqual(before);
+      const upgrading = allowErrors(() => readAny(stored, settings, (bytes) => bytes));
+      if (upgrading) expect(upgrading.stored).toMatchObject({ N: before.cost, salt: before.salt });
+    }),
+    runs(10_000),
+  );
+  expect(compared).toBeGreaterThan(200);
 });
 
 test("any rules are refused, or have a password that meets them", { timeout }, () => {

@@ -32,7 +32,7 @@ describe("verifyAndUpgrade", () => {
     const format = "better-auth";
     const stored = hashSync("\ufb01", { format });
     await expectUpgrade("\ufb01", stored, { previous: { format }, normalize: "NFC" });
-    expect(await verifyAndUpgrade("\ufb01", stored, CHEAP)).toEqual(REFUSED);
+    await expectUpgrade("\ufb01", stored);
   });
 
   test("adds, keeps and changes a pepper", async () => {
@@ -64,7 +64,9 @@ describe("verifyAndUpgrade", () => {
     "pbkdf2:sha256:1$salt$",
     others[6].hash.replace("260000", "0"),
   ])("is not valid for the malformed %j", async (stored) => {
-    expect(await verifyAndUpgrade("correct horse", stored)).toEqual(REFUSED);
+    const onUnreadable = vi.fn();
+    expect(await verifyAndUpgrade("correct horse", stored, { onUnreadable })).toEqual(REFUSED);
+    expect(onUnreadable.mock.calls).toEqual([[fault("MALFORMED_HASH")]]);
   });
 
   test.each([

@@ -156,7 +156,10 @@ describe("verify", () => {
   });
 
   test.each([
-    ["", /no known format/],
+    ["", /empty/],
+    ["hunter2", /no known format/],
+    [`$scrypt$n=16,n=16,p=1$AAAA$${KEY}`, /stored whole/],
+    [`$scrypt$n=16,r=8,p=1,v=1$AAAA$${KEY}`, /no known format/],
     ["$scrypt$n=16,r=8,p=1$AAAA$", /under 10 bytes/],
     ["$scrypt$n=16,r=8,p=1$AAAA$AAAAAAAAAAAA", /under 10 bytes/],
     [`$scrypt$n=15,r=8,p=1$AAAA$${KEY}`, /power of two/],
@@ -169,9 +172,9 @@ describe("verify", () => {
     [sample("werkzeug").slice(0, -2), /hashlength must be 64/],
     [sample("tarsnap").replace("Qqac", "Qqad"), /checksum/],
     [sample("crypt7").replace(/.$/, "z"), /over 32 bytes/],
-    [sample("better-auth"), /format: "better-auth"/],
+    [sample("better-auth"), /salt:key layout: check it with verifyAndUpgrade/],
   ])("is false for %j, and parse says why", async (stored, message) => {
-    expect(await verify("correct horse", stored)).toBe(false);
+    expect(await verify("correct horse", stored, { onUnreadable() {} })).toBe(false);
     expect(needsRehash(stored)).toBe(true);
     expect(() => parse(stored)).toThrow(fault("MALFORMED_HASH", message));
   });

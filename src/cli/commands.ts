@@ -1,26 +1,43 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
+
+import process from "node:process";
 import { invalid } from "../errors.ts";
+import { checkRunnable, matchesAny, readAny } from "../migrate/read.ts";
+import { watch } from "../scrypt/control.ts";
+import { secrets } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { readSettings as readSiteSettings, type SiteOptions } from "../site/options.ts";
 import { getPasswordAsync } from "../site/password.ts";
 import { checkWritable, hash } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
-import { readStored } from "../stored/parse.ts";
-import { checkAffordable, verify } from "../stored/verify.ts";
 import type { Flags, Given } from "./arguments.ts";
+import { inspect } from "./inspect.ts";
 import { withProgress } from "./progress.ts";
+import { describe } from "./report.ts";
 import { readSecret } from "./secret.ts";
 
-/** A command. `run` resolves to the text to print, or to whether a password matched. */
+/** Text to print, and whether the exit code is 0 or 1. */
+type Verdict = { text: string; passed: boolean };
+
+/** The text to print, whether a password matched, or a verdict. */
+export type Result = string | boolean | Verdict;
+
+/** A command. */
 export type Command = {
   operand?: string;
   flags: Flags;
-  run(given: Given): Promise<string | boolean>;
+  run(given: Given): Promise<Result>;
 };
 
 const TEXT = { type: "string" } as const;
 const SWITCH = { type: "boolean" } as const;
 const STORED_FLAGS: Flags = { format: TEXT, maxmem: TEXT, maxwork: TEXT };
+const HASH_FLAGS: Flags = {
+  cost: { ...TEXT, short: "N" },
+  "block-size": { ...TEXT, short: "r" },
+  parallelization: { ...TEXT, short: "p" },
+  ...STORED_FLAGS,
+};
 
 const hashOptions = (given: Given): HashOptions => ({
   N: given.number("cost"),
@@ -64,11 +81,25 @@ async function hashCommand(given: Given): Promise<string> {
 }
 
 async function verifyCommand(given: Given): Promise<boolean> {
-  const options = hashOptions(given);
-  const settings = readSettings(options);
-  checkAffordable(readStored(given.operand, settings.format), settings);
-  const secret = await readSecret("Password: ");
-  return withProgress((control) => verify(secret, given.operand, { ...options, ...control }));
+  const settings = readSettings(hashOptions(given));
+  const [secret, wipe] = secrets();
+  try {
+    const stored = checkRunnable(readAny(given.operand, settings, secret));
+    const typed = await readSecret("Password: ");
+    return await withProgress((control) =>
+      matchesAny(secret, typed, stored, settings, watch(control)),
+    );
+  } finally {
+    wipe();
+  }
+}
+
+async function inspectCommand(given: Given): Promise<Verdict> {
+  const settings = readSettings(hashOptions(given));
+  if (process.stdin.isTTY) throw invalid("inspect reads standard input: send it one hash a line");
+  const report = await inspect(process.stdin, settings);
+  const text = given.has("json") ? JSON.stringify(report, null, 2) : describe(report);
+  return { text, passed: !report.problems.length };
 }
 
 /** The commands, by name. */
@@ -94,15 +125,8 @@ export const COMMANDS: Map<string, Command> = new Map(
       flags: { legacy: SWITCH },
       run: (given) => getHashIdAsync(given.operand, { legacy: given.has("legacy") }),
     },
-    hash: {
-      flags: {
-        cost: { ...TEXT, short: "N" },
-        "block-size": { ...TEXT, short: "r" },
-        parallelization: { ...TEXT, short: "p" },
-        ...STORED_FLAGS,
-      },
-      run: hashCommand,
-    },
+    hash: { flags: HASH_FLAGS, run: hashCommand },
     verify: { operand: "stored", flags: STORED_FLAGS, run: verifyCommand },
+    inspect: { flags: { ...HASH_FLAGS, json: SWITCH }, run: inspectCommand },
   }),
 );

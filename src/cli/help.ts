@@ -10,6 +10,8 @@ Usage
   uniscrypt id <id>                        print the hash ID of an ID
   uniscrypt hash                           print a hash of a password, to store
   uniscrypt verify <stored>                exit 0 if a password matches, 1 if not
+  uniscrypt inspect < hashes.txt           count stored hashes by layout and cost;
+                                           exit 1 if any cannot be checked
 
 A secret is never an argument. It is asked for without echo, or read from
 standard input, less one final line end. Errors exit with 2.
@@ -23,17 +25,20 @@ password
   --rules <rules>       a site's rules, as in HTML's passwordrules attribute
   --legacy              repeat aprico-gen's faults (also for id)
 
-hash
+hash, and inspect for the costs that hashes should have
   -N, --cost <n>              a power of two (default 32768)
   -r, --block-size <n>        (default 8)
   -p, --parallelization <n>   (default 3)
 
-hash and verify
+hash, verify and inspect
   --format <name>       ${formats.slice(0, 6).join(", ")},
                         ${formats.slice(6).join(", ")}
-                        (default phc; verify needs it only for better-auth)
+                        (default phc; verify reads them all without it)
   --maxmem <bytes>      the limit on 128*N*r
   --maxwork <n>         the limit on N*r*p
+
+inspect
+  --json                print the report as JSON
 
   -h, --help            print this text
   -v, --version         print the version

@@ -3,10 +3,10 @@ import process from "node:process";
 import { invalid } from "../errors.ts";
 import { version } from "../version.ts";
 import { readArguments } from "./arguments.ts";
-import { COMMANDS } from "./commands.ts";
+import { COMMANDS, type Result } from "./commands.ts";
 import { HELP } from "./help.ts";
 
-async function run([name, ...args]: string[]): Promise<string | boolean> {
+async function run([name, ...args]: string[]): Promise<Result> {
   if (["--help", "-h", "help"].includes(name)) return HELP;
   if (["--version", "-v"].includes(name)) return version;
   const command = COMMANDS.get(name);
@@ -18,14 +18,16 @@ async function run([name, ...args]: string[]): Promise<string | boolean> {
   return given ? await command.run(given) : HELP;
 }
 
-function finish(result: string | boolean): void {
-  if (typeof result === "string") {
-    process.stdout.write(`${result}\n`);
+function finish(result: Result): void {
+  if (typeof result === "boolean") {
+    // A script reads the exit code; a person at a terminal cannot see it.
+    if (process.stderr.isTTY) process.stderr.write(result ? "Match.\n" : "No match.\n");
+    process.exitCode = result ? 0 : 1;
     return;
   }
-  // A script reads the exit code; a person at a terminal cannot see it.
-  if (process.stderr.isTTY) process.stderr.write(result ? "Match.\n" : "No match.\n");
-  process.exitCode = result ? 0 : 1;
+  const { text, passed } = typeof result === "string" ? { text: result, passed: true } : result;
+  process.exitCode = passed ? 0 : 1;
+  process.stdout.write(`${text}\n`);
 }
 
 function fail(error: Error): void {

@@ -6,11 +6,11 @@
 import { type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkOptions } from "../checks.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
-import { malformed } from "../stored/encoding.ts";
 import { hashSteps } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, MAX_STORED, MIN_KEY, readSettings } from "../stored/options.ts";
 import { readStored } from "../stored/parse.ts";
 import { randomSalt } from "../stored/salt.ts";
+import { malformed } from "../stored/unreadable.ts";
 import { verifySteps } from "../stored/verify.ts";
 import { asBuffer, type Bytes } from "./buffer.ts";
 

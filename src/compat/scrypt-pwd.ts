@@ -16,7 +16,7 @@ import {
 import { verify as verifyWith } from "../stored/verify.ts";
 import { asBuffer, type Bytes } from "./buffer.ts";
 
-type Options = Omit<HashOptions, "format" | "normalize" | "maxwork">;
+type Options = Omit<HashOptions, "format" | "normalize" | "maxwork" | "onUnreadable">;
 
 type Defaults = Required<Omit<Options, "N" | "r" | "p">>;
 

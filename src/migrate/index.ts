@@ -1,7 +1,8 @@
 /**
- * Moves users from bcrypt, PBKDF2 and older scrypt settings to current ones as they log in.
+ * Moves users from Firebase, bcrypt, PBKDF2 and other scrypt hashes to current ones as they log in.
  *
  * @module
  */
+export { fromFirebase } from "./firebase.ts";
 export { pbkdf2 } from "./pbkdf2.ts";
 export { verifyAndUpgrade } from "./upgrade.ts";

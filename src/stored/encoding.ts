@@ -1,15 +1,11 @@
 /** The encodings inside stored hashes. They are written here because some runtimes have no atob. */
 import { hexToBytes } from "@noble/hashes/utils.js";
-import { UniscryptError } from "../errors.ts";
+import { malformed } from "./unreadable.ts";
 
 /** Letters and digits, in base64's order. */
 export const ALPHANUMERIC = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
 const BASE64 = `${ALPHANUMERIC}+/`;
-
-/** A stored hash that cannot be read. */
-export const malformed = (cause: string): UniscryptError =>
-  new UniscryptError("MALFORMED_HASH", `the stored hash is malformed: ${cause}`);
 
 /** Cuts values of `from` bits into values of `to` bits, highest first. The last is zero-filled. */
 export function regroup(values: Iterable<number>, from: number, to: number): number[] {
@@ -44,6 +40,10 @@ export function fromBase64(padded: string): Uint8Array {
   if (toBase64(bytes) !== text) throw malformed("a field is not valid base64");
   return bytes;
 }
+
+/** Reads base64 or base64url. */
+export const fromEitherBase64 = (text: string): Uint8Array =>
+  fromBase64(text.replace(/-/g, "+").replace(/_/g, "/"));
 
 /** Reads hex of either case. */
 export function fromHex(text: string): Uint8Array {

@@ -11,7 +11,7 @@ export function spellings(
   secret: Secret,
   password: Input,
   settings: Settings,
-  codec?: Codec,
+  codec?: Pick<Codec, "normalize">,
 ): Uint8Array[] {
   const forms = [secret(toBytes(password, "password"))];
   const form = settings.normalize ?? codec?.normalize ?? "NFC";
@@ -26,7 +26,7 @@ export function spellings(
 /** The key that `password` gives with these costs, this salt and this length of key. */
 export function* storedKey(
   password: Uint8Array,
-  { seal }: Codec,
+  { seal }: Pick<Codec, "seal">,
   fields: Fields,
   maxmem: number,
   share = 1,

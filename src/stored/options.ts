@@ -1,7 +1,7 @@
 /** The options of the stored-hash functions. */
 import { type Input, toBytes } from "../bytes.ts";
 import { checkFlag, checkInteger, checkOptions } from "../checks.ts";
-import { invalid } from "../errors.ts";
+import { invalid, type UniscryptError } from "../errors.ts";
 import { checkCost, LIMITS, type Limits, readLimits } from "../scrypt/job.ts";
 import { firstDifference, type Params } from "./codec.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
@@ -32,10 +32,15 @@ export type HashOptions = Limits & {
   normalize?: "NFC" | "NFKC" | false;
   /** Whether to refuse a stored hash whose costs or lengths differ from these options. */
   strict?: boolean;
+  /**
+   * Gets the cause when a check is about to be false because the stored hash cannot be read. It
+   * may throw, to make the call fail instead. The default warns on the console, once for each cause.
+   */
+  onUnreadable?: (error: UniscryptError) => void;
 };
 
 /** Checked options, with defaults filled in. */
-export type Settings = Pick<HashOptions, "normalize"> & {
+export type Settings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
   params: Params;
   format: Format;
   pepper: Input;
@@ -92,13 +97,16 @@ export function readSettings(
 ): Settings {
   const given = checkOptions(options, [
     ...ALIASES.flat(),
-    ...["hashlength", "saltlength", "pepper", "format", "normalize", "strict"],
+    ...["hashlength", "saltlength", "pepper", "format", "normalize", "strict", "onUnreadable"],
     ...LIMITS,
     ...extra,
   ]);
-  const { format = "phc", pepper = "", normalize } = given;
+  const { format = "phc", pepper = "", normalize, onUnreadable } = given;
   if (![undefined, "NFC", "NFKC", false].includes(normalize)) {
     throw invalid('normalize must be "NFC", "NFKC" or false');
+  }
+  if (onUnreadable !== undefined && typeof onUnreadable !== "function") {
+    throw invalid("onUnreadable must be a function");
   }
   toBytes(pepper, "pepper").fill(0);
   return {
@@ -106,6 +114,7 @@ export function readSettings(
     format,
     pepper,
     normalize,
+    onUnreadable,
     strict: checkFlag(given.strict, "strict", false),
     limits: readLimits(given),
   };

@@ -1,13 +1,13 @@
 /** Reads stored hashes, which are untrusted input. */
 import { checkString } from "../checks.ts";
-import { UniscryptError } from "../errors.ts";
 import { CONTROL } from "../scrypt/control.ts";
 import { isValidN } from "../scrypt/job.ts";
 import { checkText } from "../text.ts";
 import { type Fields, firstDifference, paramsOf } from "./codec.ts";
-import { malformed } from "./encoding.ts";
+import { foreignHash } from "./foreign.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
 import { type HashOptions, MAX_STORED, MIN_KEY, readSettings, type Settings } from "./options.ts";
+import { malformed, readAs } from "./unreadable.ts";
 
 /** The parts of a stored hash. */
 export type ParsedHash = {
@@ -28,38 +28,40 @@ export type ParsedHash = {
 /** A stored hash that has been read. */
 export type Stored = Fields & { format: Format };
 
-/** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
-const OTHER_ALGORITHM = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
-
 /** Checks the type and size of a stored hash, and drops the white space around it. */
 export const storedText = (stored: string): string =>
   checkText(stored, "the stored hash", MAX_STORED).trim();
 
-/** Reads a hash in any format that identifies itself, or in the one `named`. */
-export function readStored(stored: string, named?: Format): Stored {
-  const text = storedText(stored);
+/** Refuses fields that scrypt does not define, or whose key would match too many passwords. */
+export function checkFields({ N, r, p, key }: Fields): void {
+  if (!isValidN(N)) throw malformed("N is not a power of two from 2");
+  if (!r || !p) throw malformed("r or p is 0");
+  if (key.length < MIN_KEY) throw malformed(`its key is under ${MIN_KEY} bytes`);
+}
+
+/** Reads trimmed text in any format that identifies itself, or in the one `named`, if it is in one. */
+export function readFormat(text: string, named?: Format): Stored | undefined {
   for (const format of Object.keys(FORMATS) as Format[]) {
     const codec = FORMATS[format];
-    const match = codec.shape.exec(text);
+    const match = (!codec.onlyByName || format === named) && codec.shape.exec(text);
     if (!match) continue;
-    if (codec.onlyByName && format !== named) {
-      throw malformed(`its shape is read only with the option format: "${format}"`);
-    }
-    const fields = codec.read(...match.slice(1));
-    if (!isValidN(fields.N)) throw malformed("N is not a power of two from 2");
-    if (!fields.r || !fields.p) throw malformed("r or p is 0");
-    if (fields.key.length < MIN_KEY) throw malformed(`its key is under ${MIN_KEY} bytes`);
-    const name = !codec.readsAnyLength && firstDifference(paramsOf(fields), codec.fixed);
-    if (name) throw malformed(`in the ${format} format, ${name} must be ${codec.fixed?.[name]}`);
-    return { ...fields, format };
+    return readAs(format, () => {
+      const fields = codec.read(...match.slice(1));
+      checkFields(fields);
+      const name = !codec.readsAnyLength && firstDifference(paramsOf(fields), codec.fixed);
+      if (name) throw malformed(`${name} must be ${codec.fixed?.[name]}`);
+      return { ...fields, format };
+    });
   }
-  if (OTHER_ALGORITHM.test(text)) {
-    throw new UniscryptError(
-      "UNSUPPORTED_HASH",
-      "the stored hash is not scrypt: use verifyAndUpgrade from uniscrypt/migrate for bcrypt and PBKDF2, and its own library for others",
-    );
-  }
-  throw malformed("it has the shape of no known format");
+  return undefined;
+}
+
+/** {@link readFormat} for any stored value. If it is in no format, the error says what it may be. */
+export function readStored(stored: string, named?: Format): Stored {
+  const text = storedText(stored);
+  const fields = readFormat(text, named);
+  if (!fields) throw foreignHash(text);
+  return fields;
 }
 
 /** Reads a hash as `parse` does: under `strict`, its parameters must be those of the settings. */
@@ -84,13 +86,8 @@ export function parse(stored: string, options?: HashOptions): ParsedHash {
 }
 
 /** Whether a hash has the format and parameters of the settings. */
-export function isCurrent(stored: string, settings: Settings): boolean {
-  try {
-    return readUnder(stored, { ...settings, strict: true }).format === settings.format;
-  } catch {
-    return false;
-  }
-}
+export const isCurrent = (stored: Stored, { format, params }: Settings): boolean =>
+  stored.format === format && !firstDifference(paramsOf(stored), params);
 
 /**
  * Tells whether a stored hash differs, in format, costs or lengths, from what `hash` would write
@@ -102,5 +99,11 @@ export function isCurrent(stored: string, settings: Settings): boolean {
  * ```
  */
 export function needsRehash(stored: string, options?: HashOptions): boolean {
-  return !isCurrent(checkString(stored, "the stored hash"), readSettings(options, CONTROL));
+  checkString(stored, "the stored hash");
+  const settings = readSettings(options, CONTROL);
+  try {
+    return !isCurrent(readStored(stored, settings.format), settings);
+  } catch {
+    return true;
+  }
 }

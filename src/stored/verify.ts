@@ -1,21 +1,21 @@
 /** Checks passwords against stored hashes. */
 import { equalBytes, type Input, toBytes } from "../bytes.ts";
 import { MIB } from "../checks.ts";
-import type { UniscryptError } from "../errors.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
-import { checkLimits, defaultMaxmem, tableBytes, work } from "../scrypt/job.ts";
+import { type Cost, checkLimits, defaultMaxmem, tableBytes, work } from "../scrypt/job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
 import { FORMATS } from "./formats/index.ts";
 import { spellings, storedKey } from "./key.ts";
 import { type HashOptions, readSettings, type Settings } from "./options.ts";
 import { readStored, type Stored } from "./parse.ts";
+import { isUnreadable, reportUnreadable } from "./unreadable.ts";
 
 /**
  * Refuses a stored hash that asks for too much, and returns the `maxmem` in force. The defaults
  * stretch to the settings' own costs, so that what `hash` wrote with them can be verified.
  */
-export function checkAffordable(stored: Stored, { limits, params }: Settings): number {
+export function checkAffordable(stored: Cost, { limits, params }: Settings): number {
   const {
     maxmem = Math.min(Math.max(256 * MIB, tableBytes(params)), defaultMaxmem()),
     maxwork = Math.max(2 ** 24, work(params)),
@@ -34,9 +34,10 @@ export function* verifySteps(
   try {
     stored = readStored(text, settings.format);
   } catch (error) {
-    if ((error as UniscryptError).code !== "MALFORMED_HASH") throw error;
+    if (!isUnreadable(error)) throw error;
     // A password of the wrong type is an error whatever the hash.
     secret(toBytes(password, "password"));
+    reportUnreadable(error, text, settings.onUnreadable);
     return false;
   }
   const codec = FORMATS[stored.format];
@@ -51,8 +52,9 @@ export function* verifySteps(
 }
 
 /**
- * Checks a password against a stored hash, comparing in constant time. It is false for a
- * malformed hash, and rejects one that is over a limit or of another algorithm.
+ * Checks a password against a stored hash, comparing in constant time. It is false for a hash
+ * that it cannot read, and tells `onUnreadable` or the console why. It rejects one that is over a
+ * limit or of another algorithm.
  *
  * @example
  * ```ts

@@ -10,7 +10,7 @@ import { hostBin } from "./support/app.js";
 const EXPORTS = {
   uniscrypt:
     "UniscryptError configure engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt syncScrypt verify verifySync version",
-  "uniscrypt/migrate": "pbkdf2 verifyAndUpgrade",
+  "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
   "uniscrypt/bleskomat": "compare compareSync generateSalt hash hashSync",
 };

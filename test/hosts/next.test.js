@@ -70,10 +70,10 @@ afterAll(() => {
   rmSync(cwd, { recursive: true, force: true });
 });
 
-const ALL_WELL = ({
+const ALL_WELL = {
   ...passing("wasm", "few"),
   results: [true, true, expect.stringMatching(/^90cc4aa71d17e314/)],
-});
+};
 
 test.each(["node", "edge", "middleware"])("/%s answers", async (path) => {
   expect(await (await fetch(`${url}/${path}`)).json()).toEqual(ALL_WELL);
@@ -85,7 +85,5 @@ test("a client component answers", async () => {
   const page = await browser.newPage();
   await page.goto(url);
   const output = await page.waitForSelector("output", { timeout: 120_000 });
-  expect(JSON.parse(await output.evaluate((element) => element.textContent))).toEqual(
-    ALL_WELL,
-  );
+  expect(JSON.parse(await output.evaluate((element) => element.textContent))).toEqual(ALL_WELL);
 });

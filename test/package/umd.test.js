@@ -13,9 +13,9 @@ import { node } from "../support/process.js";
 const PATH = join(inject("project"), "node_modules/uniscrypt/dist/uniscrypt.min.js");
 const SOURCE = readFileSync(PATH, "utf8");
 
-test("is at most 28 KB gzipped, and has no bcrypt", () => {
+test("is at most 28 KB gzipped, and has none of uniscrypt/migrate", () => {
   expect(gzipSync(SOURCE).length).toBeLessThanOrEqual(28_000);
-  expect(SOURCE).not.toContain("Illegal salt");
+  expect(SOURCE).not.toMatch(/Illegal salt|AES-CTR|fbscrypt|signer/);
 });
 
 test("works under require(), with workers, and adds no global", async () => {

@@ -1,7 +1,8 @@
 import { log2 } from "../../scrypt/job.ts";
 import { utf8 } from "../../text.ts";
 import type { Codec } from "../codec.ts";
-import { ALPHANUMERIC, malformed, regroup, toAscii } from "../encoding.ts";
+import { ALPHANUMERIC, regroup, toAscii } from "../encoding.ts";
+import { malformed } from "../unreadable.ts";
 
 const DIGITS = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
@@ -25,9 +26,12 @@ const writeKey = (key: Uint8Array): string =>
     .slice(1)
     .reduce((text, digit) => DIGITS[digit] + text, "");
 
-/** `$7$` and then N, r, p, the salt, `$` and the key, from libsodium and libxcrypt. */
+/**
+ * `$7$` and then N, r, p, the salt, `$` and the key, from libsodium and libxcrypt. The NULs that
+ * fill libsodium's buffer may follow.
+ */
 export const crypt7: Codec = {
-  shape: /^\$7\$([./\dA-Za-z])([./\dA-Za-z]{5})([./\dA-Za-z]{5})(.*)\$([./\dA-Za-z]{43})$/,
+  shape: /^\$7\$([./\dA-Za-z])([./\dA-Za-z]{5})([./\dA-Za-z]{5})(.*)\$([./\dA-Za-z]{43})\0*$/,
   read: (ln, r, p, salt, key) => ({
     N: 2 ** readNumber(ln),
     r: readNumber(r),

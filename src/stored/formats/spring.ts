@@ -2,9 +2,12 @@ import { log2 } from "../../scrypt/job.ts";
 import type { Codec } from "../codec.ts";
 import { fromBase64, toPaddedBase64 } from "../encoding.ts";
 
-/** `{scrypt}$e0801$salt$key`, from Spring Security. The hex is log2 N << 16 | r << 8 | p. */
+/**
+ * `{scrypt}$e0801$salt$key`, from Spring Security. The hex is log2 N << 16 | r << 8 | p. The ID
+ * may have a suffix, as in `{scrypt@SpringSecurity_v5_8}`.
+ */
 export const spring: Codec = {
-  shape: /^(?:\{scrypt\})?\$([\da-fA-F]{5,8})\$([^$]*)\$([^$]*)$/,
+  shape: /^(?:\{scrypt[^{}]*\})?\$([\da-fA-F]{5,8})\$([^$]*)\$([^$]*)$/,
   read(hex, salt, key) {
     const packed = Number.parseInt(hex, 16);
     return {

@@ -5,7 +5,8 @@ import { equalBytes } from "../../bytes.ts";
 import { log2 } from "../../scrypt/job.ts";
 import { utf8 } from "../../text.ts";
 import type { Codec, Fields } from "../codec.ts";
-import { fromBase64, malformed, toBase64 } from "../encoding.ts";
+import { fromBase64, fromHex, toBase64 } from "../encoding.ts";
+import { malformed } from "../unreadable.ts";
 
 /** "scrypt", version 0, log2 N, r, p, the salt, a checksum of all that, and the HMAC. */
 function record({ N, r, p, salt, key }: Fields): Uint8Array {
@@ -20,11 +21,11 @@ function record({ N, r, p, salt, key }: Fields): Uint8Array {
   return bytes;
 }
 
-/** The header of a Tarsnap scrypt file in base64, from scrypt-kdf and node-scrypt. */
+/** The header of a Tarsnap scrypt file in base64 or hex, from scrypt-kdf and node-scrypt. */
 export const tarsnap: Codec = {
-  shape: /^(c2NyeXB0[A-Za-z\d+/]{120})$/,
+  shape: /^(?:\{SCRYPT\})?(c2NyeXB0[A-Za-z\d+/]{120}|736372797074[\da-fA-F]{180})$/,
   read(text) {
-    const bytes = fromBase64(text);
+    const bytes = text[0] === "c" ? fromBase64(text) : fromHex(text);
     const fields = {
       N: 2 ** bytes[7],
       r: createView(bytes).getUint32(8),

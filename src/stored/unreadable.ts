@@ -1,0 +1,45 @@
+/** Says why a stored hash cannot be read. No message holds any of it. */
+import { UniscryptError } from "../errors.ts";
+import { tryHost } from "../scrypt/host.ts";
+
+/** A stored hash that cannot be read. */
+export const unreadable = (why: string): UniscryptError =>
+  new UniscryptError("MALFORMED_HASH", `the stored hash ${why}`);
+
+/** A stored hash that breaks a rule of its layout. */
+export const malformed = (cause: string): UniscryptError => unreadable(`is malformed: ${cause}`);
+
+/** Whether an error is about a hash that cannot be read, for which a check is false. */
+export const isUnreadable = (error: unknown): error is UniscryptError =>
+  error instanceof UniscryptError && error.code === "MALFORMED_HASH";
+
+/** Runs `read`. If that finds the hash malformed, the error names `layout` and the remedy. */
+export function readAs<T>(layout: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!isUnreadable(error)) throw error;
+    const remedy = "If it was cut or changed, restore it or reset the password";
+    throw new UniscryptError(error.code, `${error.message} (read as ${layout}). ${remedy}`);
+  }
+}
+
+/** Whether a stored value is one of the usual marks of an account that has no password. */
+export const meansNoPassword = (text: string): boolean => /^($|[!*])/.test(text.trim());
+
+/** The messages that have been shown. There are only as many as there are causes. */
+const warned: string[] = [];
+
+/** Tells the program, or else the console, why a check of `stored` is about to be false. */
+export function reportUnreadable(
+  error: UniscryptError,
+  stored: string,
+  onUnreadable?: (error: UniscryptError) => void,
+): void {
+  if (onUnreadable) {
+    onUnreadable(error);
+  } else if (!meansNoPassword(stored) && !warned.includes(error.message)) {
+    warned.push(error.message);
+    tryHost(() => console.warn(`uniscrypt: no password can match, as ${error.message}`));
+  }
+}
