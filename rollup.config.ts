@@ -1,4 +1,4 @@
-import { readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { relative } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
@@ -6,12 +6,16 @@ import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
+import { MINIFY } from "./kernel/minify.ts";
+import { singlePage } from "./page/build.ts";
+import { KERNEL } from "./src/scrypt/lanes/wasm.generated.ts";
 
 const entries = {
   index: "src/index.ts",
   migrate: "src/migrate/index.ts",
   "scrypt-pwd": "src/compat/scrypt-pwd.ts",
   bleskomat: "src/compat/bleskomat.ts",
+  node: "src/compat/node.ts",
 };
 
 const external = ["bcryptjs", /^node:/];
@@ -47,8 +51,12 @@ const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), noT
 
 const OWN_CHUNK = /^(index|cli|compat|migrate)\b/;
 
+/** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
+const EXPORTS: OutputOptions = { exports: "named", esModule: false };
+
 /** Every entry shares the one `core` chunk, and so one engine and one pool. */
 const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOptions => ({
+  ...EXPORTS,
   dir: "dist",
   format,
   entryFileNames: `${dir}/[name].${extension}`,
@@ -68,22 +76,25 @@ const staticKernel: Plugin = {
     return this.resolve("./compile.workerd.ts", importer);
   },
   generateBundle() {
-    const [, hex] = readFileSync("src/scrypt/lanes/wasm.generated.ts", "utf8").split('"');
     this.emitFile({
       type: "asset",
       fileName: "workerd/kernel.wasm",
-      source: Buffer.from(hex, "hex"),
+      source: Buffer.from(KERNEL, "hex"),
     });
   },
 };
 
 const minify = terser({
-  ecma: 2020,
-  compress: { passes: 3, lhs_constants: false },
-  // Node finds the named exports of a CommonJS file by looking for this word.
-  mangle: { reserved: ["exports"] },
+  ...MINIFY,
   format: { comments: false, ascii_only: true, preamble: banner },
 });
+
+/** In the middle of the file, the kernel would hold like code further apart than gzip can see. */
+const kernelFirst: Plugin = {
+  name: "kernel-first",
+  renderChunk: (code) =>
+    code.replace(`"${KERNEL}"`, "KERNEL").replace('"use strict";', `$&const KERNEL="${KERNEL}";`),
+};
 
 for (const dir of ["esm", "cjs", "workerd"])
   rmSync(`dist/${dir}`, { recursive: true, force: true });
@@ -112,20 +123,27 @@ const config: RollupOptions[] = [
     input: entries,
     external: [...external, /^@noble/],
     plugins: [dts()],
-    // It warns that `Bytes` is not exported. That alias resolves to Buffer or Uint8Array.
-    onwarn: (warning, warn) => warning.message.includes("re-export: Bytes.") || warn(warning),
+    // It warns that the aliases for bytes are not exported. They resolve to Buffer or Uint8Array.
+    onwarn: (warning, warn) =>
+      /re-export: (BufferOr)?Bytes\./.test(warning.message) || warn(warning),
     output: [modules("esm", "es", "d.mts"), modules("cjs", "es", "d.cts")],
   },
   {
-    input: entries.index,
+    // The one object that this file gives is its own default export.
+    input: "src/api.ts",
     plugins: bundling(),
     output: {
       file: "dist/uniscrypt.min.js",
       format: "umd",
       name: "uniscrypt",
       noConflict: true,
-      plugins: [minify],
+      plugins: [minify, kernelFirst],
     },
+  },
+  {
+    input: "page/generator.js",
+    plugins: [singlePage],
+    output: { file: "dist/generator.html", format: "iife" },
   },
 ];
 

@@ -5,6 +5,7 @@ import { buildSync } from "esbuild";
 import { minify } from "terser";
 import loadWabt from "wabt";
 import { blockMixSource } from "./javascript.ts";
+import { MINIFY } from "./minify.ts";
 import { romix } from "./romix.ts";
 
 function write(name: string, source: string): void {
@@ -31,8 +32,7 @@ const [bundle] = buildSync({
   write: false,
 }).outputFiles;
 
-// The UMD file holds most of this code twice. Minified alike, the copies gzip well together.
-const worker = await minify(bundle.text, { module: true, ecma: 2020, compress: { passes: 3 } });
+const worker = await minify(bundle.text, { ...MINIFY, module: true });
 write(
   "pool/script",
   `/** The bundle of worker.ts. */

@@ -2,7 +2,7 @@
  * scryptROMix (RFC 7914, section 5) as a WebAssembly module, with one export for each form.
  * src/scrypt/lanes/kernel.ts describes the interface.
  */
-import { WIDTHS } from "../src/scrypt/lanes/kernel.ts";
+import { MAX_WIDTH, WIDTHS } from "../src/scrypt/lanes/kernel.ts";
 import { type BlockMix, inX, LAST, scalarBlockMix, vectorBlockMix } from "./block-mix.ts";
 import { add, each, get, int, locals, loop, params, range, set } from "./wat.ts";
 
@@ -35,7 +35,8 @@ const source = (step: string): string =>
 /** A form's export, and its BlockMix, which is apart so that an engine can optimise it sooner. */
 function form(name: string, width: number, blockMix: BlockMix): string {
   const lanes = range(width);
-  const addresses = lanes.map((lane) => `lane${lane}`);
+  // Every form takes as many addresses. Their locals then have equal numbers, and gzip well together.
+  const addresses = range(MAX_WIDTH).map((lane) => `lane${lane}`);
   const mixParams = ["size", "x", "y", ...addresses];
   const mix = blockMix(width);
   const step = `
@@ -49,7 +50,7 @@ function form(name: string, width: number, blockMix: BlockMix): string {
       ${locals("i32", ["at", "out"])} ${mix.locals}
       ${mix.body})
     (func (export "${name}") ${params(["size", "N", "step", "end", ...addresses])}
-      ${locals("i32", ["x", "y", "at", ...lanes.map((lane) => `entry${lane}`)])}
+      ${locals("i32", ["x", "y", "at", ...range(MAX_WIDTH).map((lane) => `entry${lane}`)])}
       ${loop("step", 1, get("end"), step)})`;
 }
 

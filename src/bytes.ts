@@ -3,13 +3,24 @@ import { checkSize } from "./checks.ts";
 import { invalid } from "./errors.ts";
 import { checkText, utf8 } from "./text.ts";
 
-/** Text, which is encoded as UTF-8, or bytes: a `Uint8Array`, a `Buffer` or an array of 0 to 255. */
-export type Input = string | ArrayLike<number>;
+/** Text, which is encoded as UTF-8, or bytes: a `Uint8Array`, an `ArrayBuffer` or a list of 0 to 255. */
+export type Input = string | ArrayLike<number> | ArrayBuffer;
+
+/**
+ * Bytes that this library returns: `Uint8Array<ArrayBuffer>`, which WebCrypto's types demand, in
+ * a spelling that TypeScript before 5.7 can read too.
+ */
+export type Bytes = ReturnType<Uint8Array["slice"]>;
+
+/** Whether a value is an `ArrayBuffer` or a shared one, from any realm. */
+export const isArrayBuffer = (value: unknown): value is ArrayBuffer =>
+  /^\[object (Shared)?ArrayBuffer\]$/.test(Object.prototype.toString.call(value));
 
 /** Checks an input and returns a copy of its bytes, for the caller to wipe. */
-export function toBytes(input: Input, name: string): Uint8Array {
-  if (typeof input === "string") return utf8(checkText(input, name));
-  const fault = `${name} must be a string, a Uint8Array or an array of integers from 0 to 255`;
+export function toBytes(given: Input, name: string): Uint8Array {
+  if (typeof given === "string") return utf8(checkText(given, name));
+  const input = isArrayBuffer(given) ? new Uint8Array(given) : given;
+  const fault = `${name} must be a string, a Uint8Array, an ArrayBuffer or an array of integers from 0 to 255`;
   const length = typeof input === "object" ? input?.length : -1;
   if (!Number.isInteger(length) || length < 0) throw invalid(fault);
   checkSize(length, name);

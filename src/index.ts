@@ -10,20 +10,6 @@
  * ```
  * @module
  */
-export type { Input } from "./bytes.ts";
-export { UniscryptError } from "./errors.ts";
-export { configure, engine } from "./scrypt/configure.ts";
-export type { Control } from "./scrypt/control.ts";
-export type { Limits } from "./scrypt/job.ts";
-export { scrypt, syncScrypt } from "./scrypt/scrypt.ts";
-export type { NativeScrypt } from "./scrypt/settings.ts";
-export { getHashId, getHashIdAsync } from "./site/hash-id.ts";
-export type { SiteOptions } from "./site/options.ts";
-export { getPassword, getPasswordAsync } from "./site/password.ts";
-export { normalizeService } from "./site/service.ts";
-export { hash, hashSync } from "./stored/hash.ts";
-export { hashPassword } from "./stored/hash-password.ts";
-export type { HashOptions } from "./stored/options.ts";
-export { needsRehash, type ParsedHash, parse } from "./stored/parse.ts";
-export { verify, verifySync } from "./stored/verify.ts";
-export { version } from "./version.ts";
+export * from "./api.ts";
+/** The same functions as one object, for code that imports scrypt-js's default export. */
+export * as default from "./api.ts";

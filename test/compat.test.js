@@ -24,7 +24,12 @@ describe("scrypt-pwd", () => {
     expect(pwd.opts()).toEqual(DEFAULTS);
     const stored = await pwd.hash("e\u0301");
     const parsed = pwd.parse(stored);
-    expect(parsed).toMatchObject({ cost: 16384, blockSize: 8, params: { n: 16384, r: 8, p: 1 } });
+    expect(parsed).toMatchObject({
+      id: "scrypt",
+      cost: 16384,
+      blockSize: 8,
+      params: { n: 16384, N: 16384, r: 8, p: 1 },
+    });
     expect(parsed.hash.toString("hex")).toBe(reference("e\u0301", parsed.salt, 16384, 8, 1, 32));
     expect(parsed.hashedPassword).toEqual(parsed.hash);
     expect(await pwd.verify("\u00e9", stored)).toBe(false);
@@ -32,6 +37,34 @@ describe("scrypt-pwd", () => {
 
   test.each(from("scrypt-pwd"))("verifies the original's hash %#", async (v) => {
     expect(await pwd.verify(v.password, v.hash, v.options)).toBe(true);
+  });
+
+  test.each([
+    ["a", Buffer.of(0xff, 0xfe, 1), "a\ufffd\ufffd\x01"],
+    [Buffer.of(0xc3), "x", "\ufffdx"],
+    [Uint8Array.of(1, 2, 3), "", "1,2,3"],
+    ["a", Uint8Array.of(4, 5), "a4,5"],
+    ["a", null, "anull"],
+  ])(
+    "verifies %o with the pepper %o, joined as bytes or as the original's text",
+    async (...row) => {
+      const [password, pepper, text] = row;
+      const key = Buffer.from(reference(text, "abc", 16, 8, 1, 32), "hex").toString("base64");
+      const options = { N: 16, pepper };
+      for (const stored of [
+        `$scrypt$n=16,r=8,p=1$YWJj$${key}`,
+        await pwd.hash(password, options),
+      ]) {
+        expect(await pwd.verify(password, stored, options)).toBe(true);
+        expect(await pwd.verify("wrong", stored, options)).toBe(false);
+      }
+    },
+  );
+
+  test("lets no object's name stand for its bytes", async () => {
+    const stored = await pwd.hash("[object ArrayBuffer]", { N: 16 });
+    expect(await pwd.verify(new ArrayBuffer(1), stored)).toBe(false);
+    expect(pwd.opts({ pepper: null }).pepper).toBeNull();
   });
 
   test("opts merges, resets and lets the short names win, for this entry alone", async () => {
@@ -81,6 +114,29 @@ describe("bleskomat", () => {
     expect(await bleskomat.compare(v.password, v.hash)).toBe(true);
     expect(bleskomat.compareSync("wrong", v.hash)).toBe(false);
   });
+
+  test("has every function of the original", async () => {
+    expect(Object.keys(bleskomat).sort()).toEqual(Object.keys(original).sort());
+    const args = ["a", Buffer.from("salt"), 40, { cost: 64 }];
+    expect(await bleskomat.createHash(...args)).toBe(original.createHashSync(...args));
+    expect(bleskomat.createHashSync(...args)).toBe(original.createHashSync(...args));
+  });
+
+  test.each(from("bleskomat"))(
+    "splits, joins and normalises hash %# as the original",
+    ({ hash }) => {
+      const unpadded = hash.replaceAll("=", "");
+      const { cost, salt, derivedKey } = original.deserializeHash(hash);
+      expect(bleskomat.deserializeHash(unpadded)).toEqual(original.deserializeHash(unpadded));
+      expect(bleskomat.normalizeHash(unpadded)).toBe(original.normalizeHash(unpadded));
+      for (const parts of [[salt, derivedKey], hash.split("$").slice(-2)]) {
+        expect(bleskomat.serializeHash(cost, ...parts)).toBe(
+          original.serializeHash(cost, ...parts),
+        );
+      }
+      expect(() => bleskomat.serializeHash(3, salt, derivedKey)).toThrow(fault("INVALID_ARGUMENT"));
+    },
+  );
 
   test("writes a string salt so that the original verifies it", () => {
     expect(original.compareSync("a", bleskomat.hashSync("a", "sält!", 32, { cost: 16 }))).toBe(

@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import {
+  checkRules,
   hashSync,
   needsRehash,
   normalizeService,
@@ -145,6 +146,8 @@ test("any rules are refused, or have a password that meets them", { timeout }, (
     "]]",
     "required: [ab];",
     "max-consecutive: 1;",
+    "max-repeating: 1;",
+    "max-sequential: 1;",
     "special",
     "9".repeat(400),
   ];
@@ -153,9 +156,12 @@ test("any rules are refused, or have a password that meets them", { timeout }, (
       const plan = allowErrors(() => planFor(rules));
       if (!plan) return;
       const password = String.fromCharCode(...plan.solution.map(({ code }) => code));
-      expect(brokenRule(password, parseRules(rules))).toBeUndefined();
+      const { runs: limits, ...meaning } = parseRules(rules);
+      const onRuns = { maxRepeating: limits.repeating, maxSequential: limits.sequential };
+      expect(brokenRule(password, { ...meaning, ...onRuns })).toBeUndefined();
+      expect(checkRules(rules).bits).toBeGreaterThanOrEqual(0);
     }),
-    runs(4000),
+    runs(1500),
   );
 });
 

@@ -25,7 +25,16 @@ test("no imports go round in a circle", () => {
 });
 
 test("imports point down the layers", () => {
-  const LAYERS = { scrypt: 1, site: 2, stored: 2, "index.ts": 3, cli: 3, compat: 3, migrate: 3 };
+  const LAYERS = {
+    scrypt: 1,
+    site: 2,
+    stored: 2,
+    "api.ts": 3,
+    "index.ts": 3,
+    cli: 3,
+    compat: 3,
+    migrate: 3,
+  };
   const layer = (file) => LAYERS[file.split("/")[0]] ?? 0;
   const upward = files.flatMap((file) =>
     importsOf(file)

@@ -47,7 +47,23 @@ describe("the language", () => {
   test("the strictest of repeated bounds holds", () => {
     const rules =
       "minlength: 9; minlength: 8; maxlength: 10; maxlength: 11; max-consecutive: 2; max-consecutive: 3";
-    expect(parseRules(rules)).toMatchObject({ minlength: 9, maxlength: 10, maxConsecutive: 2 });
+    expect(parseRules(rules)).toMatchObject({
+      minlength: 9,
+      maxlength: 10,
+      runs: { repeating: 2, sequential: 2 },
+    });
+    const mixed = "max-repeating: 1; max-consecutive: 3; MAX-SEQUENTIAL: 4; max-repeating: 2";
+    expect(parseRules(mixed).runs).toEqual({ repeating: 1, sequential: 3 });
+  });
+
+  test.each([
+    ["allowed: ; maxlength: 0", "minlength: 1"],
+    ["maxlength: 0; maxlength: 9; required: digit; allowed:", "maxlength: 9; required: digit"],
+    ["max-repeating: 2; max-sequential: 2", "max-consecutive: 2"],
+    ["max-repeating: 20; max-sequential: 99", "minlength: 1"],
+    ["max-consecutive: 3; max-repeating: 2", "max-sequential: 3; max-repeating: 2"],
+  ])("%j means %j", (rules, same) => {
+    expect(derive(rules)).toEqual(derive(same));
   });
 
   test.each([
@@ -67,6 +83,9 @@ describe("the language", () => {
     ["minlength: 129", /the most is 128/],
     ["maxlength: 1; required: digit; required: digit", /need 2/],
     ["max-consecutive: 0", /max-consecutive/],
+    ["max-sequential: 0", /max-sequential/],
+    ["required: ;", /expected upper/],
+    ["allowed: [a]; max-repeating: 19", /max-repeating/],
     ["allowed: [ab]; max-consecutive: 1", /max-consecutive/],
     [
       `${"required: [z];".repeat(65)} allowed: lower; max-consecutive: 1; minlength: 128`,
@@ -122,6 +141,9 @@ describe("the password", () => {
       getPassword("a.b", "c", "other", { rules }),
       getPassword("a.b", "c", "id", { rules, variant: "2" }),
       getPassword("a.b", "c", "id", { rules, length: 21 }),
+      ...["consecutive", "repeating", "sequential"].map((kind) =>
+        getPassword("a.b", "c", "id", { rules: `max-${kind}: 2` }),
+      ),
       getPassword("a.b", "c", "id", { rules: "required: digit; allowed: unicode" }),
     ];
     expect(new Set(results.map(({ hash }) => hash)).size).toBe(results.length);
@@ -154,20 +176,22 @@ describe("the password", () => {
 describe("generated rules", () => {
   const bracket = (set) =>
     `[${set.includes("-") ? "-" : ""}${set.replace(/[-\]]/g, "")}${set.includes("]") ? "]" : ""}]`;
-  const write = ({ allowed, required, minlength, maxlength, maxConsecutive }) =>
+  const write = ({ allowed, required, minlength, maxlength, maxRepeating, maxSequential }) =>
     `${required.map((set) => `required: ${bracket(set)}; `).join("")}allowed: ${bracket(allowed)};
-    minlength: ${minlength}; maxlength: ${maxlength}; max-consecutive: ${maxConsecutive}`;
+    minlength: ${minlength}; maxlength: ${maxlength}; max-repeating: ${maxRepeating}; max-sequential: ${maxSequential}`;
+  const limit = fc.integer({ min: 1, max: 3 });
   const rulesOver = (characters, maxRequired, maxLength) => {
     const set = fc.subarray([...characters], { minLength: 1 }).map((list) => list.join(""));
     const required = fc.array(set, { maxLength: maxRequired, size: "max" });
     return fc
-      .tuple(set, required, fc.integer({ min: 1, max: maxLength }), fc.integer({ min: 1, max: 3 }))
-      .map(([extra, required, length, maxConsecutive]) => ({
+      .tuple(set, required, fc.integer({ min: 1, max: maxLength }), limit, limit)
+      .map(([extra, required, length, maxRepeating, maxSequential]) => ({
         allowed: [...new Set(extra + required.join(""))].join(""),
         required,
         minlength: length,
         maxlength: length,
-        maxConsecutive,
+        maxRepeating,
+        maxSequential,
       }));
   };
 
@@ -190,13 +214,13 @@ describe("generated rules", () => {
   });
 
   test("pruning never changes which solution is first, since passwords depend on it", () => {
-    function plainSearch(sets, maxConsecutive, start = "") {
-      if (brokenRule(start, { allowed: "abcd", required: [], maxConsecutive })) return undefined;
+    function plainSearch(sets, limits, start = "") {
+      if (brokenRule(start, { allowed: "abcd", required: [], ...limits })) return undefined;
       if (sets.length === 0) return start;
       for (const set of new Set(sets.toSorted().sort((a, b) => a.length - b.length))) {
         for (const character of set) {
           const rest = sets.toSpliced(sets.indexOf(set), 1);
-          const found = plainSearch(rest, maxConsecutive, start + character);
+          const found = plainSearch(rest, limits, start + character);
           if (found) return found;
         }
       }
@@ -204,9 +228,13 @@ describe("generated rules", () => {
     const set = fc.constantFrom("a", "b", "c", "d", "ab", "bc", "ac", "bd");
     const sets = fc.array(set, { minLength: 1, maxLength: 8, size: "max" });
     fc.assert(
-      fc.property(sets, fc.integer({ min: 1, max: 2 }), (sets, limit) => {
-        const found = firstSolution(sets, limit)?.map(({ code }) => String.fromCharCode(code));
-        expect(found?.join("")).toBe(plainSearch(sets, limit));
+      fc.property(sets, limit, limit, (sets, repeating, sequential) => {
+        const found = firstSolution(sets, { repeating, sequential })?.map(({ code }) =>
+          String.fromCharCode(code),
+        );
+        expect(found?.join("")).toBe(
+          plainSearch(sets, { maxRepeating: repeating, maxSequential: sequential }),
+        );
       }),
       { seed: 3, numRuns: 5000 },
     );
@@ -269,6 +297,11 @@ describe("evenness", () => {
   test("a required character is as likely at each position", () => {
     const places = many("maxlength: 8; required: [0]; allowed: lower").map((p) => p.indexOf("0"));
     expect(unevenness(places, 8)).toBeLessThan(4);
+  });
+
+  test("under one limit, the other kind of run stays possible, and as likely", () => {
+    expect(unevenness(many("maxlength: 4; allowed: [abc]; max-repeating: 1"), 24)).toBeLessThan(4);
+    expect(unevenness(many("maxlength: 4; allowed: [abd]; max-sequential: 1"), 41)).toBeLessThan(4);
   });
 
   test("under max-consecutive, every password is as likely", () => {

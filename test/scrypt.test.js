@@ -59,7 +59,13 @@ describe.each(BACKENDS)("on %s", (backend) => {
     const expected = reference("abc", "\ud800x", 4, 1, 1, 8);
     const foreign = runInNewContext("new Uint8Array([0, 97, 98, 99]).subarray(1)");
     const arrayLike = { length: 3, 0: 97, 1: 98, 2: 99 };
-    for (const password of [[97, 98, 99], Buffer.from("abc"), foreign, arrayLike]) {
+    for (const password of [
+      [97, 98, 99],
+      Buffer.from("abc"),
+      foreign,
+      foreign.slice().buffer,
+      arrayLike,
+    ]) {
       expect(hex(syncScrypt(password, "\ud800x", 4, 1, 1, 8))).toBe(expected);
     }
   });
@@ -83,7 +89,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
     [["a", "b", 16, 1, 1], /^dkLen /],
     [[null, "b", 16, 1, 1, 32], /^password /],
     [[42, "b", 16, 1, 1, 32], /^password /],
-    [[new ArrayBuffer(4), "b", 16, 1, 1, 32], /^password /],
+    [[new DataView(new ArrayBuffer(4)), "b", 16, 1, 1, 32], /^password /],
     [["a", [256], 16, 1, 1, 32], /^salt /],
     [["a", [-1], 16, 1, 1, 32], /^salt /],
     [["a", ["1"], 16, 1, 1, 32], /^salt /],

@@ -8,6 +8,7 @@ import { secrets } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { readSettings as readSiteSettings, type SiteOptions } from "../site/options.ts";
 import { getPasswordAsync } from "../site/password.ts";
+import { checkRules } from "../site/rules/check.ts";
 import { checkWritable, hash } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
 import type { Flags, Given } from "./arguments.ts";
@@ -15,6 +16,7 @@ import { inspect } from "./inspect.ts";
 import { withProgress } from "./progress.ts";
 import { describe } from "./report.ts";
 import { readSecret } from "./secret.ts";
+import { warn, warnOfSlip } from "./warnings.ts";
 
 /** Text to print, and whether the exit code is 0 or 1. */
 type Verdict = { text: string; passed: boolean };
@@ -65,12 +67,23 @@ async function password(given: Given): Promise<string> {
     legacy,
   };
   readSiteSettings(options);
+  warnOfSlip("the ID", id);
+  warnOfSlip("the hash ID", givenHashId);
+  warnOfSlip("the variant", given.text("variant"));
+  if (options.rules !== undefined) {
+    checkRules(options.rules, { length: options.length }).warnings.forEach(warn);
+  }
   const hashId = givenHashId ?? (await getHashIdAsync(id as string, { legacy }));
   const master = await readSecret("Master password: ");
   const { pass } = await withProgress((control) =>
     getPasswordAsync(master, given.operand, hashId, { ...options, ...control }),
   );
   return pass;
+}
+
+function idCommand(given: Given): Promise<string> {
+  warnOfSlip("the ID", given.operand);
+  return getHashIdAsync(given.operand, { legacy: given.has("legacy") });
 }
 
 async function hashCommand(given: Given): Promise<string> {
@@ -123,7 +136,7 @@ export const COMMANDS: Map<string, Command> = new Map(
     id: {
       operand: "id",
       flags: { legacy: SWITCH },
-      run: (given) => getHashIdAsync(given.operand, { legacy: given.has("legacy") }),
+      run: idCommand,
     },
     hash: { flags: HASH_FLAGS, run: hashCommand },
     verify: { operand: "stored", flags: STORED_FLAGS, run: verifyCommand },

@@ -5,6 +5,7 @@ import { MIB } from "../checks.ts";
 import { invalid, overLimit } from "../errors.ts";
 import { decodeSecret } from "./decode.ts";
 import { ask } from "./prompt.ts";
+import { warnOfSlip } from "./warnings.ts";
 
 /** The longest password as UTF-16, with a byte-order mark and CRLF. */
 const MAX_INPUT = 2 * MIB + 6;
@@ -19,7 +20,9 @@ async function readStandardInput(): Promise<string> {
       length += chunk.length;
       if (length > MAX_INPUT) throw overLimit("password must be at most 1 MiB");
     }
-    return decodeSecret(bytes.subarray(0, length));
+    const secret = decodeSecret(bytes.subarray(0, length));
+    warnOfSlip("the password", secret);
+    return secret;
   } finally {
     bytes.fill(0);
   }

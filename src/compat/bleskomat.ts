@@ -5,14 +5,17 @@
  */
 import { type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkOptions } from "../checks.ts";
+import { checkCost } from "../scrypt/job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { fromBase64 } from "../stored/encoding.ts";
+import { bleskomat } from "../stored/formats/bleskomat.ts";
 import { hashSteps } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, MAX_STORED, MIN_KEY, readSettings } from "../stored/options.ts";
-import { readStored } from "../stored/parse.ts";
+import { readStored, type Stored } from "../stored/parse.ts";
 import { randomSalt } from "../stored/salt.ts";
 import { malformed } from "../stored/unreadable.ts";
 import { verifySteps } from "../stored/verify.ts";
-import { asBuffer, type Bytes } from "./buffer.ts";
+import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
 type Options = Pick<
   HashOptions,
@@ -36,9 +39,14 @@ function hashWithSalt(
   return hashSteps(secret, password, settings, bytes);
 }
 
+function readOwn(stored: string): Stored {
+  const fields = readStored(stored);
+  if (fields.format !== "bleskomat") throw malformed("it does not start with $scrypt$1$");
+  return fields;
+}
+
 function compareSteps(secret: Secret, password: Input, stored: string): Steps<boolean> {
-  if (readStored(stored).format !== "bleskomat")
-    throw malformed("it does not start with $scrypt$1$");
+  readOwn(stored);
   return verifySteps(secret, password, stored, readSettings(FORMAT));
 }
 
@@ -64,6 +72,12 @@ export function hashSync(secret: Input, salt: Input, keylen?: number, options?: 
   return runSync((mark) => hashWithSalt(mark, secret, salt, keylen, options));
 }
 
+/** Another name for {@link hash}. */
+export const createHash: typeof hash = hash;
+
+/** Another name for {@link hashSync}. */
+export const createHashSync: typeof hashSync = hashSync;
+
 /** Checks a secret against a hash, comparing in constant time. A malformed hash is an error. */
 export function compare(secret: Input, stored: string): Promise<boolean> {
   return runAsync((mark) => compareSteps(mark, secret, stored));
@@ -75,6 +89,33 @@ export function compareSync(secret: Input, stored: string): boolean {
 }
 
 /** Returns random bytes, 20 by default. */
-export function generateSalt(numBytes?: number): Bytes {
+export function generateSalt(numBytes?: number): BufferOrBytes {
   return asBuffer(randomSalt(checkInteger(numBytes || 20, "numBytes", 1, MAX_STORED)));
+}
+
+/** Writes the parts of a hash as text. As in the original, a part that is a string is base64. */
+export function serializeHash(cost: number, salt: Input, derivedKey: Input): string {
+  const bytes = (part: Input, name: string): Uint8Array =>
+    typeof part === "string" ? fromBase64(part) : toBytes(part, name);
+  const costs = { N: cost, r: 8, p: 1 };
+  checkCost(costs);
+  const key = bytes(derivedKey, "derivedKey");
+  checkInteger(key.length, "the length of derivedKey", MIN_KEY);
+  return bleskomat.write({ ...costs, salt: bytes(salt, "salt"), key });
+}
+
+/** Splits a hash into its parts, or throws an error that says why it cannot. */
+export function deserializeHash(stored: string): {
+  cost: number;
+  derivedKey: BufferOrBytes;
+  keylen: number;
+  salt: BufferOrBytes;
+} {
+  const { N, salt, key } = readOwn(stored);
+  return { cost: N, derivedKey: asBuffer(key), keylen: key.length, salt: asBuffer(salt) };
+}
+
+/** A hash as {@link hash} would write it, with its base64 padded. */
+export function normalizeHash(stored: string): string {
+  return bleskomat.write(readOwn(stored));
 }

@@ -1,10 +1,17 @@
-/** A `Buffer` where Node's types are loaded, else a `Uint8Array`. */
-export type Bytes = typeof globalThis extends { Buffer: { alloc(size: number): infer B } }
-  ? B
-  : Uint8Array;
+import type { Bytes } from "../bytes.ts";
 
-/** The bytes as a `Buffer` where that global exists, as the original packages return them. */
-export function asBuffer(bytes: Uint8Array): Bytes {
-  const { Buffer } = globalThis as { Buffer?: { from(bytes: Uint8Array): Uint8Array } };
-  return (Buffer ? Buffer.from(bytes) : bytes) as Bytes;
+/** A `Buffer` where Node's types are loaded, else a `Uint8Array`. */
+export type BufferOrBytes = typeof globalThis extends { Buffer: { alloc(size: number): infer B } }
+  ? B
+  : Bytes;
+
+/**
+ * The bytes as a `Buffer` where that global exists, as the original packages return them. It shares
+ * their memory: a copy would lie in Node's pool, beside other data.
+ */
+export function asBuffer(bytes: Uint8Array): BufferOrBytes {
+  type From = (buffer: ArrayBufferLike, offset: number, length: number) => Uint8Array;
+  const { Buffer } = globalThis as { Buffer?: { from: From } };
+  const result = Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
+  return result as BufferOrBytes;
 }

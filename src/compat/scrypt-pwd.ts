@@ -3,9 +3,11 @@
  *
  * @module
  */
-import type { Input } from "../bytes.ts";
-import { checkOptions } from "../checks.ts";
+import { concatBytes } from "@noble/hashes/utils.js";
+import { equalBytes, type Input, toBytes } from "../bytes.ts";
+import { checkOptions, MIB } from "../checks.ts";
 import { UniscryptError } from "../errors.ts";
+import { secrets } from "../scrypt/steps.ts";
 import { hash as hashWith } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, readSettings } from "../stored/options.ts";
 import {
@@ -14,17 +16,21 @@ import {
   parse as parseWith,
 } from "../stored/parse.ts";
 import { verify as verifyWith } from "../stored/verify.ts";
-import { asBuffer, type Bytes } from "./buffer.ts";
+import { utf8 } from "../text.ts";
+import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
-type Options = Omit<HashOptions, "format" | "normalize" | "maxwork" | "onUnreadable">;
+type Options = Omit<HashOptions, "format" | "normalize" | "maxwork" | "onUnreadable" | "pepper"> & {
+  pepper?: Input | null;
+};
 
 type Defaults = Required<Omit<Options, "N" | "r" | "p">>;
 
 type Parsed = Omit<ParsedHash, "salt" | "hashedPassword"> & {
-  salt: Bytes;
-  hashedPassword: Bytes;
-  hash: Bytes;
-  params: { n: number; r: number; p: number };
+  salt: BufferOrBytes;
+  hashedPassword: BufferOrBytes;
+  hash: BufferOrBytes;
+  id: "scrypt";
+  params: { n: number; N: number; r: number; p: number };
 };
 
 const ORIGINAL: Defaults = {
@@ -53,10 +59,13 @@ function merged(changes: Options | undefined): Defaults {
   return result as Defaults;
 }
 
-const optionsFor = (changes: Options | undefined): HashOptions => ({
-  ...merged(changes),
+const asHashOptions = ({ pepper, ...rest }: Defaults): HashOptions => ({
+  ...rest,
+  pepper: pepper ?? "",
   normalize: false,
 });
+
+const optionsFor = (changes: Options | undefined): HashOptions => asHashOptions(merged(changes));
 
 /**
  * Merges `changes` into this entry's defaults, and returns a copy of them. `undefined` resets one.
@@ -68,7 +77,7 @@ const optionsFor = (changes: Options | undefined): HashOptions => ({
  */
 export function opts(changes?: Options): Defaults {
   const next = merged(changes);
-  readSettings(next);
+  readSettings(asHashOptions(next));
   defaults = next;
   return { ...next };
 }
@@ -78,14 +87,36 @@ export async function hash(password: Input, options?: Options): Promise<string> 
   return await hashWith(password, optionsFor(options));
 }
 
+/**
+ * `password + pepper`, as the original joins them, where that is not what their bytes joined give.
+ * So a binary `Buffer` loses bytes, a `Uint8Array` becomes "1,2,3", and null becomes "null".
+ */
+function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | undefined {
+  // Any other object reads "[object …]" whatever it holds, and would stand for every password.
+  const hasText =
+    typeof password === "string" || Array.isArray(password) || ArrayBuffer.isView(password);
+  if (!hasText) return undefined;
+  const text = `${password}${pepper}`;
+  const [secret, wipe] = secrets();
+  try {
+    const parts = [secret(toBytes(password, "password")), secret(toBytes(pepper ?? "", "pepper"))];
+    const joined = secret(utf8(text));
+    return joined.length > MIB || equalBytes(secret(concatBytes(...parts)), joined)
+      ? undefined
+      : text;
+  } finally {
+    wipe();
+  }
+}
+
 /** Checks a password. As in the original, it is false for anything that is not an scrypt hash. */
 export async function verify(password: Input, stored: string, options?: Options): Promise<boolean> {
+  const text = typeof stored === "string" ? stored : "";
+  const settings = optionsFor(options);
+  const joined = joinedAsText(password, merged(options).pepper);
   try {
-    return await verifyWith(
-      password,
-      typeof stored === "string" ? stored : "",
-      optionsFor(options),
-    );
+    if (await verifyWith(password, text, settings)) return true;
+    return joined !== undefined && (await verifyWith(joined, text, { ...settings, pepper: "" }));
   } catch (error) {
     if (error instanceof UniscryptError && error.code === "UNSUPPORTED_HASH") return false;
     throw error;
@@ -101,6 +132,13 @@ export function needsRehash(stored: string, options?: Options): boolean {
 export function parse(stored: string, options?: Options): Parsed {
   const parsed = parseWith(stored, optionsFor(options));
   const key = asBuffer(parsed.hashedPassword);
-  const params = { n: parsed.cost, r: parsed.blockSize, p: parsed.parallelization };
-  return { ...parsed, salt: asBuffer(parsed.salt), hashedPassword: key, hash: key, params };
+  const params = { n: parsed.cost, N: parsed.cost, r: parsed.blockSize, p: parsed.parallelization };
+  return {
+    ...parsed,
+    id: "scrypt",
+    salt: asBuffer(parsed.salt),
+    hashedPassword: key,
+    hash: key,
+    params,
+  };
 }

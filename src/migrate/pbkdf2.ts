@@ -1,7 +1,7 @@
 import { sha1 } from "@noble/hashes/legacy.js";
 import { pbkdf2Async } from "@noble/hashes/pbkdf2.js";
 import { sha256, sha512 } from "@noble/hashes/sha2.js";
-import { type Input, toBytes } from "../bytes.ts";
+import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkSize } from "../checks.ts";
 import { invalid } from "../errors.ts";
 import { secrets } from "../scrypt/steps.ts";
@@ -23,7 +23,7 @@ export async function derivePbkdf2(
   iterations: number,
   keylen: number,
   digest: Digest,
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   try {
     const key = await crypto.subtle.importKey("raw", password as BufferSource, "PBKDF2", false, [
       "deriveBits",
@@ -52,7 +52,7 @@ export async function pbkdf2(
   iterations: number,
   keylen: number,
   digest: "sha1" | "sha256" | "sha512",
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   checkInteger(iterations, "iterations", 1, 2 ** 31 - 1);
   checkSize(checkInteger(keylen, "keylen", 1), "keylen");
   const name = typeof digest === "string" ? digest.toLowerCase().replace("-", "") : "";

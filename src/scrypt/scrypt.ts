@@ -1,6 +1,7 @@
 /** Key derivation, with the signatures of scrypt-js. */
-import { type Input, toBytes } from "../bytes.ts";
+import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkOptions, checkSize } from "../checks.ts";
+import { invalid } from "../errors.ts";
 import { CONTROL, type Control } from "./control.ts";
 import { type Cost, checkCost, checkLimits, LIMITS, type Limits, readLimits } from "./job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "./steps.ts";
@@ -13,7 +14,12 @@ function* scryptSteps(
   cost: Cost,
   dkLen: number,
   limits: Limits,
-): Steps<Uint8Array> {
+): Steps<Bytes> {
+  if (typeof cost.r !== "number" && dkLen === undefined) {
+    throw invalid(
+      "the arguments must be password, salt, N, r, p and dkLen: for node:crypto's, import uniscrypt/node",
+    );
+  }
   checkCost(cost);
   checkSize(checkInteger(dkLen, "dkLen", 1), "dkLen");
   const key = yield {
@@ -47,7 +53,7 @@ export function scrypt(
   p: number,
   dkLen: number,
   progress?: Control["onProgress"] | (Control & Limits),
-): Promise<Uint8Array> {
+): Promise<Bytes> {
   // scrypt-js takes any falsy value for "no callback".
   const options: Control & Limits =
     typeof progress === "function" ? { onProgress: progress } : progress || {};
@@ -73,7 +79,7 @@ export function syncScrypt(
   p: number,
   dkLen: number,
   limits?: Limits,
-): Uint8Array {
+): Bytes {
   return runSync((secret) =>
     scryptSteps(secret, password, salt, { N, r, p }, dkLen, checkOptions(limits, LIMITS)),
   );

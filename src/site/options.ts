@@ -39,6 +39,10 @@ export function readLegacy(
   return checkFlag(checkOptions(options, ["legacy", ...extra]).legacy, "legacy", false);
 }
 
+/** A length that a form gave as digits becomes a number. The caller checks its range. */
+export const readLength = (length: unknown): unknown =>
+  typeof length === "string" && /^[1-9]\d*$/.test(length) ? Number(length) : length;
+
 /** Checks the options of `getPassword`, which may also hold the names in `extra`. */
 export function readSettings(
   options: SiteOptions | undefined,
@@ -50,10 +54,7 @@ export function readSettings(
     given.variant === undefined || given.variant === false
       ? ""
       : siteText(given.variant, "variant", legacy);
-  const length =
-    typeof given.length === "string" && /^[1-9]\d*$/.test(given.length)
-      ? Number(given.length)
-      : given.length;
+  const length = readLength(given.length);
 
   if (given.rules !== undefined) {
     const clash = legacy ? "legacy" : SETS.find((name) => given[name] !== undefined);

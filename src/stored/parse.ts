@@ -1,4 +1,5 @@
 /** Reads stored hashes, which are untrusted input. */
+import type { Bytes } from "../bytes.ts";
 import { checkString } from "../checks.ts";
 import { CONTROL } from "../scrypt/control.ts";
 import { isValidN } from "../scrypt/job.ts";
@@ -20,9 +21,9 @@ export type ParsedHash = {
   /** scrypt's p. */
   parallelization: number;
   /** The salt, as scrypt is given it. */
-  salt: Uint8Array;
+  salt: Bytes;
   /** The stored key. In the `tarsnap` format, the HMAC. */
-  hashedPassword: Uint8Array;
+  hashedPassword: Bytes;
 };
 
 /** A stored hash that has been read. */
@@ -82,7 +83,14 @@ function readUnder(stored: string, { format, strict, params }: Settings): Stored
  */
 export function parse(stored: string, options?: HashOptions): ParsedHash {
   const { format, N, r, p, salt, key } = readUnder(stored, readSettings(options, CONTROL));
-  return { format, cost: N, blockSize: r, parallelization: p, salt, hashedPassword: key };
+  return {
+    format,
+    cost: N,
+    blockSize: r,
+    parallelization: p,
+    salt: salt as Bytes,
+    hashedPassword: key as Bytes,
+  };
 }
 
 /** Whether a hash has the format and parameters of the settings. */

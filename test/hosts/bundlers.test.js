@@ -1,3 +1,5 @@
+import { gzipSync } from "node:zlib";
+import { transformSync } from "esbuild";
 import { JSDOM } from "jsdom";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { vectors } from "../support/helpers.js";
@@ -19,15 +21,24 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
       import { verifyAndUpgrade } from "uniscrypt/migrate";
       import * as pwd from "uniscrypt/scrypt-pwd";
       import * as bleskomat from "uniscrypt/bleskomat";
+      import { scryptSync } from "uniscrypt/node";
       window.result = verifyAndUpgrade("${old.password}", "${old.hash}", { N: 16 }).then(async (r) => [
         engine(),
         await verify("${old.password}", r.upgraded),
         await pwd.verify("a", await bleskomat.hash("a", "salt")),
+        scryptSync("", "", 1, { N: 16, r: 1 })[0],
       ].join());`;
     const { warnings, code } = await bundle(name, inject("project"), source);
     expect(warnings).toEqual([]);
     expect(code).toContain("Illegal salt");
-    expect(await runInPage(code)).toBe("wasm-simd,true,true");
+    expect(await runInPage(code)).toBe("wasm-simd,true,true,119");
+  });
+
+  test("gives an app that imports only scrypt at most 20 KB of it, gzipped", async () => {
+    const source = 'import { scrypt } from "uniscrypt"; window.result = scrypt;';
+    const { code } = await bundle(name, inject("project"), source);
+    const small = name === "esbuild" ? transformSync(code, { minify: true }).code : code;
+    expect(gzipSync(small).length).toBeLessThanOrEqual(20_000);
   });
 
   test("gives hashPassword alone no format codec, site scheme or bcrypt", async () => {

@@ -4,15 +4,17 @@ import { pathToFileURL } from "node:url";
 import { expect, inject, test } from "vitest";
 import { version } from "../../src/index.ts";
 import { vectors } from "../support/helpers.js";
-import { bin, folder, node, projectWith, ROOT, run, succeed } from "../support/process.js";
-import { hostBin } from "./support/app.js";
+import { folder, node, projectWith, ROOT, run, succeed } from "../support/process.js";
+import { HOSTS, hostBin } from "./support/app.js";
 
 const EXPORTS = {
   uniscrypt:
-    "UniscryptError configure engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt syncScrypt verify verifySync version",
+    "UniscryptError checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt syncScrypt verify verifySync version",
   "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
-  "uniscrypt/bleskomat": "compare compareSync generateSalt hash hashSync",
+  "uniscrypt/bleskomat":
+    "compare compareSync createHash createHashSync deserializeHash generateSalt hash hashSync normalizeHash serializeHash",
+  "uniscrypt/node": "scrypt scryptSync",
 };
 
 /** Loads every entry both ways, and checks its names, a result, and that they share one kernel. */
@@ -26,7 +28,7 @@ async function expectToWork(cwd) {
       WebAssembly.Module = new Proxy(WebAssembly.Module, { construct: (M, [b]) => ++compiles && new M(b) });
       const entries = await Promise.all(${JSON.stringify(Object.keys(EXPORTS))}.map(${load}));
       const effects = compiles + Object.getOwnPropertyNames(globalThis).length - globals;
-      const [main, migrate, pwd, bleskomat] = entries;
+      const [main, migrate, pwd, bleskomat, node] = entries;
       console.log(JSON.stringify({
         names: entries.map((entry) => Object.keys(entry).sort().join(" ")),
         effects,
@@ -36,6 +38,8 @@ async function expectToWork(cwd) {
           await main.verify("a", await pwd.hash("a")),
           await main.verify("a", await bleskomat.hash("a", "salt")),
           await bleskomat.compare("a", "").catch((error) => error instanceof main.UniscryptError),
+          node.scryptSync("", "", 1, { N: 16, r: 1 })[0] === 119,
+          main.default.scrypt === main.scrypt,
         ],
         compiles,
       }));`;
@@ -43,7 +47,7 @@ async function expectToWork(cwd) {
       names: Object.values(EXPORTS),
       effects: 0,
       pass: site.pass,
-      valid: [true, true, true, true],
+      valid: Array(6).fill(true),
       compiles: 1,
     });
   }
@@ -78,21 +82,41 @@ test("publint and attw are clean", async () => {
   expect(await succeed(hostBin("attw"), [inject("tarball")])).toContain("No problems found");
 });
 
-test("the types serve a strict program, by import and by require", async () => {
-  const program = `import * as u from "uniscrypt";
-    import { verifyAndUpgrade } from "uniscrypt/migrate";
-    import { generateSalt } from "uniscrypt/bleskomat";
+test.each([
+  ["5.0", join(HOSTS, "node_modules/typescript5.0")],
+  ["5.9", join(HOSTS, "node_modules/typescript5.9")],
+  ["6", join(ROOT, "node_modules/typescript")],
+])(
+  "the types serve a strict program in TypeScript %s, by import and by require",
+  async (_, tsc) => {
+    const program = `import * as u from "uniscrypt";
+    import { pbkdf2, verifyAndUpgrade } from "uniscrypt/migrate";
+    import { deserializeHash, generateSalt } from "uniscrypt/bleskomat";
+    import { parse } from "uniscrypt/scrypt-pwd";
+    import { scrypt, scryptSync } from "uniscrypt/node";
     const options: u.HashOptions = { format: "crypt7" };
     export const names: string[] = ["a"].map(u.normalizeService);
     export const hashes: Promise<string>[] = ["a"].map(u.hashPassword);
     export const key: Promise<Uint8Array> = u.scrypt("a", generateSalt(), 2, 1, 1, 1, () => {});
     export const valid: Promise<{ valid: boolean }> = verifyAndUpgrade("a", "b", options);
+    export const inferred = [u.syncScrypt(new ArrayBuffer(1), [1], 2, 1, 1, 1), generateSalt()];
+    export const later = pbkdf2("a", "b", 1, 1, "sha1");
+    const use = (bytes: BufferSource) => crypto.subtle.importKey("raw", bytes, "AES-GCM", false, []);
+    key.then(async () => use(await u.scrypt("a", "b", 2, 1, 1, 32)));
+    later.then(use);
+    scrypt("a", new DataView(new ArrayBuffer(1)), 32, (_error, derived) => use(derived));
+    [...inferred, u.parse("").salt, u.parse("").hashedPassword, scryptSync("a", "b", 1)].map(use);
+    [parse("").hash, deserializeHash("").derivedKey].map(use);
     // @ts-expect-error
     u.hash("a", { format: "md5" });`;
-  const cwd = folder(inject("project"), { "a.mts": program, "b.cts": program });
-  const args = ["--strict", "--noEmit", "--module", "nodenext", "a.mts", "b.cts"];
-  expect(await run(bin("tsc"), args, { cwd })).toMatchObject({ code: 0, stdout: "" });
-});
+    const byDefault = 'import u from "uniscrypt"; u.syncScrypt("a", "b", 2, 1, 1, 1);';
+    const files = { "a.mts": program, "b.cts": program, "c.mts": byDefault };
+    const cwd = folder(inject("project"), files);
+    const flags = ["--strict", "--declaration", "--module", "nodenext", "--target", "es2020"];
+    const args = [join(tsc, "bin/tsc"), ...flags, ...Object.keys(files)];
+    expect(await run(process.execPath, args, { cwd })).toMatchObject({ code: 0, stdout: "" });
+  },
+);
 
 test("the manifests agree", () => {
   const read = (name) => JSON.parse(readFileSync(join(ROOT, name)));

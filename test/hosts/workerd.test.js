@@ -11,6 +11,7 @@ const [old] = vectors("stored-hashes-other");
 
 const WORKER = `import * as u from "uniscrypt";
   import { verifyAndUpgrade } from "uniscrypt/migrate";
+  import { scrypt } from "uniscrypt/node";
 
   const memories = [];
   WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
@@ -30,6 +31,8 @@ const WORKER = `import * as u from "uniscrypt";
     sync: (...args) => hex(u.syncScrypt(...args)),
     abort: (...args) => u.scrypt(...args, { signal: AbortSignal.timeout(5) }).catch((e) => e.name),
     abandon: (...args) => void u.scrypt(...args),
+    node: () => new Promise((resolve) => scrypt("a", "b", 8, (_, key) => resolve(hex(key)))),
+    firebase: async (...args) => (await verifyAndUpgrade(...args, { N: 2 })).valid,
     upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
     memory: () => ({
       mib: memories.reduce((sum, { buffer }) => sum + buffer.byteLength / 2 ** 20, 0),
@@ -90,6 +93,9 @@ async function ask(...body) {
 test("passes the conformance suite on SIMD, with no set-up", async () => {
   expect(await ask("conform")).toEqual(passing("wasm"));
   expect(await ask("startUp")).toBe(reference("a", "b", 16, 1, 1, 8));
+  expect(await ask("node")).toBe(reference("a", "b", 2 ** 14, 8, 1, 8));
+  const { password, hash } = vectors("foreign-hashes").find((v) => v.layout === "Firebase in Ory");
+  expect(await ask("firebase", password, hash)).toBe(true);
   expect(await ask("upgrade")).toEqual({
     valid: true,
     upgraded: expect.stringMatching(/^\$scrypt/),

@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { describe, expect, inject, test } from "vitest";
-import { parse, verifySync, version } from "../../src/index.ts";
+import { getHashId, getPassword, parse, verifySync, version } from "../../src/index.ts";
 import { vectors } from "../support/helpers.js";
 import { run } from "../support/process.js";
 
@@ -25,6 +25,19 @@ describe("password", () => {
     const [v] = vectors("site-rules");
     const args = ["password", v.service, `--hash-id=${v.hashId}`, "--rules", v.options.rules];
     expect(await cli(args, v.password)).toEqual(printed(v.pass));
+  });
+
+  test("warns of weak rules and of outer spaces, and keeps the result", async () => {
+    const options = { rules: "allowed: [a-z0-9]" };
+    const { stdout, stderr } = await cli(
+      ["password", "a", "--id", "b ", "--rules", options.rules],
+      "c ",
+    );
+    expect(stdout).toBe(`${getPassword("c ", "a", getHashId("b "), options).pass}\n`);
+    expect(stderr).toMatch(
+      /^.*the ID starts.*\n.*lower, digit\n.*31 bits.*\n.*the password starts.*\n$/,
+    );
+    expect((await cli(["id", " b"])).stderr).toMatch(/warning: the ID starts/);
   });
 
   test("takes --legacy, as id does", async () => {
@@ -61,6 +74,22 @@ describe("standard input", () => {
     ["two line ends", `${text}\n\n`, `${text}\n`],
   ])("with %s", async (_, input, meant) => {
     expect(verifySync(meant, (await cli(["hash", "-N", "2"], input)).stdout)).toBe(true);
+  });
+
+  test.each([
+    ["a blank line", "a\r\n\r\n", /line break/],
+    ["a lone CR", "a\r", /line break/],
+    ["a space at the end", "a \n", /white space/],
+    ["a second byte-order mark", "\ufeff\ufeffa", /white space/],
+    ["UTF-16 that passes for UTF-8", utf16("пароль"), /control character/],
+  ])("with %s gives a warning", async (_, input, message) => {
+    const { code, stderr } = await cli(["hash", "-N", "2"], input);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/^uniscrypt: warning: [ -~]*\n$/)]);
+    expect(stderr).toMatch(message);
+  });
+
+  test("with spaces only inside gives none", async () => {
+    expect((await cli(["hash", "-N", "2"], "\ufeffa b\tc\r\n")).stderr).toBe("");
   });
 
   test.each([

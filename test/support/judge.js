@@ -14,12 +14,12 @@ function meetsRequired(password, required) {
   return required.every((set) => place(set, new Set()));
 }
 
-function hasRunOver(password, limit) {
+function hasRunOver(password, limit, steps) {
   const codes = [...password].map((character) => character.charCodeAt(0));
   return codes.some(
     (first, i) =>
       i + limit < codes.length &&
-      [-1, 0, 1].some((step) =>
+      steps.some((step) =>
         codes.slice(i, i + limit + 1).every((code, k) => code === first + k * step),
       ),
   );
@@ -31,6 +31,8 @@ export function brokenRule(password, meaning) {
   if (password.length < minlength) return "minlength";
   if (password.length > maxlength) return "maxlength";
   if ([...password].some((character) => !meaning.allowed.includes(character))) return "allowed";
-  if (hasRunOver(password, maxConsecutive)) return "max-consecutive";
+  const { maxRepeating = maxConsecutive, maxSequential = maxConsecutive } = meaning;
+  if (hasRunOver(password, maxRepeating, [0])) return "max-repeating";
+  if (hasRunOver(password, maxSequential, [-1, 1])) return "max-sequential";
   return meetsRequired(password, meaning.required) ? undefined : "required";
 }

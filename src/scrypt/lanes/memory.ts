@@ -3,6 +3,7 @@
  * while calls keep coming and the budget allows. There is a second only if a sync call is made
  * in the middle of an async batch.
  */
+import { killed } from "../../errors.ts";
 import { type Holder, holders, trim } from "../budget.ts";
 import { tryHost } from "../host.ts";
 import { whenIdle } from "../idle.ts";
@@ -58,8 +59,12 @@ function kernelOf(space: Space): Kernel {
   return kernel;
 }
 
-/** Readies a task on this thread. If it is killed in a slice, the next job closes it. */
-export function openHere(module: Space["module"], task: Task): Batch {
+/** Readies a task on this thread. If it is killed, the next job closes it and calls `fail`. */
+export function openHere(
+  module: Space["module"],
+  task: Task,
+  fail?: (error: Error) => void,
+): Batch {
   const need = task.blocks.length * tableBytes(task);
   const space = freeSpace(module);
   const kernel = kernelOf(space);
@@ -86,6 +91,10 @@ export function openHere(module: Space["module"], task: Task): Batch {
   // A small lane is over too soon for others to wait on it.
   const busy = !isSmall({ N: task.N, r: task.r, p: 1 });
   Object.assign(space, { kernel, taken: true, busy, bytes: Math.max(space.size, need) });
-  guarded(trim, close);
-  return { advance: () => guarded(advance, close), close: () => guarded(close, close) };
+  const onKilled = (): void => {
+    close();
+    fail?.(killed());
+  };
+  guarded(trim, onKilled);
+  return { advance: () => guarded(advance, onKilled), close: () => guarded(close, onKilled) };
 }

@@ -1,6 +1,4 @@
 /** Works through batches without blocking, in a worker or on the calling thread alike. */
-import { killed } from "../../errors.ts";
-import { guarded } from "../killed.ts";
 import { type Batch, SLICE, type Task } from "../lanes/batch.ts";
 import { nextTurn } from "../turn.ts";
 import type { Order, Reply } from "./messages.ts";
@@ -8,7 +6,12 @@ import type { Order, Reply } from "./messages.ts";
 /** What a slice costs however small it is, in the units of {@link SLICE}. */
 const OVERHEAD = 512;
 
-type Open = (module: WebAssembly.Module | undefined, task: Task) => Batch;
+/** Readies a task. If the host kills it, `fail` ends it, since nothing else will. */
+type Open = (
+  module: WebAssembly.Module | undefined,
+  task: Task,
+  fail: (error: unknown) => void,
+) => Batch;
 
 /** Returns the function that takes orders. It reports and yields after `slices` slices' work. */
 export function runner(
@@ -33,7 +36,7 @@ export function runner(
     };
     try {
       blocks = task.blocks;
-      batch = open(module, task);
+      batch = open(module, task, fail);
       for (let done = 0; done < 1; ) {
         // A turn comes first, so that a call has returned before the first long stretch of work.
         sinceTurn += Math.min(2 * task.N * task.r + OVERHEAD, SLICE);
@@ -42,9 +45,9 @@ export function runner(
           if (done) reply({ kind: "progress", done });
           await nextTurn();
         }
-        done = guarded(batch.advance, () => fail(killed()));
+        done = batch.advance();
       }
-      guarded(batch.close, () => fail(killed()));
+      batch.close();
       blocks = [];
       reply({ kind: "mixed", task });
     } catch (error) {

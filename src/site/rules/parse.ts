@@ -2,13 +2,18 @@
 import { UniscryptError } from "../../errors.ts";
 import { checkText } from "../../text.ts";
 
+/** The most characters running that may be equal, and that may rise or fall by one. */
+export type RunLimits = { repeating: number; sequential: number };
+
 /** What a rules string means. Each set is a string of characters in ASCII order. */
 export type Rules = {
   minlength: number;
   maxlength: number;
-  maxConsecutive: number;
+  runs: RunLimits;
   required: string[];
   allowed: string;
+  /** What stood between each pair of brackets. */
+  brackets: string[];
 };
 
 const CLASSES = new Map([
@@ -60,17 +65,25 @@ export function parseRules(rules: unknown): Rules {
     return found;
   };
 
+  const brackets: string[] = [];
   const readClass = (): string => {
     const pattern = CLASSES.get(token.toLowerCase());
     if (!pattern && !(token[0] === "[" && token[1]))
       throw expected(`${[...CLASSES.keys()].join(", ")} or [...]`);
     const listed = token.slice(1, -1);
+    if (!pattern) brackets.push(listed);
     advance();
     return printable((c) => pattern?.test(c) ?? (c === "-" ? listed[0] === c : listed.includes(c)));
   };
 
   // Of repeated bounds the strictest holds.
-  const bounds = { minlength: 0, maxlength: Infinity, "max-consecutive": Infinity };
+  const bounds = {
+    minlength: 0,
+    maxlength: Infinity,
+    "max-consecutive": Infinity,
+    "max-repeating": Infinity,
+    "max-sequential": Infinity,
+  };
   const names = ["required", "allowed", ...Object.keys(bounds)];
   const required: string[] = [];
   let allowed: string | undefined;
@@ -82,9 +95,11 @@ export function parseRules(rules: unknown): Rules {
     if (name in bounds) {
       if (!/^\d+$/.test(token)) throw expected("a whole number");
       const bound = name as keyof typeof bounds;
-      bounds[bound] = (bound === "minlength" ? Math.max : Math.min)(bounds[bound], Number(token));
+      // Apple's parser ignores a maxlength of 0, and an empty allowed. Sites' rules have both.
+      const value = Number(token) || (bound === "maxlength" ? Infinity : 0);
+      bounds[bound] = (bound === "minlength" ? Math.max : Math.min)(bounds[bound], value);
       advance();
-    } else {
+    } else if (name === "required" || (token && token !== ";")) {
       let union = readClass();
       while (accept(",")) union += readClass();
       if (name === "required") required.push(printable((c) => union.includes(c)));
@@ -95,7 +110,11 @@ export function parseRules(rules: unknown): Rules {
   return {
     minlength: bounds.minlength,
     maxlength: bounds.maxlength,
-    maxConsecutive: bounds["max-consecutive"],
+    runs: {
+      repeating: Math.min(bounds["max-consecutive"], bounds["max-repeating"]),
+      sequential: Math.min(bounds["max-consecutive"], bounds["max-sequential"]),
+    },
+    brackets,
     required,
     allowed: printable((c) => allowed?.includes(c) ?? true),
   };

@@ -1,13 +1,13 @@
 /** All of the rules scheme that needs no secret: the length, and proof that the rules can be met. */
 import { checkInteger } from "../../checks.ts";
-import { badRules, parseRules } from "./parse.ts";
-import { firstSolution, type Slot } from "./solve.ts";
+import { badRules, parseRules, type RunLimits } from "./parse.ts";
+import { firstSolution, limitNames, type Slot } from "./solve.ts";
 
 /** What to draw a password from. */
 export type Plan = {
   /** The same text for rules that differ only in how they are written. */
   meaning: string;
-  maxConsecutive: number;
+  runs: RunLimits;
   /** One password that meets the rules. */
   solution: Slot[];
 };
@@ -40,17 +40,22 @@ export function planFor(text: unknown, givenLength: unknown): Plan {
       ? Math.min(Math.max(20, min), max)
       : checkInteger(givenLength, "with these rules, length", Math.max(min, Math.min(4, max)), max);
 
-  const maxConsecutive = Math.min(rules.maxConsecutive, length);
+  const repeating = Math.min(rules.runs.repeating, length);
+  const sequential = Math.min(rules.runs.sequential, length);
+  const runs = { repeating, sequential };
+  if (!repeating || !sequential) throw badRules(`cannot be met: ${limitNames(runs)} is 0`);
+  // Equal limits mean what one max-consecutive does, and must give its passwords.
+  const limits = repeating === sequential ? repeating : `${repeating},${sequential}`;
   // Any spare position meets a requirement for any allowed character.
   const required = rules.required.filter((set) => set !== allowed).sort();
-  const meaning = [length, maxConsecutive, allowed, ...required].join("\n");
+  const meaning = [length, limits, allowed, ...required].join("\n");
   const sets = Array.from({ length }, (_, i) => required[i] ?? allowed);
   for (let level = 0; level < AVOIDED.length; level++) {
     const solution = firstSolution(
       sets.map((set) => thin(set, level)),
-      maxConsecutive,
+      runs,
     );
-    if (solution) return { meaning, maxConsecutive, solution };
+    if (solution) return { meaning, runs, solution };
   }
-  throw badRules(`cannot be met: max-consecutive leaves no password of length ${length}`);
+  throw badRules(`cannot be met: ${limitNames(runs)} leaves no password of length ${length}`);
 }

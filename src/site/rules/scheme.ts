@@ -7,7 +7,7 @@ import { utf8 } from "../../text.ts";
 import { FULL_COST, siteKey } from "../derive.ts";
 import type { Identity, SitePassword } from "../scheme.ts";
 import type { Plan } from "./plan.ts";
-import { runEndingAt, type Slot } from "./solve.ts";
+import { allowedRun, type Slot } from "./solve.ts";
 
 /** Enough that each position is redrawn about 128 times. */
 const MOVES_PER_CHARACTER = 64;
@@ -34,7 +34,7 @@ export function drawsFrom(secret: Secret, key: Uint8Array): Draw {
  * if it makes too long a run. So the password always meets the rules, and the time is fixed. A move
  * is as likely as its reverse, so the walk favours none of the passwords that it can reach.
  */
-export function walk({ solution, maxConsecutive }: Plan, draw: Draw): string {
+export function walk({ solution, runs }: Plan, draw: Draw): string {
   const redraw = ({ set }: Slot): Slot => ({ set, code: set.charCodeAt(draw(set.length)) });
   let slots = solution;
   for (let moves = MOVES_PER_CHARACTER * slots.length; moves > 0; moves--) {
@@ -43,7 +43,7 @@ export function walk({ solution, maxConsecutive }: Plan, draw: Draw): string {
     const next = [...slots];
     next[i] = redraw(slots[j]);
     next[j] = redraw(slots[i]);
-    if (next.every((_, index) => runEndingAt(next, index) <= maxConsecutive)) slots = next;
+    if (next.every((_, index) => allowedRun(next, index, runs))) slots = next;
   }
   return String.fromCharCode(...slots.map((slot) => slot.code));
 }

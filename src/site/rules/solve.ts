@@ -1,5 +1,5 @@
-/** Finds a password under `max-consecutive`, or shows that there is none. */
-import { badRules } from "./parse.ts";
+/** Finds a password under limits on runs, or shows that there is none. */
+import { badRules, type RunLimits } from "./parse.ts";
 
 /** One position of a password: its character, and the set that the character comes from. */
 export type Slot = { set: string; code: number };
@@ -8,34 +8,45 @@ export type Slot = { set: string; code: number };
 const MAX_TRIES = 1000000;
 
 /** The length of the run that ends at `index`: equal characters, or rising or falling by one. */
-export function runEndingAt(slots: Slot[], index: number): number {
+function runEndingAt(slots: Slot[], index: number): number {
   const stepTo = (i: number): number => slots[i].code - slots[i - 1].code;
   let start = index;
   while (start > 0 && Math.abs(stepTo(start)) < 2 && stepTo(start) === stepTo(index)) start--;
   return index - start + 1;
 }
 
+/** The length of the run that ends at `index`, or 0 if that is over its limit. */
+export function allowedRun(slots: Slot[], index: number, limits: RunLimits): number {
+  const run = runEndingAt(slots, index);
+  const repeats = run > 1 && slots[index].code === slots[index - 1].code;
+  return run <= (repeats ? limits.repeating : limits.sequential) ? run : 0;
+}
+
+/** The rules that set these limits, for messages. */
+export const limitNames = ({ repeating, sequential }: RunLimits): string =>
+  repeating === sequential ? "max-consecutive" : "max-repeating or max-sequential";
+
 /**
- * Gives each set a position and a character, with no run longer than `maxRun`. The result is the
+ * Gives each set a position and a character, with no run over its limit. The result is the
  * first in this order: at each position, smaller sets first, then ASCII order of sets, then of
  * characters. Passwords depend on that order, but not on the pruning.
  */
-export function firstSolution(sets: string[], maxRun: number): Slot[] | undefined {
+export function firstSolution(sets: string[], limits: RunLimits): Slot[] | undefined {
   const kinds = [...new Set(sets)].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   const left = kinds.map((kind) => sets.filter((set) => set === kind).length);
   const slots: Slot[] = [];
   const deadEnds = new Set<string>();
   let tries = 0;
 
-  // Equal characters need others between them. With a limit of 1, so do neighbours in ASCII.
-  const spread = maxRun === 1 ? 1 : 0;
+  // Equal characters need others between them. With both limits at 1, so do neighbours in ASCII.
+  const spread = limits.repeating === 1 && limits.sequential === 1 ? 1 : 0;
   const crowded = (room: number): boolean => {
     const confined: number[] = [];
     return kinds.some((kind, k) => {
       const first = kind.charCodeAt(0);
       for (let low = kind.charCodeAt(kind.length - 1) - spread; low <= first; low++) {
         confined[low] = (confined[low] ?? 0) + left[k];
-        if (confined[low] > room - Math.floor(room / (maxRun + 1))) return true;
+        if (confined[low] > room - Math.floor(room / (limits.repeating + 1))) return true;
       }
       return false;
     });
@@ -52,12 +63,12 @@ export function firstSolution(sets: string[], maxRun: number): Slot[] | undefine
       const choices = crowded(sets.length - index - 1) ? 0 : set.length;
       for (let i = 0; i < choices; i++) {
         slots[index] = { set, code: set.charCodeAt(i) };
-        const next = runEndingAt(slots, index);
-        if (next <= maxRun && fill(index + 1, next)) return true;
+        const next = allowedRun(slots, index, limits);
+        if (next && fill(index + 1, next)) return true;
       }
       left[k]++;
       tries += choices + kinds.length;
-      if (tries > MAX_TRIES) throw badRules("are too tight to solve: relax max-consecutive");
+      if (tries > MAX_TRIES) throw badRules(`are too tight to solve: relax ${limitNames(limits)}`);
     }
     deadEnds.add(state);
     return false;

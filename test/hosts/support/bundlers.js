@@ -7,9 +7,9 @@ import { hostBin } from "./app.js";
 
 /** Each bundles `src/index.js` for browsers at its default settings, and returns its warnings. */
 const BUNDLERS = {
-  async esbuild(cwd) {
+  async esbuild(cwd, alias) {
     const options = { entryPoints: ["src/index.js"], outfile: "dist/main.js", bundle: true };
-    return (await build({ ...options, absWorkingDir: cwd })).warnings;
+    return (await build({ ...options, alias, absWorkingDir: cwd })).warnings;
   },
   async vite(cwd) {
     const { code, stdout, stderr } = await run(hostBin("vite"), ["build"], { cwd });
@@ -27,13 +27,14 @@ const BUNDLERS = {
 
 export const BUNDLER_NAMES = Object.keys(BUNDLERS);
 
-/** Bundles an app in a project that has the library installed. */
-export async function bundle(name, project, source) {
+/** Bundles an app in a project that has the library installed. Only esbuild and Vite take `alias`. */
+export async function bundle(name, project, source, alias = {}) {
   const cwd = folder(project, {
     "src/index.js": source,
+    "vite.config.mjs": `export default ${JSON.stringify({ resolve: { alias } })};`,
     "index.html": '<script type="module" src="/src/index.js"></script>',
   });
-  const warnings = await BUNDLERS[name](cwd);
+  const warnings = await BUNDLERS[name](cwd, alias);
   const scripts = readdirSync(join(cwd, "dist"), { recursive: true }).filter((f) =>
     f.endsWith(".js"),
   );

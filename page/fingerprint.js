@@ -4,7 +4,7 @@
  * Someone who sees it can test guesses against it. So each guess costs a full scrypt, and its
  * 8 bits leave one wrong guess in 256 standing. People remember theirs: it must never change.
  */
-globalThis.fingerprint = async (id, master, signal) => {
+export async function fingerprint(id, master, signal) {
   const colours =
     "tan orange gold lime green teal cyan blue navy purple pink brown olive grey black white";
   const animals =
@@ -12,4 +12,4 @@ globalThis.fingerprint = async (id, master, signal) => {
   const salt = `uniscrypt fingerprint ${id.normalize()}`;
   const [byte] = await uniscrypt.scrypt(master.normalize(), salt, 2 ** 14, 8, 1, 1, { signal });
   return { colour: colours.split(" ")[byte >> 4], animal: animals.split(" ")[byte & 15] };
-};
+}

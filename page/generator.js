@@ -1,3 +1,7 @@
+import { readAddress, writeAddress } from "./address.js";
+import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.js";
+import { fingerprint } from "./fingerprint.js";
+
 const $ = (id) => document.getElementById(id);
 
 const REQUIRED = {
@@ -35,7 +39,16 @@ function showError(field, message) {
   $(`${field}-error`).textContent = message;
   $(field).setAttribute("aria-invalid", "true");
   if ($("options").contains($(field))) $("options").open = true;
+  // The error takes the place of the same words in the hint.
+  if (["rules", "length"].includes(field)) $("strength").textContent = "";
   $(field).focus();
+}
+
+function showWarnings(field, warnings) {
+  const paragraph = (textContent) => Object.assign(document.createElement("p"), { textContent });
+  const box = $(`${field}-warnings`);
+  // Left as it is, a warning is not read out again at every key.
+  if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));
 }
 
 function readOptions() {
@@ -45,9 +58,9 @@ function readOptions() {
   return options;
 }
 
-function normalizedService(legacy) {
+function normalized(service, legacy) {
   try {
-    return uniscrypt.normalizeService($("service").value, { legacy });
+    return uniscrypt.normalizeService(service, { legacy });
   } catch {
     // The error shows when the password is asked for.
     return "";
@@ -63,12 +76,42 @@ function refresh() {
   for (const error of $("form").querySelectorAll(".error")) error.textContent = "";
   for (const field of $("form").elements) field.removeAttribute("aria-invalid");
 
-  const { rules, legacy } = readOptions();
+  const { rules, legacy, length, variant } = readOptions();
+  const service = normalized($("service").value, legacy);
+  const { strength, warnings } = judgeRules(rules, length);
   $("scheme").disabled = rules !== undefined;
-  $("normalized").textContent = normalizedService(legacy);
+  $("normalized").textContent = service;
+  $("strength").textContent = strength;
+  showWarnings("id", spaceWarnings($("id").value));
+  showWarnings("service", serviceWarnings(service));
+  showWarnings("variant", spaceWarnings(variant));
+  showWarnings("rules", warnings);
+  $("bookmark").hidden = !service;
+  document.title = `${service || "Site passwords"} · uniscrypt`;
   $("changed").hidden = [...$("options").querySelectorAll("input, textarea")].every((field) =>
     field.type === "checkbox" ? field.checked === field.defaultChecked : !field.value,
   );
+}
+
+function remember() {
+  const options = readOptions();
+  const typed = $("service").value;
+  const name = normalized(typed, options.legacy);
+  // A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same.
+  writeAddress({ ...options, service: normalized(name, options.legacy) === name ? name : typed });
+}
+
+function recall() {
+  const { values, damaged } = readAddress();
+  for (const [name, value] of Object.entries(values)) {
+    $(name)[typeof value === "boolean" ? "checked" : "value"] = value;
+  }
+  const damage = "Part of this page's address was not understood. Check the service and options.";
+  showWarnings("address", damaged ? [damage] : []);
+  refresh();
+  remember();
+  if (damaged || !$("changed").hidden) $("options").open = true;
+  $(Object.keys(REQUIRED).find((field) => !$(field).value) ?? "generate").focus();
 }
 
 function clearFingerprint() {
@@ -119,7 +162,7 @@ async function generate(event) {
     if (signal.aborted) return;
     $("status").textContent = "";
     const [field] = BLAME.find(([, pattern]) => pattern.test(message)) ?? ["generate"];
-    showError(field, `${message[0].toUpperCase()}${message.slice(1).replace("be true", "be on")}.`);
+    showError(field, sentence(message.replace("be true", "be on")));
   }
 }
 
@@ -137,6 +180,7 @@ for (const field of ["id", "master"]) {
   $(field).addEventListener("blur", showFingerprint);
 }
 $("form").addEventListener("input", refresh);
+$("form").addEventListener("input", remember);
 $("form").addEventListener("submit", generate);
 $("copy").addEventListener("click", copy);
 $("reveal").addEventListener("click", () => showPassword(password, !revealed));
@@ -147,4 +191,6 @@ addEventListener("pagehide", () => {
   clearFingerprint();
   refresh();
 });
-refresh();
+addEventListener("hashchange", recall);
+// This also runs on the way back, after a browser has put its own values into the form.
+addEventListener("pageshow", recall);

@@ -1,0 +1,124 @@
+// The manual's recipes, run as they are written, against the software that they are about.
+import { scryptSync } from "node:crypto";
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { scrypt as noble } from "@noble/hashes/scrypt.js";
+import { hashPassword } from "better-auth/crypto";
+import { Wallet } from "ethers";
+import { LegacyScrypt, Scrypt } from "lucia";
+import { expect, inject, onTestFinished, test } from "vitest";
+import { hex, reference, vectors } from "../support/helpers.js";
+import { succeed } from "../support/process.js";
+import { recipe } from "../support/recipes.js";
+import { appWith } from "./support/app.js";
+
+const password = "tröut \ufb01sh";
+const UPGRADED = { valid: true, upgraded: expect.stringMatching(/^\$scrypt\$n=32768/) };
+const REFUSED = { valid: false };
+
+/** Runs a recipe with `given` as its free variables, and resolves to the value of `result`. */
+async function follow(page, heading, given, result) {
+  const variables = Object.entries(given).map(
+    ([name, value]) => `const ${name} = ${JSON.stringify(value)};`,
+  );
+  const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
+    "main.mjs": `${variables.join("\n")}\n${recipe(page, heading)}
+      console.log(JSON.stringify(await (async () => { ${result} })()));`,
+  });
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  return JSON.parse(await succeed(process.execPath, ["main.mjs"], { cwd }));
+}
+
+const KEY_IN_HEX = 'return Buffer.from(key).toString("hex")';
+
+test("from node:crypto", async () => {
+  const given = { password, salt: "salt" };
+  expect(
+    await follow("migrating.md", "From node:crypto", given, 'return key.toString("hex")'),
+  ).toBe(hex(scryptSync(password, "salt", 64)));
+});
+
+test("from @noble/hashes", async () => {
+  const given = { password, salt: "salt" };
+  expect(await follow("migrating.md", "From @noble/hashes", given, KEY_IN_HEX)).toBe(
+    hex(noble(password, "salt", { N: 2 ** 16, r: 8, p: 1, dkLen: 32 })),
+  );
+});
+
+test("under ethers 6", async () => {
+  const wallet = new Wallet(`0x${"7a".repeat(32)}`);
+  const json = await wallet.encrypt(password);
+  const result = `let compiled = false;
+    WebAssembly.Module = new Proxy(WebAssembly.Module, { construct: (M, [b]) => (compiled = true) && new M(b) });
+    const seen = [];
+    const wallets = [ethers.Wallet.fromEncryptedJsonSync(json, password)];
+    const usedBySync = compiled;
+    let workers = 0;
+    process.on("worker", () => workers++);
+    wallets.push(await ethers.Wallet.fromEncryptedJson(json, password, (f) => void seen.push(f)));
+    return [...wallets.map((w) => w.privateKey), usedBySync, workers, seen.at(-1)];`;
+  expect(await follow("migrating.md", "Under ethers 6", { json, password }, result)).toEqual([
+    wallet.privateKey,
+    wallet.privateKey,
+    true,
+    1,
+    1,
+  ]);
+});
+
+/** Logs in with the right password and a wrong one, and then again with the upgraded hash. */
+const LOG_IN = `const first = await logIn(password, user);
+  return [first, await logIn("wrong", user), await logIn(password, { ...user, passwordHash: first.upgraded })];`;
+const LOGGED_IN = [UPGRADED, REFUSED, { valid: true }];
+
+test("leaving Firebase", async () => {
+  const v = vectors("foreign-hashes").find(({ layout }) => layout === "Firebase, auth:export");
+  const exported = { users: [{ email: "no password" }, { email: "a", ...v.user }] };
+  const given = { password: v.password, firebase: v.firebase, exported };
+  const result = `const [user] = rows; ${LOG_IN}`;
+  expect(await follow("other-hashes.md", "Leaving Firebase", given, result)).toEqual(LOGGED_IN);
+});
+
+test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
+  const user = { passwordHash: await new Hasher().hash(password) };
+  expect(await follow("other-hashes.md", "Leaving Lucia", { password, user }, LOG_IN)).toEqual(
+    LOGGED_IN,
+  );
+});
+
+test("leaving a layout of your own", async () => {
+  const user = {
+    salt: "own salt",
+    passwordHash: reference(password, "own salt", 2 ** 14, 8, 1, 64),
+  };
+  const heading = "Leaving a layout of your own";
+  expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
+});
+
+test("Better Auth's hooks sign up new users, and sign in old ones", async () => {
+  const result = `const { betterAuth } = await import("better-auth");
+    const { memoryAdapter } = await import("better-auth/adapters/memory");
+    const { verifyPassword } = await import("better-auth/crypto");
+    const db = { user: [], session: [], account: [], verification: [] };
+    const { api } = betterAuth({
+      emailAndPassword,
+      database: memoryAdapter(db),
+      baseURL: "http://localhost",
+      secret: crypto.randomUUID(),
+      logger: { disabled: true },
+      telemetry: { enabled: false },
+    });
+    const email = "a@example.com";
+    const signsIn = (password) => api.signInEmail({ body: { email, password } }).then(() => true, () => false);
+    await api.signUpEmail({ body: { email, password, name: "a" } });
+    const results = [await signsIn(password), await verifyPassword({ hash: db.account[0].password, password })];
+    db.account[0].password = old;
+    return [...results, await signsIn(password), await signsIn("wrong password")];`;
+  const given = { password, old: await hashPassword(password) };
+  expect(await follow("other-hashes.md", "Inside Better Auth", given, result)).toEqual([
+    true,
+    true,
+    true,
+    false,
+  ]);
+});
