@@ -28,8 +28,9 @@ async function outcomes(library, args) {
   return [orThrows(() => show(library.scryptSync(...args))), await viaCallback];
 }
 
-const expectSame = async (...args) =>
+async function expectSame(...args) {
   expect(await outcomes(ours, args)).toEqual(await outcomes(crypto, args));
+}
 
 const bytes = fc.uint8Array({ minLength: 24, maxLength: 24 }).map(({ buffer }) => buffer);
 const input = fc.oneof(
