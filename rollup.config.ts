@@ -89,11 +89,20 @@ const minify = terser({
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
-/** In the middle of the file, the kernel would hold like code further apart than gzip can see. */
+/**
+ * Moves the kernel's hex to the top of a file. In the middle, it would hold like code further apart
+ * than gzip can see. A user's minifier may move it to where it is used, so that goes too.
+ */
 const kernelFirst: Plugin = {
   name: "kernel-first",
-  renderChunk: (code) =>
-    code.replace(`"${KERNEL}"`, "KERNEL").replace('"use strict";', `$&const KERNEL="${KERNEL}";`),
+  renderChunk(code, _chunk, { format }) {
+    if (format === "umd") {
+      const named = code.replace(`"${KERNEL}"`, "KERNEL");
+      return named.replace('"use strict";', `$&const KERNEL="${KERNEL}";`);
+    }
+    const lines = /^\/\*\*.*\nconst (KERNEL|compile) = .*\n/gm;
+    return (code.match(lines) ?? []).join("") + code.replace(lines, "");
+  },
 };
 
 for (const dir of ["esm", "cjs", "workerd"])
@@ -104,7 +113,7 @@ const config: RollupOptions[] = [
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
     plugins: bundling(),
-    output: modules("esm", "es", "mjs"),
+    output: { ...modules("esm", "es", "mjs"), plugins: [kernelFirst] },
   },
   {
     input: entries,
@@ -129,10 +138,10 @@ const config: RollupOptions[] = [
     output: [modules("esm", "es", "d.mts"), modules("cjs", "es", "d.cts")],
   },
   {
-    // The one object that this file gives is its own default export.
-    input: "src/api.ts",
+    input: entries.index,
     plugins: bundling(),
     output: {
+      ...EXPORTS,
       file: "dist/uniscrypt.min.js",
       format: "umd",
       name: "uniscrypt",

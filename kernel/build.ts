@@ -1,7 +1,7 @@
 /** Writes the generated files of src/scrypt/: the two kernels, and the script of a worker. */
 import { writeFileSync } from "node:fs";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { buildSync } from "esbuild";
+import { build, type Plugin, stop } from "esbuild";
 import { minify } from "terser";
 import loadWabt from "wabt";
 import { blockMixSource } from "./javascript.ts";
@@ -24,18 +24,29 @@ export const KERNEL: string = "${bytesToHex(module.toBinary({}).buffer)}";
 
 write("lanes/block-mix", blockMixSource);
 
-const [bundle] = buildSync({
+/** A worker is handed the library's own `blockMix`, so that no bundle holds it twice. */
+const givenBlockMix: Plugin = {
+  name: "given-block-mix",
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /block-mix\.generated/ }, () => ({
+      contents: "export const blockMix = givenBlockMix;",
+    })),
+};
+
+const { outputFiles } = await build({
   entryPoints: ["src/scrypt/pool/worker.ts"],
   bundle: true,
   format: "esm",
   target: "es2021",
+  plugins: [givenBlockMix],
   write: false,
-}).outputFiles;
+});
+await stop();
 
-const worker = await minify(bundle.text, { ...MINIFY, module: true });
+const worker = await minify(outputFiles[0].text, { ...MINIFY, module: true });
 write(
   "pool/script",
-  `/** The bundle of worker.ts. */
-export const WORKER: string = ${JSON.stringify(`(()=>{${worker.code}})()`)};
+  `/** The bundle of worker.ts, as a function that takes \`blockMix\`. */
+export const WORKER: string = ${JSON.stringify(`givenBlockMix=>{${worker.code}}`)};
 `,
 );

@@ -11,7 +11,7 @@ export const spaceWarnings = (text) =>
 
 /** Warnings about a normalised service. */
 export const serviceWarnings = (name) =>
-  /^www\../.test(name) ? [`Without www., ${name.slice(4)} has another password.`] : [];
+  /^www\../.test(name) ? [`The name without www, ${name.slice(4)}, has another password.`] : [];
 
 /** The strength of the passwords that rules give, or why they give none; and any warnings. */
 export function judgeRules(rules, length) {

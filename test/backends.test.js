@@ -99,6 +99,13 @@ describe("native", () => {
     expect(native.scryptSync).not.toHaveBeenCalled();
   });
 
+  test("may itself call the library", async () => {
+    const library = await freshLibrary("js");
+    const native = await import("../src/compat/node.ts");
+    expect(library.configure({ native }).backend).toBe("native");
+    await expectRight(library);
+  });
+
   test("passes on a job that OpenSSL refuses", async () => {
     const { scrypt, syncScrypt } = await freshLibrary("native");
     const args = [[1], [2], 2 ** 16, 1, 2, 32];

@@ -109,3 +109,24 @@ describe.each(["chromium", "firefox"])("%s", (name) => {
     },
   );
 });
+
+test("in a hidden tab of Chromium, a hash without WebAssembly is not held up", async () => {
+  // Puppeteer turns the throttling of hidden tabs off, unless it is told not to.
+  const ignoreDefaultArgs = [
+    "--disable-background-timer-throttling",
+    "--disable-backgrounding-occluded-windows",
+    "--disable-renderer-backgrounding",
+  ];
+  const browser = await launch("chromium", { ignoreDefaultArgs });
+  const headers = { "content-security-policy": "script-src 'self'" };
+  const html = { body: '<script src="uniscrypt.js"></script>', headers };
+  const server = await serve({ ...LIBRARIES, "/index.html": html });
+  onTestFinished(() => browser.close().then(server.close));
+  const page = await browser.newPage();
+  await page.goto(`${server.url}/index.html`);
+  await (await browser.newPage()).bringToFront();
+  await expect.poll(() => page.evaluate("document.visibilityState")).toBe("hidden");
+  // Timers come once a second there, so this would outlast the test if each slice took one.
+  const hashes = 'Promise.all(["a", "b", "c"].map((password) => uniscrypt.hash(password)))';
+  expect(await page.evaluate(hashes)).toEqual(Array(3).fill(expect.stringMatching(/^\$scrypt/)));
+});

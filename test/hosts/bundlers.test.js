@@ -1,5 +1,4 @@
 import { gzipSync } from "node:zlib";
-import { transformSync } from "esbuild";
 import { JSDOM } from "jsdom";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { vectors } from "../support/helpers.js";
@@ -37,8 +36,7 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
   test("gives an app that imports only scrypt at most 20 KB of it, gzipped", async () => {
     const source = 'import { scrypt } from "uniscrypt"; window.result = scrypt;';
     const { code } = await bundle(name, inject("project"), source);
-    const small = name === "esbuild" ? transformSync(code, { minify: true }).code : code;
-    expect(gzipSync(small).length).toBeLessThanOrEqual(20_000);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(20_000);
   });
 
   test("gives hashPassword alone no format codec, site scheme or bcrypt", async () => {

@@ -115,7 +115,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     await page.keyboard.press("Enter");
     expect(await page.evaluate("copied")).toBe(sample.pass);
     await page.keyboard.press("Tab");
-    await page.keyboard.press("Space");
+    await page.keyboard.press(" ");
     expect(await text("password")).toBe(sample.pass);
 
     await page.type("#service", "x");
@@ -170,7 +170,9 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       await page.evaluate("localStorage.length + sessionStorage.length + document.cookie"),
     ).toBe("0");
     await page.goto("about:blank");
-    await page.goBack();
+    // Firefox restores the page without a navigation that could be waited for.
+    await page.evaluate("history.back()");
+    await expect.poll(() => page.evaluate("location.href"), { timeout: 30_000 }).toContain(PAGE);
     expect([await page.$eval("#master", (field) => field.value), await text("password")]).toEqual([
       "",
       "",
@@ -183,7 +185,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       getPassword(sample.password, input.service, getHashId(input.id)).pass,
     );
     expect(await text("id-warnings")).toMatch(/space/);
-    expect(await text("service-warnings")).toBe("Without www., example.com has another password.");
+    expect(await text("service-warnings")).toBe("The name without www, example.com, has another password.");
     await fill();
     expect((await text("id-warnings")) + (await text("service-warnings"))).toBe("");
   });

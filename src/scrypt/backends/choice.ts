@@ -2,7 +2,7 @@
 import { outOfMemory } from "../../errors.ts";
 import type { Watch } from "../control.ts";
 import { type Job, tableBytes } from "../job.ts";
-import { guarded, recover } from "../killed.ts";
+import { recover } from "../killed.ts";
 import { finishTurn } from "../pool/edge.ts";
 import { Refusal } from "../refusal.ts";
 import type { Backend, BackendName } from "./backend.ts";
@@ -10,13 +10,17 @@ import { jsBackend, wasmBackend } from "./kernels.ts";
 import { nativeBackend } from "./native.ts";
 import { referenceBackend } from "./reference.ts";
 
-/** The backends that pass the self-check. Each is checked only once it is reached. */
-function* backends(): Generator<Backend, undefined> {
+/** In order. Each is looked for, and checked, only once it is reached. */
+const BACKENDS = [wasmBackend, nativeBackend, jsBackend];
+
+/** The first backend from place `from` on that passes the self-check, and the place after it. */
+function firstFrom(from: number): [Backend, number] {
   recover();
-  for (const find of [wasmBackend, nativeBackend, jsBackend, referenceBackend]) {
-    const backend = find();
-    if (backend) yield backend;
+  for (let place = from; place < BACKENDS.length; place++) {
+    const backend = BACKENDS[place]();
+    if (backend) return [backend, place + 1];
   }
+  return [referenceBackend(), BACKENDS.length];
 }
 
 /** No kernel can address a larger table, and the limits are the same on every backend. */
@@ -25,33 +29,34 @@ function checkAddressable(job: Job): void {
 }
 
 /** The backend that jobs go to first. */
-export const currentBackend = (): BackendName => (backends().next().value as Backend).name;
+export const currentBackend = (): BackendName => firstFrom(0)[0].name;
 
 /** Runs a job to its end on the calling thread. If it is killed, the next job calls `wipe`. */
-export function deriveSync(job: Job, wipe: () => void): Uint8Array {
+export function deriveSync(job: Job, wipe: () => void, from = 0): Uint8Array {
   checkAddressable(job);
-  for (const backend of backends()) {
-    try {
-      return guarded(() => {
-        finishTurn();
-        return backend.sync(job);
-      }, wipe);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-    }
+  const [backend, next] = firstFrom(from);
+  finishTurn();
+  try {
+    return backend.sync(job, wipe);
+  } catch (error) {
+    if (error instanceof Refusal) return deriveSync(job, wipe, next);
+    throw error;
   }
-  throw new Refusal("scrypt-js refuses no job");
 }
 
 /** Runs a job without blocking the calling thread for long. */
-export async function deriveAsync(job: Job, watch: Watch, wipe: () => void): Promise<Uint8Array> {
+export async function deriveAsync(
+  job: Job,
+  watch: Watch,
+  wipe: () => void,
+  from = 0,
+): Promise<Uint8Array> {
   checkAddressable(job);
-  for (const backend of backends()) {
-    try {
-      return await backend.async(job, watch, wipe);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-    }
+  const [backend, next] = firstFrom(from);
+  try {
+    return await backend.async(job, watch, wipe);
+  } catch (error) {
+    if (error instanceof Refusal) return deriveAsync(job, watch, wipe, next);
+    throw error;
   }
-  throw new Refusal("scrypt-js refuses no job");
 }

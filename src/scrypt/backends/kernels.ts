@@ -1,5 +1,6 @@
 /** The two backends that run lanes in slices. They differ only in their kernel. */
 import { onEdge, tryHost } from "../host.ts";
+import { guarded } from "../killed.ts";
 import { compile } from "../lanes/compile.ts";
 import { deriveDirectly, openRun } from "../lanes/direct.ts";
 import { type Form, WIDTHS } from "../lanes/kernel.ts";
@@ -25,7 +26,7 @@ function onKernel(module: WebAssembly.Module | undefined, forms: Form[]): Backen
   if (!source.forms(1).some((form) => passes[form])) return null;
   return {
     name: module ? "wasm" : "js",
-    sync: (job) => deriveDirectly(source, job),
+    sync: (job, wipe) => guarded(() => deriveDirectly(source, job), wipe),
     async: (job, watch, wipe) =>
       onEdge()
         ? deriveInTurn(job, openRun(source, job), watch, wipe)

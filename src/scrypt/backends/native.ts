@@ -26,18 +26,31 @@ function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
   return key;
 }
 
+/** Set while a native function runs. One that calls this library must not be handed its own job. */
+let inside = false;
+
+/** Calls a native function, and gives `undefined` if it throws. */
+function callNative<T>(call: () => T): T | undefined {
+  inside = true;
+  const result = tryHost(call);
+  inside = false;
+  return result;
+}
+
 function check(native: NativeScrypt): Backend | null {
   const sync = (job: Job): Uint8Array =>
     takeKey(
       job,
-      tryHost(() => native.scryptSync(...argumentsOf(job))),
+      callNative(() => native.scryptSync(...argumentsOf(job))),
     );
   const async = (job: Job): Promise<Uint8Array> =>
     new Promise<ArrayLike<number> | undefined>((resolve) => {
-      native.scrypt(...argumentsOf(job), (error, key) => resolve(error ? undefined : key));
-    })
-      .catch(() => undefined)
-      .then((key) => takeKey(job, key));
+      const started = callNative(() => {
+        native.scrypt(...argumentsOf(job), (error, key) => resolve(error ? undefined : key));
+        return true;
+      });
+      if (!started) resolve(undefined);
+    }).then((key) => takeKey(job, key));
 
   const key = tryHost(() => sync(tinyJob(CHECKED_LANES)));
   if (!isRight(CHECKED_LANES, key)) return null;
@@ -59,7 +72,7 @@ let checked: { native: NativeScrypt; backend: Backend | null } | undefined;
 /** The backend, if there is a native scrypt and it works. */
 export function nativeBackend(): Backend | null {
   const native = settings.native ?? builtin<NativeScrypt>("crypto");
-  if (!native) return null;
+  if (!native || inside) return null;
   if (checked?.native !== native) checked = { native, backend: check(native) };
   return checked.backend;
 }

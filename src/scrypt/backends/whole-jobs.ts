@@ -1,6 +1,6 @@
 import { onEdge } from "../host.ts";
 import type { Job } from "../job.ts";
-import { deriveInTurn } from "../pool/edge.ts";
+import { finishTurn } from "../pool/edge.ts";
 import { scheduleWhole } from "../pool/scheduler.ts";
 import type { Backend, BackendName } from "./backend.ts";
 
@@ -12,8 +12,10 @@ export const wholeJobs = (
 ): Backend => ({
   name,
   sync,
-  async: (job, watch, wipe) =>
-    onEdge()
-      ? deriveInTurn(job, { done: 0, advance: () => sync(job), close() {} }, watch, wipe)
-      : scheduleWhole(async, job, watch),
+  async async(job, watch) {
+    if (!onEdge()) return scheduleWhole(async, job, watch);
+    // Requests there cannot share a queue, and have no other thread to run on.
+    finishTurn();
+    return sync(job);
+  },
 });

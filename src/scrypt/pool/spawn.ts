@@ -1,5 +1,6 @@
 /** Starts a worker from the embedded script, so that users serve no file. */
 import { builtin, tryHost } from "../host.ts";
+import { blockMix } from "../lanes/block-mix.generated.ts";
 import type { Reply } from "./messages.ts";
 import { WORKER } from "./script.generated.ts";
 
@@ -31,16 +32,22 @@ function trusted(url: string): string {
 }
 
 /** Starts a worker. Where that is impossible it throws, or calls `onDeath` later. */
-export function spawn(onReply: (reply: Reply) => void, onDeath: () => void): Thread {
+export function spawn(
+  module: WebAssembly.Module | undefined,
+  onReply: (reply: Reply) => void,
+  onDeath: () => void,
+): Thread {
+  // A function's source may be stripped or instrumented, so only the kernel that needs it gets it.
+  const script = `(${WORKER})(${module ? "" : blockMix})`;
   const threads = builtin<NodeThreads>("worker_threads");
   if (threads) {
     // The program's own flags and preloads (NODE_OPTIONS too) are not for this script.
-    const worker = new threads.Worker(WORKER, { eval: true, execArgv: [], env: {} });
+    const worker = new threads.Worker(script, { eval: true, execArgv: [], env: {} });
     worker.on("message", onReply);
     for (const event of ["error", "messageerror", "exit"]) worker.on(event, onDeath);
     return worker;
   }
-  const url = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));
+  const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
   try {
     const worker = new Worker(trusted(url));
     worker.onmessage = (event) => onReply(event.data);

@@ -49,13 +49,17 @@ function hire(module: PoolWorker["module"]): PoolWorker {
     touch();
   }
 
-  const thread = spawn((reply) => {
-    if (reply.kind === "failed") return retire();
-    hasWorked = true;
-    if (reply.kind === "mixed") standBy();
-    else touch();
-    worker.onReply?.(reply);
-  }, retire);
+  const thread = spawn(
+    module,
+    (reply) => {
+      if (reply.kind === "failed") return retire();
+      hasWorked = true;
+      if (reply.kind === "mixed") standBy();
+      else touch();
+      worker.onReply?.(reply);
+    },
+    retire,
+  );
 
   function send(order: Order): void {
     touch();

@@ -39,7 +39,7 @@ function bracketWarnings(listed: string): string[] {
     const [first, ...others] = Array.from(listed.replace(/[ -~]/g, ""));
     const code = (first.codePointAt(0) as number).toString(16).toUpperCase().padStart(4, "0");
     const which = others.length ? `and ${others.length} more are` : "is";
-    const remedy = kept ? `write [${kept}]` : "leave that class out";
+    const remedy = kept ? `write ${meant(kept)}` : "leave that class out";
     warnings.push(`U+${code} ${which} ignored, as only printable ASCII counts: ${remedy}`);
   }
   return warnings;

@@ -16,7 +16,7 @@ export type Rules = {
   brackets: string[];
 };
 
-const CLASSES = new Map([
+const CLASSES = /* @__PURE__ */ new Map([
   ["upper", /[A-Z]/],
   ["lower", /[a-z]/],
   ["digit", /\d/],

@@ -5,11 +5,11 @@ import webpack from "webpack";
 import { folder, run } from "../../support/process.js";
 import { hostBin } from "./app.js";
 
-/** Each bundles `src/index.js` for browsers at its default settings, and returns its warnings. */
+/** Each bundles `src/index.js` for browsers at its settings for production, and returns its warnings. */
 const BUNDLERS = {
   async esbuild(cwd, alias) {
     const options = { entryPoints: ["src/index.js"], outfile: "dist/main.js", bundle: true };
-    return (await build({ ...options, alias, absWorkingDir: cwd })).warnings;
+    return (await build({ ...options, alias, minify: true, absWorkingDir: cwd })).warnings;
   },
   async vite(cwd) {
     const { code, stdout, stderr } = await run(hostBin("vite"), ["build"], { cwd });
