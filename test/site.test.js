@@ -13,18 +13,19 @@ import { fault, vectors } from "./support/helpers.js";
 const ordinary = [...vectors("site-passwords"), ...vectors("site-passwords-rare")];
 
 describe("vectors", () => {
-  test.each(ordinary)("ordinary input %#, in both modes", async (v) => {
+  // test/hosts/vectors.test.js runs every one in both modes, on every backend.
+  test.each(ordinary.map((v, i) => [v, i % 2 === 1]))("ordinary input %#", async (v, legacy) => {
     const { password, service, options, hashId, pass, hash } = v;
-    const legacy = { legacy: true };
-    const inLegacy = Promise.all([
-      getHashIdAsync(v.id, legacy),
-      getPasswordAsync(password, service, hashId, { ...options, ...legacy }),
-    ]);
     expect(normalizeService(service)).toBe(v.normalizedService);
-    expect(normalizeService(service, legacy)).toBe(v.normalizedService);
-    expect(getHashId(v.id)).toBe(hashId);
-    expect(getPassword(password, service, hashId, options)).toEqual({ pass, hash });
-    expect(await inLegacy).toEqual([hashId, { pass, hash }]);
+    expect(normalizeService(service, { legacy: true })).toBe(v.normalizedService);
+    const [idOf, passwordOf] = legacy
+      ? [getHashIdAsync, getPasswordAsync]
+      : [getHashId, getPassword];
+    expect(await idOf(v.id, { legacy })).toBe(hashId);
+    expect(await passwordOf(password, service, hashId, { ...options, legacy })).toEqual({
+      pass,
+      hash,
+    });
   });
 
   test.each(vectors("site-passwords-legacy"))("the modes differ: $why", (v) => {

@@ -15,6 +15,12 @@ const site = (v) => call(PASSWORD, [v.password, v.service, v.hashId, v.options],
 const inMode = (mode) => (v) =>
   site({ ...v, ...v[mode], options: { ...v.options, legacy: mode === "legacy" } });
 
+const inBothModes = (v) =>
+  [false, true].flatMap((legacy) => [
+    call(ID, [v.id, { legacy }], v.hashId),
+    site({ ...v, options: { ...v.options, legacy } }),
+  ]);
+
 const stored = vectors("stored-hashes");
 const onePerFormat = [...new Map(stored.map((v) => [v.format, v])).values()];
 const unicode = vectors("site-passwords-legacy").slice(-3, -1);
@@ -40,15 +46,16 @@ const SIZES = {
   all: [
     ...vectors("scrypt").map(key),
     ...vectors("hash-ids").map(hashId),
-    ...["site-passwords", "site-passwords-rare"]
-      .flatMap(vectors)
-      .flatMap((v) => [hashId(v), site(v)]),
+    ...["site-passwords", "site-passwords-rare"].flatMap(vectors).flatMap(inBothModes),
     ...vectors("site-passwords-legacy").map(inMode("default")),
     ...vectors("site-passwords-legacy")
       .filter(({ legacy }) => legacy !== "throws")
       .map(inMode("legacy")),
     ...vectors("site-rules").map(site),
     ...stored.map(verifies),
+    ...vectors("foreign-hashes")
+      .filter(({ readBy }) => readBy === "verify")
+      .map(verifies),
   ].map(({ names, ...rest }, i) => ({ ...rest, names: [names[i % 2]] })),
 };
 

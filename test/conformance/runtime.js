@@ -4,7 +4,7 @@ import { folder, succeed } from "../support/process.js";
 import { passing, suiteOn } from "./cases.js";
 
 /** Declares the tests of a runtime like Node. `find` resolves to its command line. */
-export function testRuntime(find) {
+export function testRuntime(find, cases = "usual") {
   let runModule;
   beforeAll(async () => {
     const [program, ...args] = await find();
@@ -17,7 +17,7 @@ export function testRuntime(find) {
   });
 
   test.each([
-    ["wasm", "usual", ""],
+    ["wasm", cases, ""],
     ["native", "few", "WebAssembly.Module = undefined;"],
   ])("passes the conformance suite on %s", async (backend, size, before) => {
     const source = `${before} console.log(JSON.stringify(await ${suiteOn("u", size)}))`;

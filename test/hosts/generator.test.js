@@ -185,7 +185,9 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       getPassword(sample.password, input.service, getHashId(input.id)).pass,
     );
     expect(await text("id-warnings")).toMatch(/space/);
-    expect(await text("service-warnings")).toBe("The name without www, example.com, has another password.");
+    expect(await text("service-warnings")).toBe(
+      "The name without www, example.com, has another password.",
+    );
     await fill();
     expect((await text("id-warnings")) + (await text("service-warnings"))).toBe("");
   });

@@ -3,7 +3,8 @@ import { testRuntime } from "../conformance/runtime.js";
 import { reference } from "../support/helpers.js";
 import { bin, folder, node, succeed } from "../support/process.js";
 
-describe("Node", () => testRuntime(() => [process.execPath]));
+// The unit tests have run every vector on this Node already.
+describe("Node", () => testRuntime(() => [process.execPath], "few"));
 describe("Deno", () => testRuntime(() => [bin("deno"), "run", "--no-prompt"]));
 
 test("Deno's test runner finds no leak", async () => {

@@ -2,9 +2,9 @@
 // `vm` timeout, which is made to strike in a chosen slice by spinning there.
 import { runInNewContext } from "node:vm";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { checkedLibrary } from "./support/checked.js";
-import { hex, reference } from "./support/helpers.js";
-import { alter, watchKernels } from "./support/library.js";
+import { checkedLibrary } from "../support/checked.js";
+import { hex, reference } from "../support/helpers.js";
+import { alter, watchKernels } from "../support/library.js";
 
 afterEach(() => vi.unstubAllGlobals());
 

@@ -1,8 +1,8 @@
-// The engine as it runs on Cloudflare Workers. test/hosts/ has the tests in workerd itself.
+// The engine as it runs on Cloudflare Workers. workerd.test.js has the tests in workerd itself.
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { checkedLibrary } from "./support/checked.js";
-import { hex, reference } from "./support/helpers.js";
-import { alter, alwaysWidest, BACKENDS, watchKernels } from "./support/library.js";
+import { checkedLibrary } from "../support/checked.js";
+import { hex, reference } from "../support/helpers.js";
+import { alter, alwaysWidest, BACKENDS, watchKernels } from "../support/library.js";
 
 beforeEach(() => vi.stubGlobal("navigator", { userAgent: "Cloudflare-Workers" }));
 afterEach(() => vi.unstubAllGlobals());

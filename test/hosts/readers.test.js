@@ -6,7 +6,7 @@ import bleskomat from "@bleskomat/scrypt";
 import scryptKdf from "scrypt-kdf";
 import sodium from "sodium-native";
 import { expect, test } from "vitest";
-import { hash, verify } from "../src/index.ts";
+import { hash, verify } from "../../src/index.ts";
 
 const PASSWORD = "pässwörd 密码 🔑";
 
