@@ -49,7 +49,8 @@ const noTimers: Plugin = {
  */
 const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), noTimers, commonjs()];
 
-const OWN_CHUNK = /^(index|cli|compat|migrate)\b/;
+/** What only some entries need. noble's legacy.js has SHA-1, for PBKDF2 hashes. */
+const OWN_CHUNK = /^(index|cli|compat|migrate)\b|hashes[\\/]legacy\.js$/;
 
 /** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
 const EXPORTS: OutputOptions = { exports: "named", esModule: false };

@@ -31,9 +31,9 @@ function inFormat(text: string, settings: Settings, named = settings.format): Ol
   const stored = readFormat(text, named);
   if (!stored) return undefined;
   const codec = FORMATS[stored.format];
-  // The options' form is for the new format, and says nothing of a previous one.
-  const normalize = stored.format === settings.format && settings.normalize !== undefined;
-  const fields = { ...stored, normalize: normalize ? undefined : codec.normalize };
+  // A `normalize` option is about the format that is written, and says nothing of a previous one.
+  const optionRules = stored.format === settings.format && settings.normalize !== undefined;
+  const fields = { ...stored, normalize: optionRules ? undefined : codec.normalize };
   return { layout: stored.format, readings: [scryptReading(fields, settings, codec)], stored };
 }
 

@@ -2,15 +2,14 @@
  * Decides what starts next, where, and how wide. Calls start in order of arrival, under one budget.
  * Every core is used before a batch widens, and no lane waits for a partner.
  */
-import { type Holder, holders, roomFor, trim } from "../budget.ts";
+import { roomFor, trim } from "../budget.ts";
 import type { Watch } from "../control.ts";
-import { cores } from "../host.ts";
 import { isSmall, type Job, tableBytes } from "../job.ts";
 import { recover } from "../killed.ts";
 import { openHere, warmthHere } from "../lanes/memory.ts";
 import { type Source, widthFor } from "../lanes/source.ts";
 import { maxWorkers } from "../settings.ts";
-import { type Call, openCall } from "./call.ts";
+import { openCall } from "./call.ts";
 import {
   canShare,
   enqueue,
@@ -22,6 +21,7 @@ import {
   startBatch,
 } from "./lane-calls.ts";
 import { runner } from "./runner.ts";
+import { type Derive, startWholeCalls, wholeCalls } from "./whole-calls.ts";
 import { dismiss, freeWorkers, noWorkers, type Seat, takeWorker } from "./workers.ts";
 
 /** What came of trying to start the first call of a queue. */
@@ -89,34 +89,6 @@ function drain(
   return "no seat";
 }
 
-type Derive = (job: Job) => Promise<Uint8Array>;
-
-/** The calls that a backend runs in one piece. */
-const wholeCalls: Map<Call, Derive> = /* @__PURE__ */ new Map();
-let wholeRunning = 0;
-
-function startWhole(call: Call, derive: Derive): boolean {
-  const bytes = isSmall(call.job) ? 0 : tableBytes(call.job);
-  if (wholeRunning >= cores() || (bytes && roomFor(bytes) < bytes)) return false;
-  // It cannot be stopped, so it may outlive the call, and needs input of its own.
-  const job = { ...call.job, password: call.job.password.slice(), salt: call.job.salt.slice() };
-  const holder: Holder = { bytes, busy: true, release() {} };
-  wholeCalls.delete(call);
-  wholeRunning++;
-  holders.add(holder);
-  trim();
-  derive(job)
-    .then(call.resolve, call.reject)
-    .then(() => {
-      job.password.fill(0);
-      job.salt.fill(0);
-      wholeRunning--;
-      holders.delete(holder);
-      wake();
-    });
-  return true;
-}
-
 function dispatch(): void {
   recover();
   trim();
@@ -125,13 +97,7 @@ function dispatch(): void {
   // Nothing passes a call that waits for room, or a stream of smaller ones could starve it.
   if (drain(forHere, () => !here?.onReply, startHere) === "no room") return;
   if (drain(forWorkers, () => freeWorkers() > 0, startOnWorker) === "no room") return;
-  for (const [call, derive] of wholeCalls) {
-    let started = true;
-    call.attempt(() => {
-      started = startWhole(call, derive);
-    });
-    if (!started) break;
-  }
+  startWholeCalls(wake);
 }
 
 let wakes = 0;
