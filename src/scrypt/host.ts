@@ -42,6 +42,15 @@ export const cores = (): number =>
 export const memoryLimit = (): number =>
   positive(tryHost(() => host.process?.constrainedMemory?.())) ?? Infinity;
 
+/** Whether Linux limits this process's addresses, as `ulimit -v` does. */
+export function hasAddressLimit(): boolean {
+  // Deno would ask the user for permission to read the file.
+  if ("Deno" in globalThis) return false;
+  const fs = builtin<{ readFileSync(path: string, encoding: string): string }>("fs");
+  const limits = tryHost(() => fs?.readFileSync("/proc/self/limits", "utf8"));
+  return /Max address space +\d/.test(limits ?? "");
+}
+
 /** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */
 export const now = (): number => tryHost(() => performance.now()) ?? 0;
 

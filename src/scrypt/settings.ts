@@ -1,6 +1,6 @@
 /** What `configure` sets, and the defaults. */
 import { MIB } from "../checks.ts";
-import { cores, memoryLimit, onEdge } from "./host.ts";
+import { cores, hasAddressLimit, memoryLimit, onEdge } from "./host.ts";
 
 type NativeOptions = { N: number; r: number; p: number; maxmem: number };
 
@@ -42,7 +42,8 @@ let defaultBudget: number | undefined;
 export function maxWorkers(): number {
   if (onEdge()) return 0;
   if (settings.workers !== undefined) return settings.workers;
-  defaultWorkers ??= cores();
+  // V8 ends the whole process if a new worker finds no addresses left.
+  defaultWorkers ??= hasAddressLimit() ? 0 : cores();
   return defaultWorkers;
 }
 

@@ -92,21 +92,22 @@ test.runIf(process.platform === "linux").each([
   [4_000_000, "native"],
   [13_000_000, "wasm"],
 ])("under ulimit -v %i, calls work on %s", async (limit, backend) => {
-  // The larger limit has addresses for one instance of the kernel, and so none for a worker's, or
-  // for that of a sync call made in the middle of a batch.
+  // The larger limit has addresses for one instance of the kernel, and so none for that of a sync
+  // call made in the middle of a batch. Neither has enough for a worker on each of 16 cores.
   const script = `import { configure, scrypt, syncScrypt } from "uniscrypt";
+    Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 16 } });
     const show = (key) => Buffer.from(key).toString("hex");
     let inner;
     const reenter = (f) => void (f > 0.6 && (inner ??= syncScrypt("a", "b", 2, 1, 1, 8)));
     const keys = [await scrypt("a", "b", 2 ** 14, 8, 2, 8, reenter), inner];
-    const ethereum = await scrypt("a", "b", 2 ** 16, 1, 2, 8);
+    const ethereum = await scrypt("a", "b", 2 ** 16, 1, 16, 8);
     console.log(configure().backend, ...keys.map(show), show(ethereum));`;
   const args = ["-c", `ulimit -v ${limit}; exec "$0" --input-type=module`, process.execPath];
   expect((await succeed("bash", args, { cwd, input: script })).trim().split(" ")).toEqual([
     backend,
     reference("a", "b", 2 ** 14, 8, 2, 8),
     reference("a", "b", 2, 1, 1, 8),
-    hex(scryptJs.syncScrypt([97], [98], 2 ** 16, 1, 2, 8)),
+    hex(scryptJs.syncScrypt([97], [98], 2 ** 16, 1, 16, 8)),
   ]);
 });
 
