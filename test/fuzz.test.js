@@ -111,7 +111,8 @@ test("nor does a mutated hash of other software, or show in a message", { timeou
     fc.asyncProperty(mutated(samples, HASH_PIECES), async (stored) => {
       const check = (error) => {
         ours(error);
-        expect(error.message).not.toMatch(/[\w+/]{20}/);
+        // Longer than any word, or the digits of a cost.
+        expect(error.message).not.toMatch(/[\w+/]{22}/);
       };
       const options = { ...QUIET, maxwork: 512, previous, onUnreadable: check };
       expect((await verifyAndUpgrade("wrong", stored, options).catch(check))?.valid).not.toBe(true);

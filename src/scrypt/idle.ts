@@ -26,10 +26,10 @@ export function whenIdle(onIdle: () => void): () => boolean {
     const check = (): void => {
       if (pending !== own) return;
       pending = undefined;
-      if (used) wait();
-      else onIdle();
+      if (!used) return onIdle();
+      used = false;
+      wait();
     };
-    used = false;
     pending = tryHost(() => later(check)) ? own : undefined;
   }
 
