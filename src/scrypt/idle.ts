@@ -26,9 +26,10 @@ export function whenIdle(onIdle: () => void): () => boolean {
     const check = (): void => {
       if (pending !== own) return;
       pending = undefined;
-      if (!used) return onIdle();
+      const wasUsed = used;
       used = false;
-      wait();
+      if (wasUsed) wait();
+      else onIdle();
     };
     pending = tryHost(() => later(check)) ? own : undefined;
   }
