@@ -19,12 +19,18 @@ function xorEntries(lanes: number[]): string {
     (i32.sub ${get("N")} ${int(1)}))`;
   const inEntry = (lane: number): string => add(get(`entry${lane}`), get("at"));
   const touch = (lane: number): string => `(drop (i32.load ${inEntry(lane)}))`;
+  // A lone lane takes a whole chunk a turn, or the loop would be mostly overhead.
+  const offsets = lanes.length > 1 ? [0] : [0, 16, 32, 48];
   const xor = (lane: number): string =>
-    `(v128.store ${inX(lane)} (v128.xor (v128.load ${inX(lane)}) (v128.load ${inEntry(lane)})))`;
+    each(
+      offsets,
+      (offset) => `(v128.store offset=${offset} ${inX(lane)} (v128.xor
+        (v128.load offset=${offset} ${inX(lane)}) (v128.load offset=${offset} ${inEntry(lane)})))`,
+    );
   return `
     ${each(lanes, (lane) => set(`entry${lane}`, add(get(`lane${lane}`), block(index(lane)))))}
     ${set("at", int(0))} ${loop("at", 64, get("size"), each(lanes, touch))}
-    ${set("at", int(0))} ${loop("at", 16, get("size"), each(lanes, xor))}`;
+    ${set("at", int(0))} ${loop("at", 16 * offsets.length, get("size"), each(lanes, xor))}`;
 }
 
 /** The block that a step reads: V[step] while the table fills, then X and Y in turn. */
