@@ -112,8 +112,9 @@ function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | und
 /** Checks a password. As in the original, it is false for anything that is not an scrypt hash. */
 export async function verify(password: Input, stored: string, options?: Options): Promise<boolean> {
   const text = typeof stored === "string" ? stored : "";
-  const settings = optionsFor(options);
-  const joined = joinedAsText(password, merged(options).pepper);
+  const given = merged(options);
+  const settings = asHashOptions(given);
+  const joined = joinedAsText(password, given.pepper);
   try {
     if (await verifyWith(password, text, settings)) return true;
     return joined !== undefined && (await verifyWith(joined, text, { ...settings, pepper: "" }));

@@ -1,4 +1,5 @@
 /** The scrypt hashes of other software, which are read and never written. */
+import { concatBytes } from "@noble/hashes/utils.js";
 import { isValidN } from "../scrypt/job.ts";
 import type { Fields } from "../stored/codec.ts";
 import { fromEitherBase64 as base64, fromHex } from "../stored/encoding.ts";
@@ -85,7 +86,7 @@ const firebase = (
     N: 2 ** +ln,
     r: +r,
     p: +p,
-    salt: Uint8Array.from([...base64(salt), ...base64(separator)]),
+    salt: concatBytes(base64(salt), base64(separator)),
     key: base64(hash),
     firebase: { signerKey: signer === undefined ? undefined : base64(signer) },
   },

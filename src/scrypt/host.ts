@@ -30,6 +30,9 @@ export const builtin = <T>(name: string): T | undefined =>
 export const onEdge = (): boolean =>
   tryHost(() => host.navigator?.userAgent) === "Cloudflare-Workers";
 
+/** Whether this is Deno. */
+export const onDeno = (): boolean => "Deno" in globalThis;
+
 /** The number of threads that can run at once. */
 export const cores = (): number =>
   positive(tryHost(() => host.navigator?.hardwareConcurrency)) ??
@@ -45,7 +48,7 @@ export const memoryLimit = (): number =>
 /** Whether Linux limits this process's addresses, as `ulimit -v` does. */
 export function hasAddressLimit(): boolean {
   // Deno would ask the user for permission to read the file.
-  if ("Deno" in globalThis) return false;
+  if (onDeno()) return false;
   const fs = builtin<{ readFileSync(path: string, encoding: string): string }>("fs");
   const limits = tryHost(() => fs?.readFileSync("/proc/self/limits", "utf8"));
   return /Max address space +\d/.test(limits ?? "");

@@ -18,6 +18,16 @@ export function guarded<T>(work: () => T, cleanUp: () => void): T {
   }
 }
 
+/** Runs `work` and then `close`, however it ends: by returning, throwing or being killed. */
+export const closing = <T>(work: () => T, close: () => void): T =>
+  guarded(() => {
+    try {
+      return work();
+    } finally {
+      close();
+    }
+  }, close);
+
 /** For the start of a job, where no guarded work can be running: any that seems to be is dead. */
 export function recover(): void {
   // An entry goes only once it has run, since this may be killed too.

@@ -1,5 +1,5 @@
 /** Gives the event loop a turn, by a way that is sure to come back. */
-import { builtin, tryHost } from "./host.ts";
+import { builtin, onDeno, tryHost } from "./host.ts";
 
 /** Arranges for `resume` to be called and returns true, or else returns false or throws. */
 type Way = (resume: () => void) => boolean;
@@ -47,7 +47,7 @@ const byFirstOf = (ways: Way[]): Promise<void> =>
 /** Resolves once timers, I/O and input have had a turn, or at once if there is no way to wait. */
 export const nextTurn = (): Promise<void> =>
   // Deno delivers some sixty messages in a row before it looks at its timers.
-  byFirstOf("Deno" in globalThis ? [byDigest, byMessage] : [byMessage, byTimer, byDigest]);
+  byFirstOf(onDeno() ? [byDigest, byMessage] : [byMessage, byTimer, byDigest]);
 
 /** {@link nextTurn} for workerd, where only a timer lets other requests run. */
 export const nextEdgeTurn = (): Promise<void> => byFirstOf([byTimer]);

@@ -3,7 +3,7 @@ import { equalBytes } from "../../bytes.ts";
 import { finalKey, firstBlocks } from "../ends.ts";
 import { tryHost } from "../host.ts";
 import type { Job } from "../job.ts";
-import { guarded } from "../killed.ts";
+import { closing } from "../killed.ts";
 import { type Form, WIDTHS } from "../lanes/kernel.ts";
 import { openHere } from "../lanes/memory.ts";
 import { noTimings } from "../lanes/tuning.ts";
@@ -31,13 +31,9 @@ export function isRight(p: number, key: Uint8Array | undefined): boolean {
 
 function mixOnce(module: WebAssembly.Module | undefined, form: Form, blocks: Uint8Array[]): void {
   const batch = openHere(module, { ...tinyJob(1), blocks, forms: [form], timings: noTimings() });
-  try {
-    guarded(() => {
-      while (batch.advance() < 1);
-    }, batch.close);
-  } finally {
-    batch.close();
-  }
+  closing(() => {
+    while (batch.advance() < 1);
+  }, batch.close);
 }
 
 let tinyBlock: Uint8Array | undefined;

@@ -3,7 +3,7 @@ import { isOutOfMemory } from "../../errors.ts";
 import { roomFor } from "../budget.ts";
 import { finalKey, firstBlocks, laneBlock } from "../ends.ts";
 import { type Job, tableBytes } from "../job.ts";
-import { guarded } from "../killed.ts";
+import { closing } from "../killed.ts";
 import type { Batch } from "./batch.ts";
 import { openHere, warmthHere } from "./memory.ts";
 import { type Source, taskFor, widthFor } from "./source.ts";
@@ -67,14 +67,10 @@ export function openRun(source: Source, job: Job): Run {
 /** Runs a job to its end. */
 export function deriveDirectly(source: Source, job: Job): Uint8Array {
   const run = openRun(source, job);
-  return guarded(() => {
-    try {
-      for (;;) {
-        const key = run.advance();
-        if (key) return key;
-      }
-    } finally {
-      run.close();
+  return closing(() => {
+    for (;;) {
+      const key = run.advance();
+      if (key) return key;
     }
   }, run.close);
 }

@@ -2,7 +2,7 @@
 import { isOutOfMemory } from "../../errors.ts";
 import { finalKey, firstBlocks, laneBlock } from "../ends.ts";
 import { isSmall, tableBytes } from "../job.ts";
-import { type Source, taskFor, timingsFor } from "../lanes/source.ts";
+import { type Source, taskFor } from "../lanes/source.ts";
 import { merge } from "../lanes/tuning.ts";
 import type { Call } from "./call.ts";
 import type { Reply } from "./messages.ts";
@@ -104,7 +104,6 @@ export function startBatch(seat: Seat, calls: LaneCall[], onEnd: () => void): vo
   const [{ source, job }] = calls;
   // This runs the self-check of a new width, so it comes before anything that must be undone.
   const task = taskFor(source, job, Array(calls.length).fill(undefined));
-  const timings = timingsFor(source, job);
   const lanes = calls.map(takeLane);
 
   // Seats get copies, so that a lane can start again if its worker is lost.
@@ -124,7 +123,7 @@ export function startBatch(seat: Seat, calls: LaneCall[], onEnd: () => void): vo
       onEnd();
       for (const lane of lanes) lane.call.running.delete(lane);
       for (const [place, lane] of lanes.entries()) takeBack(lane, place, lanes.length, reply);
-      if (reply.kind === "mixed") merge(timings, reply.task.timings);
+      if (reply.kind === "mixed") merge(task.timings, reply.task.timings);
     }
     for (const call of new Set(calls)) update(call);
   };

@@ -8,8 +8,7 @@ import { isSmall, type Job, tableBytes } from "../job.ts";
 import { recover } from "../killed.ts";
 import { openHere, warmthHere } from "../lanes/memory.ts";
 import { type Source, widthFor } from "../lanes/source.ts";
-import { maxWorkers } from "../settings.ts";
-import { openCall } from "./call.ts";
+import { type Call, openCall } from "./call.ts";
 import {
   canShare,
   enqueue,
@@ -21,8 +20,8 @@ import {
   startBatch,
 } from "./lane-calls.ts";
 import { runner } from "./runner.ts";
-import { type Derive, startWholeCalls, wholeCalls } from "./whole-calls.ts";
-import { dismiss, freeWorkers, noWorkers, type Seat, takeWorker } from "./workers.ts";
+import { type Derive, enqueueWhole, startWholeCalls } from "./whole-calls.ts";
+import { dismissSurplus, freeWorkers, noWorkers, type Seat, takeWorker } from "./workers.ts";
 
 /** What came of trying to start the first call of a queue. */
 type Outcome = "started" | "no seat" | "no room";
@@ -77,12 +76,12 @@ function drain(
   hasSeat: () => boolean,
   start: (first: LaneCall, waiting: LaneCall[]) => Outcome,
 ): Outcome {
-  while (queue.size) {
+  while (queue.size && hasSeat()) {
     const waiting = waitingLanes(queue);
     if (!waiting.length) break;
     let outcome = "started" as Outcome;
     waiting[0].attempt(() => {
-      outcome = hasSeat() ? start(waiting[0], waiting) : "no seat";
+      outcome = start(waiting[0], waiting);
     });
     if (outcome !== "started") return outcome;
   }
@@ -93,7 +92,7 @@ function dispatch(): void {
   recover();
   trim();
   if (forWorkers.size && noWorkers()) forWorkers.forEach(moveHere);
-  dismiss(maxWorkers());
+  dismissSurplus();
   // Nothing passes a call that waits for room, or a stream of smaller ones could starve it.
   if (drain(forHere, () => !here?.onReply, startHere) === "no room") return;
   if (drain(forWorkers, () => freeWorkers() > 0, startOnWorker) === "no room") return;
@@ -111,24 +110,21 @@ export function wake(): void {
   Promise.resolve().then(() => own === wakes && dispatch());
 }
 
-/** Queues a job that runs as lanes, and resolves to its key. */
-export const schedule = (source: Source, job: Job, watch: Watch): Promise<Uint8Array> =>
+/** Opens a call that `join` puts in a queue. Its arrival and its end may each let work start. */
+const queued = (job: Job, watch: Watch, join: (call: Call) => () => void): Promise<Uint8Array> =>
   openCall(job, watch, (call) => {
-    const clearUp = enqueue(call, source);
+    const leave = join(call);
     wake();
     return () => {
-      clearUp();
+      leave();
       wake();
     };
   });
 
+/** Queues a job that runs as lanes, and resolves to its key. */
+export const schedule = (source: Source, job: Job, watch: Watch): Promise<Uint8Array> =>
+  queued(job, watch, (call) => enqueue(call, source));
+
 /** Queues a job that `derive` runs in one piece, and resolves to its key. */
 export const scheduleWhole = (derive: Derive, job: Job, watch: Watch): Promise<Uint8Array> =>
-  openCall(job, watch, (call) => {
-    wholeCalls.set(call, derive);
-    wake();
-    return () => {
-      wholeCalls.delete(call);
-      wake();
-    };
-  });
+  queued(job, watch, (call) => enqueueWhole(call, derive));

@@ -8,8 +8,14 @@ import type { Call } from "./call.ts";
 export type Derive = (job: Job) => Promise<Uint8Array>;
 
 /** The calls that wait, in order of arrival. */
-export const wholeCalls: Map<Call, Derive> = /* @__PURE__ */ new Map();
+const wholeCalls: Map<Call, Derive> = /* @__PURE__ */ new Map();
 let wholeRunning = 0;
+
+/** Queues a call, and returns the function that clears up when it has ended. */
+export function enqueueWhole(call: Call, derive: Derive): () => void {
+  wholeCalls.set(call, derive);
+  return () => wholeCalls.delete(call);
+}
 
 function startWhole(call: Call, derive: Derive, onEnd: () => void): boolean {
   const bytes = isSmall(call.job) ? 0 : tableBytes(call.job);

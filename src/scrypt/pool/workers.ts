@@ -98,8 +98,13 @@ export const freeWorkers = (): number => poolSize() - workers.length + idleWorke
 export const noWorkers = (): boolean => !poolSize();
 
 /** Ends idle workers until there are at most `most`, or none is idle. */
-export function dismiss(most: number): void {
+function dismiss(most: number): void {
   for (const worker of idleWorkers()) if (workers.length > most) worker.release();
+}
+
+/** Ends idle workers beyond the setting. With none, it spares a small call the look at the host. */
+export function dismissSurplus(): void {
+  if (workers.length) dismiss(maxWorkers());
 }
 
 /**
