@@ -6,9 +6,9 @@ import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
-import { MINIFY } from "./kernel/minify.ts";
-import { singlePage } from "./page/build.ts";
-import { KERNEL } from "./src/scrypt/lanes/wasm.generated.ts";
+import { singlePage } from "./build/page.ts";
+import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
+import { importedKernel } from "./build/workerd.ts";
 
 const entries = {
   index: "src/index.ts",
@@ -16,6 +16,7 @@ const entries = {
   "scrypt-pwd": "src/compat/scrypt-pwd.ts",
   bleskomat: "src/compat/bleskomat.ts",
   node: "src/compat/node.ts",
+  noble: "src/compat/noble.ts",
 };
 
 const external = ["bcryptjs", /^node:/];
@@ -26,7 +27,7 @@ const banner =
 // Types are checked once, by `npm run typecheck`, and not by each of these builds.
 const compile = (): Plugin =>
   typescript({
-    include: ["src/**"],
+    include: ["src/**", "page/**"],
     compilerOptions: { outDir: "dist", rootDir: ".", noCheck: true, types: [], lib: ["es5"] },
   });
 
@@ -34,20 +35,22 @@ const compile = (): Plugin =>
  * Even the sync form of scrypt-js, the only one used, looks up `setImmediate` or else `setTimeout`.
  * It calls neither, but the look-up throws where both are missing, as in QuickJS.
  */
-const noTimers: Plugin = {
-  name: "no-timers",
-  transform: (code, id) =>
-    /scrypt-js[\\/]scrypt\.js$/.test(id) && !id.startsWith("\0")
-      ? code.replace('"use strict";', "$& const setImmediate = null;")
-      : null,
-};
+const noTimers = (): Plugin =>
+  rewrite("scrypt-js/scrypt.js", (code) =>
+    replaceIn(code, '"use strict";', '"use strict"; const setImmediate = null;', "scrypt-js"),
+  );
 
 /**
  * Two dependencies are built in. As files of their own they double the time of an import.
  * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
  * the place of scrypt-js, an import of that name would lead back here.
  */
-const bundling = (): Plugin[] => [compile(), nodeResolve({ browser: true }), noTimers, commonjs()];
+const bundling = (): Plugin[] => [
+  compile(),
+  nodeResolve({ browser: true }),
+  noTimers(),
+  commonjs(),
+];
 
 /** What only some entries need. noble's legacy.js has SHA-1, for PBKDF2 hashes. */
 const OWN_CHUNK = /^(index|cli|compat|migrate)\b|hashes[\\/]legacy\.js$/;
@@ -68,45 +71,14 @@ const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOp
   banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : name === "core" ? banner : ""),
 });
 
-/** Swaps the embedded kernel for an import of the same bytes as a .wasm file. */
-const staticKernel: Plugin = {
-  name: "static-kernel",
-  resolveId(source, importer) {
-    if (source === "./kernel.wasm") return { id: source, external: true };
-    if (!source.startsWith("./compile.") || source.includes("workerd")) return null;
-    return this.resolve("./compile.workerd.ts", importer);
-  },
-  generateBundle() {
-    this.emitFile({
-      type: "asset",
-      fileName: "workerd/kernel.wasm",
-      source: Buffer.from(KERNEL, "hex"),
-    });
-  },
-};
-
 const minify = terser({
-  ...MINIFY,
+  ecma: 2020,
+  // Node finds the named exports of a CommonJS file by looking for this word.
+  mangle: { reserved: ["exports"] },
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
-/**
- * Moves the kernel's hex to the top of a file. In the middle, it would hold like code further apart
- * than gzip can see. A user's minifier may move it to where it is used, so that goes too.
- */
-const kernelFirst: Plugin = {
-  name: "kernel-first",
-  renderChunk(code, _chunk, { format }) {
-    if (format === "umd") {
-      const named = code.replace(`"${KERNEL}"`, "KERNEL");
-      return named.replace('"use strict";', `$&const KERNEL="${KERNEL}";`);
-    }
-    const lines = /^\/\*\*.*\nconst (KERNEL|compile) = .*\n/gm;
-    return (code.match(lines) ?? []).join("") + code.replace(lines, "");
-  },
-};
-
-for (const dir of ["esm", "cjs", "workerd"])
+for (const dir of ["esm", "cjs", "node", "workerd"])
   rmSync(`dist/${dir}`, { recursive: true, force: true });
 
 const config: RollupOptions[] = [
@@ -114,19 +86,22 @@ const config: RollupOptions[] = [
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
     plugins: bundling(),
-    output: { ...modules("esm", "es", "mjs"), plugins: [kernelFirst] },
+    output: modules("esm", "es", "mjs"),
   },
   {
     input: entries,
     external,
     plugins: bundling(),
-    output: modules("cjs", "cjs", "cjs"),
+    output: [
+      modules("cjs", "cjs", "cjs"),
+      // In Node, `import` takes the core that `require` does, so that a program has one engine.
+      { ...modules("node", "es", "mjs"), plugins: [forwardChunk("core", "../cjs/core.cjs")] },
+    ],
   },
   {
     input: entries,
-    external,
-    makeAbsoluteExternalsRelative: false,
-    plugins: [staticKernel, ...bundling()],
+    external: [...external, "#kernel"],
+    plugins: [...bundling(), ...importedKernel()],
     output: modules("workerd", "es", "mjs"),
   },
   {
@@ -147,12 +122,12 @@ const config: RollupOptions[] = [
       format: "umd",
       name: "uniscrypt",
       noConflict: true,
-      plugins: [minify, kernelFirst],
+      plugins: [minify],
     },
   },
   {
-    input: "page/generator.js",
-    plugins: [singlePage],
+    input: "page/generator.ts",
+    plugins: [compile(), singlePage],
     output: { file: "dist/generator.html", format: "iife" },
   },
 ];

@@ -8,7 +8,7 @@ import { DOUBLE_ROUND, QUARTER_ROUND, wordAt } from "./salsa.ts";
 import { add, each, get, int, locals, loop, range, set } from "./wat.ts";
 
 /** The locals that a BlockMix declares, and its instructions. */
-export type BlockMix = (width: number) => { locals: string; body: string };
+export type BlockMix = { locals: string; body: string };
 
 /** The offset of a block's last chunk, which step 1 starts from. */
 export const LAST: string = `(i32.sub ${get("size")} ${int(64)})`;
@@ -24,6 +24,9 @@ function forEachChunk(body: string): string {
 /** The address in a lane's input block at offset `at`. */
 export const inX = (lane: number): string => add(get(`lane${lane}`), add(get("x"), get("at")));
 const inY = (lane: number): string => add(get(`lane${lane}`), get("out"));
+
+/** The address in a lane's table entry at offset `at`. */
+export const inEntry = (lane: number): string => add(get(`entry${lane}`), get("at"));
 
 const input = (lane: number, offset: number): string => `(v128.load offset=${offset} ${inX(lane)})`;
 
@@ -61,12 +64,17 @@ function vectorRound(lanes: number[]): string {
 /**
  * BlockMix with one diagonal in each vector, so that four quarter-rounds run at once. Every
  * instruction waits on the one before, so further lanes, interleaved, cost little extra time.
+ *
+ * With `withEntry` set, it mixes the XOR of the input block and the one at `entry<i>`.
  */
-export const vectorBlockMix: BlockMix = (width) => {
+export function vectorBlockMix(width: number): BlockMix {
   const lanes = range(width);
   const diagonals = (line: (state: string, lane: number, offset: number) => string): string =>
     each(lanes, (lane) => each(range(4), (i) => line(`d${lane}_${i}`, lane, 16 * i)));
-  const chunk = `
+  const xorEntry = `(if ${get("withEntry")} (then ${diagonals((d, lane, offset) =>
+    set(d, `(v128.xor ${get(d)} (v128.load offset=${offset} ${inEntry(lane)}))`),
+  )}))`;
+  const chunk = `${xorEntry}
     ${diagonals((d, lane, offset) =>
       set(`${d}_in`, `(local.tee $${d} (v128.xor ${get(d)} ${input(lane, offset)}))`),
     )}
@@ -81,12 +89,13 @@ export const vectorBlockMix: BlockMix = (width) => {
       ${diagonals((d) => locals("v128", [d, `${d}_in`]))}`,
     body: `${set("at", LAST)}
       ${diagonals((d, lane, offset) => set(d, input(lane, offset)))}
+      ${xorEntry}
       ${forEachChunk(chunk)}`,
   };
-};
+}
 
 /** BlockMix for one lane in 32-bit words: faster on cores whose vector instructions are slow. */
-export const scalarBlockMix: BlockMix = () => {
+export function scalarBlockMix(): BlockMix {
   const words = (line: (word: string, address: (base: string) => string) => string): string =>
     each(range(16), (i) => line(`w${wordAt(i)}`, (base) => `offset=${4 * i} ${get(base)}`));
   const doubleRound = each(DOUBLE_ROUND, ({ target, left, right, bits }) =>
@@ -112,4 +121,4 @@ export const scalarBlockMix: BlockMix = () => {
     locals: `${locals("i32", ["in", "last"])} ${words((w) => locals("i32", [w]))}`,
     body: `${set("at", LAST)} ${set("last", inX(0))} ${forEachChunk(chunk)}`,
   };
-};
+}

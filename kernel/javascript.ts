@@ -12,10 +12,7 @@ const doubleRound = each(
       w${target} ^= (sum << ${bits}) | (sum >>> ${32 - bits});`,
 );
 
-/**
- * A module that exports `blockMix`. Its sixteen words are locals, for speed. It must use no name
- * from outside itself, since workers get it as source text.
- */
+/** A module that exports `blockMix`. Its sixteen words are locals, for speed. */
 export const blockMixSource: string = `/** Mixes the block of \`length\` words at \`x\` into the one at \`y\`. */
 export function blockMix(memory: Int32Array, x: number, y: number, length: number): void {
   const last = x + length - 16;

@@ -1,7 +1,7 @@
 /** The names of the main entry. */
 export type { Input } from "./bytes.ts";
 export { UniscryptError } from "./errors.ts";
-export { configure, engine } from "./scrypt/configure.ts";
+export { configure, engine, stats } from "./scrypt/configure.ts";
 export type { Control } from "./scrypt/control.ts";
 export type { Limits } from "./scrypt/job.ts";
 export { scrypt, syncScrypt } from "./scrypt/scrypt.ts";

@@ -20,7 +20,8 @@ export class UniscryptError extends Error {
     | "LIMIT_EXCEEDED"
     | "OUT_OF_MEMORY"
     | "MISSING_FEATURE"
-    | "CANCELLED";
+    | "CANCELLED"
+    | "BUSY";
 
   /** Makes an error. The message must hold no secret. */
   constructor(code: UniscryptError["code"], message: string) {
@@ -49,6 +50,10 @@ export const isOutOfMemory = (error: unknown): boolean =>
 /** Work that the host stopped, as Cloudflare does at its CPU limit. */
 export const killed = (): UniscryptError =>
   new UniscryptError("CANCELLED", "the host stopped this call at a time limit: raise the limit");
+
+/** A call that found the queue full. */
+export const busy = (): UniscryptError =>
+  new UniscryptError("BUSY", "too many calls are waiting: try again later, or raise maxQueue");
 
 /** Runs `work`. An allocation that fails in it becomes {@link outOfMemory}; no other error does. */
 export function orOutOfMemory<T>(work: () => T): T {

@@ -4,7 +4,13 @@ import scryptJs from "scrypt-js";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { checkedLibrary } from "./support/checked.js";
 import { fault, hex, reference } from "./support/helpers.js";
-import { alwaysWidest, BACKENDS, freshLibrary, watchKernels } from "./support/library.js";
+import {
+  alwaysWidest,
+  BACKENDS,
+  freshLibrary,
+  newLibrary,
+  watchKernels,
+} from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
 
 const ARGS = ["a", "b", 64, 3, 4, 32];
@@ -58,9 +64,9 @@ describe("a broken kernel", () => {
       ["js", ({ wasm }) => wasm],
       ["scrypt-js", () => true],
     ]) {
+      vi.restoreAllMocks();
       const { slices } = spoil(isBroken);
-      vi.resetModules();
-      const library = await import("../src/index.ts");
+      const library = newLibrary();
       expect(library.configure().backend).toBe("native");
       const wrong = { ...crypto, scryptSync: (_password, _salt, length) => Buffer.alloc(length) };
       expect(library.configure({ native: wrong }).backend).toBe(backend);
@@ -168,6 +174,10 @@ test.each([
   [{ workers: 1.5 }, /^workers/],
   [{ memory: 0, workers: 1 }, /^memory/],
   [{ memory: "1" }, /^memory/],
+  [{ maxQueue: -1 }, /^maxQueue/],
+  [{ maxQueue: 0.5, workers: 1 }, /^maxQueue/],
+  [{ idleTimeout: Number.NaN }, /^idleTimeout/],
+  [{ idleTimeout: "1000" }, /^idleTimeout/],
   [{ native: null }, /^native/],
   [{ native: { scrypt() {} } }, /^native/],
   [{ worker: 1 }, /"worker"/],

@@ -1,11 +1,8 @@
 // The memory that tables take, in use and kept.
-import { afterEach, expect, onTestFinished, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { checkedLibrary } from "./support/checked.js";
-import { hex, reference } from "./support/helpers.js";
-import { alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
+import { alter, alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
-
-afterEach(() => vi.unstubAllGlobals());
 
 const MIB = 2 ** 20;
 const many = (count, call = {}) => Array(count).fill(call);
@@ -17,10 +14,15 @@ test.each([
   [512 * MIB, 128],
 ])("with a container limit of %d, the budget is %i MiB", async (limit, budget) => {
   watchWorkers({ cores: 6 });
-  const spy = vi.spyOn(process, "constrainedMemory").mockReturnValue(limit);
-  onTestFinished(() => spy.mockRestore());
+  alter(process, "constrainedMemory", () => () => limit);
   const { configure } = await freshLibrary();
-  const defaults = { workers: 6, memory: budget * MIB, backend: "wasm" };
+  const defaults = {
+    workers: 6,
+    memory: budget * MIB,
+    maxQueue: Infinity,
+    idleTimeout: 6000,
+    backend: "wasm",
+  };
   expect(configure({ workers: 1, memory: 5 })).toEqual({ ...defaults, workers: 1, memory: 5 });
   expect(configure({ workers: undefined, memory: undefined })).toEqual(defaults);
 });
@@ -83,31 +85,41 @@ test("a call's lanes together stay within its maxmem", async () => {
   expect(pool.peakBytes).toBe(8 * MIB);
 });
 
-test("calls queue under the budget, and one over it runs alone, but for small jobs", async () => {
+test("calls queue under the budget", async () => {
   const pool = watchWorkers({ cores: 4 });
-  const { scrypt, hashPassword, configure } = await freshLibrary();
+  const { derive, configure } = await checkedLibrary();
   configure({ memory: 32 * MIB });
-  const controller = new AbortController();
-  const { signal } = controller;
-  const start = (N, p) => scrypt("a", "b", N, 8, p, 32, { signal }).catch(() => {});
-
-  const calls = [start(2 ** 14, 1), start(2 ** 14, 1), start(2 ** 16, 100)];
-  const next = scrypt("a", "b", 2 ** 13, 8, 1, 32);
+  const calls = many(3, { N: 2 ** 14 }).map(derive);
   await Promise.resolve();
   expect(pool.batches).toEqual([1, 1]);
-  await expect.poll(() => pool.bytes, { timeout: 20_000 }).toBe(64 * MIB);
-  await hashPassword("a");
-  controller.abort();
   await Promise.all(calls);
-  expect(hex(await next)).toBe(reference("a", "b", 2 ** 13, 8, 1, 32));
-  expect(pool.peakBytes).toBe(64 * MIB);
+  expect(pool.peakBytes).toBe(32 * MIB);
 });
+
+test.each([4, 2, 1, 0])(
+  "with %i workers, tables over the budget wait for each other, and let other calls run",
+  async (workers) => {
+    const pool = watchWorkers();
+    const { scrypt, hashPassword, configure, stats, derive } = await checkedLibrary();
+    configure({ workers, memory: 32 * MIB });
+    const controller = new AbortController();
+    const { signal } = controller;
+    const huge = many(3).map(() => scrypt("a", "b", 2 ** 16, 8, 1000, 32, { signal }));
+    await Promise.all([derive(), derive({ p: 3 }), hashPassword("a")]);
+    expect(stats()).toMatchObject({ waiting: 2, running: 1 });
+    expect(pool.peakHeld).toBeLessThanOrEqual((64 + 32) * MIB);
+    controller.abort("enough");
+    expect(await Promise.allSettled(huge)).toEqual(
+      many(3, { status: "rejected", reason: "enough" }),
+    );
+  },
+);
 
 test("a call whose worker is lost starts again only when there is room", async () => {
   const pool = watchWorkers({ cores: 1 });
   let overlapped = false;
-  watchKernels(({ memory }) => {
-    overlapped ||= memory.buffer.byteLength > 8 * MIB && pool.held() > 0;
+  watchKernels(({ result }) => {
+    overlapped ||= result > 8 * MIB && pool.held() > 0;
   });
   const { derive, configure, hashPassword } = await checkedLibrary();
   configure({ memory: 32 * MIB });
@@ -129,7 +141,8 @@ test("a stream of small jobs does not starve one over the budget", async () => {
   configure({ memory: 8 * MIB });
   const small = Array.from({ length: 100 }, () => hashPassword("a"));
   const huge = scrypt("a", "b", 2 ** 15, 8, 1, 32, (fraction) => fraction > 0);
+  const all = Promise.allSettled([huge, ...small]);
   await small[0];
-  expect(pool.batches).toEqual([1]);
-  await Promise.allSettled([huge, ...small]);
+  expect(pool.peakBytes).toBeGreaterThanOrEqual(32 * MIB);
+  await all;
 });

@@ -1,11 +1,10 @@
 // Progress, cancellation and wiping, on every path that an async call can take.
+import { AsyncLocalStorage } from "node:async_hooks";
 import { getEventListeners } from "node:events";
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { fault, hex, reference } from "./support/helpers.js";
-import { alter, freshLibrary, watchKernels } from "./support/library.js";
+import { freshLibrary, onHost, watchKernels } from "./support/library.js";
 import { refuse, watchWorkers } from "./support/workers.js";
-
-afterEach(() => vi.unstubAllGlobals());
 
 const ARGS = ["password", "salt", 2 ** 13, 8, 2, 32];
 const KEY = reference(...ARGS);
@@ -22,9 +21,7 @@ const PATHS = {
     return watchKernels().allZero;
   },
   "the edge"() {
-    vi.stubGlobal("navigator", { userAgent: "Cloudflare-Workers" });
-    // Node's timers are not the engine's own, as workerd's are.
-    alter("turn.ts", ({ nextTurn }) => ({ nextEdgeTurn: nextTurn }));
+    onHost({ onEdge: () => true });
     return watchKernels().allZero;
   },
 };
@@ -84,6 +81,17 @@ describe.each(
       expect(result.reason).toBe(reason);
     }
     expect(hex(await last)).toBe(KEY);
+  });
+
+  test("a callback runs in the async context of its own call", async () => {
+    const { scrypt } = await setUp();
+    const storage = new AsyncLocalStorage();
+    const request = (id) => {
+      const seen = new Set();
+      const onProgress = () => void seen.add(storage.getStore());
+      return storage.run(id, () => scrypt(...ARGS, onProgress)).then(() => [...seen]);
+    };
+    expect(await Promise.all([1, 2, 3].map(request))).toEqual([[1], [2], [3]]);
   });
 
   test("a callback that throws rejects its own call alone", async () => {

@@ -6,6 +6,7 @@ import { fromFirebase, verifyAndUpgrade } from "../src/migrate/index.ts";
 import { LAYOUTS } from "../src/migrate/layouts.ts";
 import { FOREIGN } from "./support/foreign.js";
 import { fault } from "./support/helpers.js";
+import { newLibrary } from "./support/library.js";
 
 afterEach(() => {
   vi.unstubAllGlobals();
@@ -196,13 +197,11 @@ describe("previous.read", () => {
 
 describe("a hash that cannot be read", () => {
   async function checks() {
-    vi.resetModules();
-    const main = await import("../src/index.ts");
-    const migrate = await import("../src/migrate/index.ts");
+    const main = newLibrary();
     return {
       verify: main.verify,
       verifySync: async (...args) => main.verifySync(...args),
-      verifyAndUpgrade: async (...args) => (await migrate.verifyAndUpgrade(...args)).valid,
+      verifyAndUpgrade: async (...args) => (await verifyAndUpgrade(...args)).valid,
     };
   }
   const cut = hashSync("a", CHEAP).slice(0, -2);

@@ -1,4 +1,4 @@
-// Seeded and quick by default. `npm run test:fuzz` runs far longer, from a new seed each time.
+// The parsers, on input that has been changed at random.
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import {
@@ -18,12 +18,9 @@ import { FORMATS } from "../src/stored/formats/index.ts";
 import { readSettings } from "../src/stored/options.ts";
 import { parseAsFirstReleased } from "./support/first-reader.js";
 import { FOREIGN } from "./support/foreign.js";
+import { runs, timeout } from "./support/fuzz.js";
 import { vectors } from "./support/helpers.js";
 import { brokenRule } from "./support/judge.js";
-
-const long = process.env.FUZZ === "long";
-const timeout = long ? 3_600_000 : undefined;
-const runs = (count) => (long ? { numRuns: 200 * count } : { numRuns: count, seed: 6 });
 
 /** Returns the result, or `undefined` for a UniscryptError. Anything else fails the test. */
 function allowErrors(action) {

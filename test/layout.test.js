@@ -26,6 +26,7 @@ test("no imports go round in a circle", () => {
 
 test("imports point down the layers", () => {
   const LAYERS = {
+    host: -1,
     scrypt: 1,
     site: 2,
     stored: 2,

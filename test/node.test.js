@@ -7,7 +7,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import * as ours from "../src/compat/node.ts";
 import { scrypt, syncScrypt } from "../src/index.ts";
 import { fault, hex, reference } from "./support/helpers.js";
-import { alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
+import { alwaysWidest, freshLibrary, watchKernels, watchWarnings } from "./support/library.js";
 
 afterEach(() => vi.unstubAllGlobals());
 
@@ -97,9 +97,16 @@ test("passes a failure of the work to the callback", async () => {
   ).rejects.toThrow(fault("OUT_OF_MEMORY"));
 });
 
-test("names a missing callback and a misspelt option", () => {
+test("names a missing callback", () => {
   expect(() => ours.scrypt("a", "b", 8, {})).toThrow(fault("INVALID_ARGUMENT", /^callback/));
-  expect(() => ours.scryptSync("a", "b", 8, { n: 16 })).toThrow(fault("INVALID_ARGUMENT", /"n"/));
+});
+
+test("ignores other options as Node does, and warns once of one in the wrong case", async () => {
+  const warnings = watchWarnings();
+  await expectSame("a", "b", 8, { N: 16, keylen: 8 });
+  expect(warnings).toEqual([]);
+  await expectSame("a", "b", 8, { n: 16, r: 1 });
+  expect(warnings).toEqual([expect.stringMatching(/"n" is ignored.*"N"/)]);
 });
 
 test("gives a Uint8Array where there is no Buffer", () => {

@@ -1,12 +1,11 @@
-import { afterEach, describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
+import { nextTurn } from "../src/host/turn.ts";
+import * as ends from "../src/scrypt/ends.ts";
+import * as sources from "../src/scrypt/lanes/source.ts";
+import * as tuning from "../src/scrypt/lanes/tuning.ts";
 import { checkedLibrary } from "./support/checked.js";
-import { alter, alwaysWidest, watchKernels } from "./support/library.js";
+import { alter, alwaysWidest, manualTimers, onHost, watchKernels } from "./support/library.js";
 import { refuse, watchWorkers } from "./support/workers.js";
-
-afterEach(() => {
-  vi.useRealTimers();
-  vi.unstubAllGlobals();
-});
 
 const checkedScrypt = async (backend) => (await checkedLibrary(backend)).derive;
 
@@ -17,6 +16,35 @@ test("small jobs, and jobs of many tiny lanes, start no worker", async () => {
   await derive({ N: 16, r: 1, p: 2000 });
   expect(pool.workers).toHaveLength(0);
 });
+
+test("many small jobs at once use the workers too", async () => {
+  const pool = watchWorkers();
+  await Promise.all(
+    Array(100)
+      .fill({ N: 1024 })
+      .map(await checkedScrypt()),
+  );
+  expect(pool.workers).toHaveLength(2);
+});
+
+test.each([2, 0])(
+  "with %i workers, a job of many lanes lets a later call pass",
+  async (workers) => {
+    watchWorkers();
+    const { scrypt, derive, configure } = await checkedLibrary();
+    configure({ workers });
+    let done = 0;
+    let stop = false;
+    const long = scrypt("a", "b", 2 ** 14, 8, 256, 32, (fraction) => {
+      done = fraction;
+      return stop;
+    });
+    await derive({ N: 2 ** 13, p: 3 });
+    stop = true;
+    expect(done).toBeLessThan(0.15);
+    await expect(long).rejects.toThrow("cancelled");
+  },
+);
 
 test.each([
   ["one call starts alone", 2, [{}], [1]],
@@ -101,40 +129,45 @@ test.each([
   ["exits at once", () => "process.exit(0)"],
   ["cannot make a kernel", (source) => `WebAssembly.Instance = undefined; ${source}`],
 ])("when a worker %s, calls run here, and no more are tried for a while", async (_, script) => {
+  const { advance } = manualTimers();
   const pool = watchWorkers({ script });
   const derive = await checkedScrypt();
   await Promise.all([{ p: 3 }, {}, {}, {}, {}].map(derive));
   await derive();
   expect(pool.workers).toHaveLength(2);
 
-  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 31_000 });
+  advance(31_000);
   await derive();
   expect(pool.workers).toHaveLength(3);
 });
 
-test("a worker that falls silent loses no call", async () => {
-  vi.useFakeTimers({ toFake: ["setTimeout"] });
-  const pool = watchWorkers({ script: () => "" });
+test("a worker that stays silent loses no call", async () => {
+  const { advance } = manualTimers();
+  const pool = watchWorkers({ script: () => "setInterval(() => {}, 1000)" });
   const call = (await checkedScrypt())();
-  await vi.advanceTimersByTimeAsync(8000);
+  await nextTurn();
+  advance(30_000);
   await call;
-  expect(pool.workers).toHaveLength(1);
+  expect([pool.workers.length, pool.alive().length]).toEqual([1, 0]);
 });
 
-test("an idle worker is reused, then ended", async () => {
-  vi.useFakeTimers({ toFake: ["setTimeout"] });
-  const pool = watchWorkers();
-  const derive = await checkedScrypt();
-  for (let i = 0; i < 3; i++) {
+test.each([undefined, 0])(
+  "a starved worker is not idle, with idleTimeout %s",
+  async (idleTimeout) => {
+    const { advance } = manualTimers();
+    const pool = watchWorkers();
+    const { slices } = watchKernels();
+    const { derive, configure } = await checkedLibrary();
+    configure({ idleTimeout });
+    const call = derive();
+    await Promise.resolve();
+    advance(25_000);
+    expect(pool.alive()).toHaveLength(1);
+    await call;
     await derive();
-    vi.advanceTimersByTime(4000);
-  }
-  expect(pool.alive()).toHaveLength(1);
-  vi.advanceTimersByTime(4000);
-  expect([pool.alive().length, vi.getTimerCount()]).toEqual([0, 0]);
-  await derive();
-  expect(pool.workers).toHaveLength(2);
-});
+    expect([pool.batches, slices]).toEqual([[1, 1], []]);
+  },
+);
 
 test.each(["wasm", "js"])("a burst of mixed calls is all right on %s", async (backend) => {
   watchWorkers();
@@ -151,17 +184,20 @@ describe("an exception rejects only the calls that it concerns, under its own ca
     armed = false;
     throw error;
   };
-  const breaking = (path, name) => () =>
-    alter(path, (exports) => ({ [name]: (...args) => once() ?? exports[name](...args) }));
+  const orThrow =
+    (original) =>
+    (...args) =>
+      once() ?? original(...args);
+  const breaking = (module, name) => () => alter(module, name, orThrow);
 
   test.each([
     ["a slice", () => watchKernels(once), 0],
-    ["the choice of width", breaking("lanes/tuning.ts", "chooseWidth"), 0],
-    ["the choice of width", breaking("lanes/tuning.ts", "chooseWidth"), 1],
-    ["the making of a task", breaking("lanes/source.ts", "taskFor"), 1],
-    ["the first PBKDF2", breaking("ends.ts", "firstBlocks"), 1],
-    ["the last PBKDF2", breaking("ends.ts", "finalKey"), 1],
-    ["a yield", breaking("turn.ts", "nextTurn"), 0],
+    ["the choice of width", breaking(tuning, "chooseWidth"), 0],
+    ["the choice of width", breaking(tuning, "chooseWidth"), 1],
+    ["the making of a task", breaking(sources, "taskFor"), 1],
+    ["the first PBKDF2", breaking(ends, "firstBlocks"), 1],
+    ["the last PBKDF2", breaking(ends, "finalKey"), 1],
+    ["a yield", () => onHost({ nextTurn: orThrow(nextTurn) }), 0],
   ])("in %s (%#)", async (_, setUp, workers) => {
     setUp();
     const { derive, configure } = await checkedLibrary();

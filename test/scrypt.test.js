@@ -1,7 +1,7 @@
 import { runInNewContext } from "node:vm";
 import fc from "fast-check";
 import scryptJs from "scrypt-js";
-import { beforeAll, describe, expect, test } from "vitest";
+import { beforeEach, describe, expect, test } from "vitest";
 import { fault, hex, reference, vectors } from "./support/helpers.js";
 import { BACKENDS, freshLibrary } from "./support/library.js";
 
@@ -9,7 +9,7 @@ describe.each(BACKENDS)("on %s", (backend) => {
   let scrypt;
   let syncScrypt;
   let hashPassword;
-  beforeAll(async () => {
+  beforeEach(async () => {
     ({ scrypt, syncScrypt, hashPassword } = await freshLibrary(backend));
   });
 

@@ -1,9 +1,10 @@
 import fc from "fast-check";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { WIDTHS } from "../src/scrypt/lanes/kernel.ts";
+import * as tuning from "../src/scrypt/lanes/tuning.ts";
 import { chooseForms, chooseWidth, merge, noTimings, record } from "../src/scrypt/lanes/tuning.ts";
 import { hex, reference } from "./support/helpers.js";
-import { alter, alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
+import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
 
 const FORMS = Object.keys(WIDTHS);
@@ -81,7 +82,7 @@ test.each([
   const { slices } = watchKernels(({ form }) => {
     elapsed += times[form];
   });
-  alter("host.ts", () => ({ now: () => elapsed }));
+  onHost({ now: () => elapsed });
   const { syncScrypt } = await freshLibrary();
   const args = ["a", "b", p > 1 ? 2 ** 12 : 2 ** 15, 7, p, 32];
   const key = reference(...args);
@@ -94,7 +95,7 @@ test.each([
 
 test("a first default hash touches one table", async () => {
   const { mebibytes } = watchKernels();
-  alter("host.ts", () => ({ now: () => 0 }));
+  onHost({ now: () => 0 });
   (await freshLibrary()).hashSync("a");
   expect(mebibytes()).toEqual([32]);
 });
@@ -105,11 +106,11 @@ describe("every width agrees with node:crypto, over odd r and p", () => {
 
   test.each(FORMS)("%s, on the calling thread", async (form) => {
     const width = WIDTHS[form];
-    alter("lanes/tuning.ts", () => ({
-      chooseWidth: (_timings, _forms, { lanes }) => Math.min(lanes, width),
-      chooseForms: (_timings, forms, lanes) =>
-        forms.length === 1 ? forms : lanes === width ? [form] : Array(lanes).fill("scalar"),
-    }));
+    const chooseThisWidth = (_timings, _forms, { lanes }) => Math.min(lanes, width);
+    const chooseThisForm = (_timings, forms, lanes) =>
+      forms.length === 1 ? forms : lanes === width ? [form] : Array(lanes).fill("scalar");
+    alter(tuning, "chooseWidth", () => chooseThisWidth);
+    alter(tuning, "chooseForms", () => chooseThisForm);
     const { slices } = watchKernels();
     const { syncScrypt, scrypt } = await freshLibrary();
     await fc.assert(
@@ -137,7 +138,6 @@ describe("every width agrees with node:crypto, over odd r and p", () => {
       { seed: 2, numRuns: 20 },
     );
     expect(new Set(pool.batches)).toEqual(new Set([1, 2, 3, 4]));
-    vi.unstubAllGlobals();
   });
 });
 

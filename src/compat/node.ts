@@ -4,12 +4,13 @@
  * @module
  */
 import { isArrayBuffer, toBytes } from "../bytes.ts";
-import { checkInteger, checkOptions, checkSize, MIB } from "../checks.ts";
+import { checkInteger, checkSize, MIB } from "../checks.ts";
 import { invalid, overLimit } from "../errors.ts";
 import { type Cost, checkCost, checkLimits, type Job } from "../scrypt/job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { ALIASES, type HashOptions } from "../stored/options.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
+import { warnOfWrongCase } from "./wrong-case.ts";
 
 /** Text, which is encoded as UTF-8, or anything that holds bytes. */
 type BinaryLike = string | ArrayBufferView | ArrayBufferLike;
@@ -32,7 +33,8 @@ function viewOf(input: BinaryLike, name: string): string | Uint8Array {
 }
 
 function readCost(options: Options | undefined): Cost {
-  const given = checkOptions(options, [...ALIASES.flat(), "maxmem"]);
+  const given = options ?? {};
+  warnOfWrongCase(given, [...ALIASES.flat(), "maxmem"]);
   const cost = { N: 16384, r: 8, p: 1 };
   for (const [short, long] of ALIASES) {
     if (given[short] !== undefined && given[long] !== undefined) {

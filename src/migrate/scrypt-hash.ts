@@ -26,7 +26,7 @@ export function scryptReading(fields: Scrypt, settings: Settings, codec?: Codec)
     async matches(password, progress) {
       function* derive(mark: Secret): Steps<Uint8Array> {
         const how = firebase ? FIREBASE : (codec ?? {});
-        return yield* storedKey(mark(password.slice()), how, fields, maxmem);
+        return mark(yield* storedKey(mark(password.slice()), how, fields, maxmem)).slice();
       }
       const [secret, wipe] = secrets();
       try {

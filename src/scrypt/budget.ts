@@ -1,36 +1,73 @@
 /** One account of the memory for tables, in use or only kept, on every thread. */
-import { memoryBudget } from "./settings.ts";
+import { type Cost, isSmall, tableBytes } from "./job.ts";
+import type { Settings } from "./settings.ts";
+
+/**
+ * What memory is doing.
+ *
+ * - `kept`: wiped, and there for the next job unless its room is needed.
+ * - `brief`: at work on lanes that are over too soon for others to wait on them.
+ * - `working`: at work, and taking up its part of the budget.
+ * - `oversize`: at work on a table that is over the whole budget, and so stands outside it.
+ */
+export type Use = "kept" | "brief" | "working" | "oversize";
 
 /** Something that holds memory for tables: a worker, a kernel on this thread, or a native job. */
 export type Holder = {
   /** The bytes of table that it has memory for. */
-  bytes: number;
-  /** Whether it must keep them for now. */
-  busy: boolean;
-  /** Gives them up. */
+  readonly bytes: number;
+  readonly use: Use;
+  /** Gives up memory that is only kept. */
   release(): void;
 };
 
-/** All that hold memory. Each adds and removes itself. */
-export const holders: Set<Holder> = /* @__PURE__ */ new Set();
+const total = (holders: Holder[]): number => holders.reduce((sum, { bytes }) => sum + bytes, 0);
 
-const total = (list: Holder[]): number => list.reduce((sum, { bytes }) => sum + bytes, 0);
+/** The account. */
+export class Budget {
+  /** All that hold memory. Each adds and removes itself. */
+  readonly holders: Set<Holder> = new Set();
+  private readonly settings: Settings;
 
-/**
- * The bytes that tables of this size may take now, counting memory that is only kept as free.
- * A table that is over the whole budget has room when it would be alone.
- */
-export function roomFor(table: number): number {
-  const inUse = total(Array.from(holders).filter(({ busy }) => busy));
-  return inUse ? memoryBudget() - inUse : Math.max(memoryBudget(), table);
-}
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
 
-/** Gives up memory that is only kept, the largest first, until the total is within the budget. */
-export function trim(): void {
-  const all = Array.from(holders).sort((a, b) => b.bytes - a.bytes);
-  let excess = total(all) - memoryBudget();
-  for (const holder of all) {
-    if (excess > 0 && holder.bytes && !holder.busy) {
+  private inUse(...uses: Use[]): Holder[] {
+    return Array.from(this.holders).filter(({ use }) => uses.includes(use));
+  }
+
+  /** The bytes that are held, whatever for. */
+  get bytes(): number {
+    return total(Array.from(this.holders));
+  }
+
+  /** Whether so many bytes are over the whole budget. */
+  isOversize(bytes: number): boolean {
+    return bytes > this.settings.memory;
+  }
+
+  /** The use of memory that is at work on lanes of this N and r. */
+  useFor({ N, r }: Omit<Cost, "p">): Use {
+    if (isSmall({ N, r, p: 1 })) return "brief";
+    return this.isOversize(tableBytes({ N, r })) ? "oversize" : "working";
+  }
+
+  /**
+   * The bytes that tables of this size may take now, counting memory that is only kept as free.
+   * There is room for one oversize table at a time, whatever else is running.
+   */
+  roomFor(table: number): number {
+    if (this.isOversize(table)) return this.inUse("oversize").length ? 0 : table;
+    return this.settings.memory - total(this.inUse("working"));
+  }
+
+  /** Gives up memory that is only kept, the largest first, until the total is within the budget. */
+  trim(): void {
+    let excess = total(this.inUse("kept", "brief", "working")) - this.settings.memory;
+    if (excess <= 0) return;
+    for (const holder of this.inUse("kept").sort((a, b) => b.bytes - a.bytes)) {
+      if (excess <= 0) return;
       excess -= holder.bytes;
       holder.release();
     }

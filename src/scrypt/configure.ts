@@ -1,31 +1,21 @@
-/** The engine's settings, and what it runs on. */
+/** The engine's settings, what it runs on, and how busy it is. */
 import { checkInteger, checkOptions } from "../checks.ts";
 import { invalid } from "../errors.ts";
 import type { BackendName } from "./backends/backend.ts";
-import { currentBackend } from "./backends/choice.ts";
-import { trim } from "./budget.ts";
-import { wake } from "./pool/scheduler.ts";
-import { type EngineSettings, maxWorkers, memoryBudget, settings } from "./settings.ts";
+import { sharedEngine } from "./engine.ts";
+import type { EngineSettings } from "./settings.ts";
 
-/**
- * Changes the settings that it is given, at any time, and returns those in force with the name of
- * the backend. No setting changes a result. Work that has started ends under the old ones.
- *
- * @example
- * ```ts
- * const { backend } = configure({ workers: 2, memory: 128 * 2 ** 20 });
- * ```
- */
-export function configure(changes?: EngineSettings): {
-  workers: number;
-  memory: number;
-  backend: BackendName;
-} {
-  const given = { ...checkOptions(changes, ["workers", "memory", "native"]) };
-  const { workers, memory, native } = given;
+function checkSettings(changes: EngineSettings | undefined): EngineSettings {
+  const names = ["workers", "memory", "maxQueue", "idleTimeout", "native"];
+  const given = { ...checkOptions(changes, names) };
+  const { workers, memory, maxQueue, idleTimeout, native } = given;
   if (workers !== undefined) checkInteger(workers, "workers", 0);
   if (memory !== undefined && !(typeof memory === "number" && memory > 0)) {
     throw invalid("memory must be a positive number of bytes");
+  }
+  if (maxQueue !== undefined && maxQueue !== Infinity) checkInteger(maxQueue, "maxQueue", 0);
+  if (idleTimeout !== undefined && !(typeof idleTimeout === "number" && idleTimeout >= 0)) {
+    throw invalid("idleTimeout must be a number of milliseconds from 0, or Infinity");
   }
   if (
     native !== undefined &&
@@ -33,10 +23,37 @@ export function configure(changes?: EngineSettings): {
   ) {
     throw invalid("native must be an object with the functions scrypt and scryptSync");
   }
-  Object.assign(settings, given);
-  trim();
-  wake();
-  return { workers: maxWorkers(), memory: memoryBudget(), backend: currentBackend() };
+  return given;
+}
+
+/**
+ * Changes the settings that it is given, at any time, and returns those in force with the name of
+ * the backend. No setting changes a result. Work that has started ends under the old ones.
+ *
+ * @example
+ * ```ts
+ * const { backend } = configure({ workers: 2, memory: 128 * 2 ** 20, maxQueue: 16 });
+ * ```
+ */
+export function configure(changes?: EngineSettings): {
+  workers: number;
+  memory: number;
+  maxQueue: number;
+  idleTimeout: number;
+  backend: BackendName;
+} {
+  const given = checkSettings(changes);
+  const { settings, budget, spaces, queue, backends } = sharedEngine();
+  const before = settings.idleTimeout;
+  Object.assign(settings.given, given);
+  const { workers, memory, maxQueue, idleTimeout } = settings;
+  if (idleTimeout !== before) {
+    spaces.restartIdleTime();
+    queue.restartIdleTime();
+  }
+  budget.trim();
+  queue.wake();
+  return { workers, memory, maxQueue, idleTimeout, backend: backends.current() };
 }
 
 /**
@@ -49,5 +66,19 @@ export function configure(changes?: EngineSettings): {
  * ```
  */
 export function engine(): "wasm-simd" | "scrypt-js" {
-  return currentBackend() === "wasm" ? "wasm-simd" : "scrypt-js";
+  return sharedEngine().backends.current() === "wasm" ? "wasm-simd" : "scrypt-js";
+}
+
+/**
+ * Counts the async calls that wait to start and those that have started, and the bytes of table
+ * that are in use or kept. It is cheap enough for a metrics endpoint.
+ *
+ * @example
+ * ```ts
+ * const { waiting, running, bytes } = stats();
+ * ```
+ */
+export function stats(): { waiting: number; running: number; bytes: number } {
+  const { calls, budget } = sharedEngine();
+  return { waiting: calls.waiting.size, running: calls.running.size, bytes: budget.bytes };
 }

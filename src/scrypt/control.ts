@@ -1,10 +1,20 @@
 /** Progress and cancellation. */
 import { invalid, UniscryptError } from "../errors.ts";
+import { inThisContext } from "../host/context.ts";
+
+/** An `AbortSignal` or, in a program that has no type for one, the part of it that is used. */
+export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Declared } }
+  ? Declared
+  : {
+      readonly aborted: boolean;
+      readonly reason?: unknown;
+      addEventListener(type: "abort", listener: () => void): void;
+    };
 
 /** Ways to follow and to stop an async call. */
 export type Control = {
   /** Aborting it rejects the call with the signal's reason. */
-  signal?: AbortSignal;
+  signal?: Signal;
   /** Gets rising fractions, from exactly 0 to exactly 1. Returning `true` cancels the call. */
   // biome-ignore lint/suspicious/noConfusingVoidType: a callback that returns nothing must fit
   onProgress?: (fraction: number) => boolean | void;
@@ -27,6 +37,8 @@ export function watch(control: Control | undefined): Watch {
   }
   if (onProgress && typeof onProgress !== "function")
     throw invalid("onProgress must be a function");
+  // Reports come from whatever woke the engine, such as a worker that another request started.
+  const tell = onProgress && inThisContext(onProgress);
   let last = -1;
   return {
     signal,
@@ -34,7 +46,7 @@ export function watch(control: Control | undefined): Watch {
       let stop = false;
       if (fraction > last && !signal?.aborted) {
         last = fraction;
-        stop = !!onProgress && onProgress(fraction) === true;
+        stop = !!tell && tell(fraction) === true;
       }
       // Older signals have no reason.
       if (signal?.aborted) throw signal.reason === undefined ? cancelled() : signal.reason;

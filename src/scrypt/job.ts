@@ -1,7 +1,7 @@
 /** The parameters of one derivation, and their limits. */
 import { checkInteger, checkSize, MIB } from "../checks.ts";
 import { invalid, overLimit } from "../errors.ts";
-import { onEdge } from "./host.ts";
+import { onEdge } from "../host/globals.ts";
 
 /** Ceilings that are checked before anything is allocated. */
 export type Limits = {
@@ -37,8 +37,11 @@ export const work = ({ N, r, p }: Cost): number => N * r * p;
 /** The table limit when none is given. A Cloudflare Worker has 128 MB for everything. */
 export const defaultMaxmem = (): number => (onEdge() ? 96 : 1024) * MIB;
 
-/** Whether a job takes less time than starting a worker, or its lanes less than a message to one. */
-export const isSmall = (cost: Cost): boolean => work(cost) <= 16384 || tableBytes(cost) < 131072;
+/** Whether a job's lanes take less time than a message to a worker. */
+export const hasTinyLanes = (cost: Cost): boolean => tableBytes(cost) < 131072;
+
+/** Whether a job is not worth a worker: its lanes are tiny, or it takes less time than starting one. */
+export const isSmall = (cost: Cost): boolean => work(cost) <= 16384 || hasTinyLanes(cost);
 
 /** The exponent of a power of two. `Math.log2` alone need not be exact. */
 export const log2 = (N: number): number => Math.round(Math.log2(N));

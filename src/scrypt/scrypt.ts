@@ -80,7 +80,9 @@ export function syncScrypt(
   dkLen: number,
   limits?: Limits,
 ): Bytes {
+  // scrypt-js ignores a seventh argument, and its callers pass the one that `scrypt` would get.
+  const given = typeof limits === "function" ? {} : limits || {};
   return runSync((secret) =>
-    scryptSteps(secret, password, salt, { N, r, p }, dkLen, checkOptions(limits, LIMITS)),
+    scryptSteps(secret, password, salt, { N, r, p }, dkLen, checkOptions(given, LIMITS)),
   );
 }

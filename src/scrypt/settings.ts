@@ -1,6 +1,6 @@
 /** What `configure` sets, and the defaults. */
 import { MIB } from "../checks.ts";
-import { cores, hasAddressLimit, memoryLimit, onEdge } from "./host.ts";
+import type { Host } from "../host/host.ts";
 
 type NativeOptions = { N: number; r: number; p: number; maxmem: number };
 
@@ -27,28 +27,50 @@ export type EngineSettings = {
   workers?: number;
   /** The bytes that tables may take together, in use or kept. The default is 512 MiB at most. */
   memory?: number;
+  /** The most async calls that may wait to start. One more rejects with `BUSY`. The default is no bound. */
+  maxQueue?: number;
+  /** The milliseconds for which idle workers and wiped memory are kept. The default is 6000. */
+  idleTimeout?: number;
   /** What to run on where WebAssembly does not work. The default is the host's node:crypto. */
   native?: NativeScrypt;
 };
 
-/** The settings that were given. */
-export const settings: EngineSettings = {};
+/** The settings in force. */
+export class Settings {
+  /** Those that were given. */
+  readonly given: EngineSettings = {};
+  private readonly host: Host;
+  // These read files of the system, which is too slow to do for every batch.
+  private defaultWorkers?: number;
+  private defaultMemory?: number;
 
-// These read files of the system, which is too slow to do for every batch.
-let defaultWorkers: number | undefined;
-let defaultBudget: number | undefined;
+  constructor(host: Host) {
+    this.host = host;
+  }
 
-/** The most workers to run at once. */
-export function maxWorkers(): number {
-  if (onEdge()) return 0;
-  if (settings.workers !== undefined) return settings.workers;
-  // V8 ends the whole process if a new worker finds no addresses left.
-  defaultWorkers ??= hasAddressLimit() ? 0 : cores();
-  return defaultWorkers;
-}
+  /** The most workers to run at once. */
+  get workers(): number {
+    if (this.host.onEdge()) return 0;
+    if (this.given.workers !== undefined) return this.given.workers;
+    // V8 ends the whole process if a new worker finds no addresses left.
+    this.defaultWorkers ??= this.host.hasAddressLimit() ? 0 : this.host.cores();
+    return this.defaultWorkers;
+  }
 
-/** The most that tables may take together, unless one alone is larger. */
-export function memoryBudget(): number {
-  defaultBudget ??= Math.min((onEdge() ? 64 : 512) * MIB, Math.floor(memoryLimit() / 4));
-  return settings.memory ?? defaultBudget;
+  /** The most that tables may take together, but for one that is larger on its own. */
+  get memory(): number {
+    const { onEdge, memoryLimit } = this.host;
+    this.defaultMemory ??= Math.min((onEdge() ? 64 : 512) * MIB, Math.floor(memoryLimit() / 4));
+    return this.given.memory ?? this.defaultMemory;
+  }
+
+  /** The most async calls that may wait to start. */
+  get maxQueue(): number {
+    return this.given.maxQueue ?? Infinity;
+  }
+
+  /** The milliseconds for which idle workers and wiped memory are kept. */
+  get idleTimeout(): number {
+    return this.given.idleTimeout ?? 6000;
+  }
 }

@@ -52,4 +52,4 @@ export function fromHex(text: string): Uint8Array {
 }
 
 /** A salt of ASCII bytes, as text. */
-export const toAscii = (bytes: Uint8Array): string => String.fromCharCode(...bytes);
+export const toAscii = (bytes: Uint8Array): string => String.fromCharCode(...Array.from(bytes));

@@ -1,6 +1,6 @@
 /** Says why a stored hash cannot be read. No message holds any of it. */
 import { UniscryptError } from "../errors.ts";
-import { tryHost } from "../scrypt/host.ts";
+import { warnOnce } from "../warn.ts";
 
 /** A stored hash that cannot be read. */
 export const unreadable = (why: string): UniscryptError =>
@@ -27,9 +27,6 @@ export function readAs<T>(layout: string, read: () => T): T {
 /** Whether a stored value is one of the usual marks of an account that has no password. */
 export const meansNoPassword = (text: string): boolean => /^($|[!*])/.test(text.trim());
 
-/** The messages that have been shown. There are only as many as there are causes. */
-const warned: string[] = [];
-
 /** Tells the program, or else the console, why a check of `stored` is about to be false. */
 export function reportUnreadable(
   error: UniscryptError,
@@ -38,8 +35,7 @@ export function reportUnreadable(
 ): void {
   if (onUnreadable) {
     onUnreadable(error);
-  } else if (!meansNoPassword(stored) && !warned.includes(error.message)) {
-    warned.push(error.message);
-    tryHost(() => console.warn(`uniscrypt: no password can match, as ${error.message}`));
+  } else if (!meansNoPassword(stored)) {
+    warnOnce(`no password can match, as ${error.message}`);
   }
 }

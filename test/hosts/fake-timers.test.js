@@ -48,3 +48,18 @@ test.each([
   expect(stdout + stderr).not.toMatch(/did not exit|torn down/);
   expect(code).toBe(0);
 });
+
+test("Jest can spy on what require returns", async () => {
+  const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
+    "login.js": 'const u = require("uniscrypt"); exports.logIn = (...args) => u.verify(...args);',
+    "a.test.js": `const u = require("uniscrypt");
+      test("spies", async () => {
+        jest.spyOn(u, "verify").mockResolvedValue("spied");
+        expect(await require("./login.js").logIn("a", "b")).toBe("spied");
+        expect(u.engine()).toBe("wasm-simd");
+      });`,
+  });
+  onTestFinished(() => rmSync(cwd, { recursive: true }));
+  const { code, stderr } = await run(hostBin("jest"), ["--no-cache"], { cwd });
+  expect([code, stderr]).toEqual([0, expect.stringMatching(/Tests: +1 passed/)]);
+});

@@ -4,17 +4,18 @@ import { pathToFileURL } from "node:url";
 import { expect, inject, test } from "vitest";
 import { version } from "../../src/index.ts";
 import { vectors } from "../support/helpers.js";
-import { folder, node, projectWith, ROOT, run, succeed } from "../support/process.js";
+import { bin, folder, node, projectWith, ROOT, run, succeed } from "../support/process.js";
 import { HOSTS, hostBin } from "./support/app.js";
 
 const EXPORTS = {
   uniscrypt:
-    "UniscryptError checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt syncScrypt verify verifySync version",
+    "UniscryptError checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt stats syncScrypt verify verifySync version",
   "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
   "uniscrypt/bleskomat":
     "compare compareSync createHash createHashSync deserializeHash generateSalt hash hashSync normalizeHash serializeHash",
   "uniscrypt/node": "scrypt scryptSync",
+  "uniscrypt/noble": "scrypt scryptAsync",
 };
 
 /** Loads every entry both ways, and checks its names, a result, and that they share one kernel. */
@@ -54,6 +55,20 @@ async function expectToWork(cwd) {
 }
 
 test("works when installed from npm pack", () => expectToWork(inject("project")));
+
+test("import and require in one program share one engine", async () => {
+  const script = `import { createRequire } from "node:module";
+    import * as imported from "uniscrypt";
+    import { scryptAsync } from "uniscrypt/noble";
+    const required = createRequire(process.cwd() + "/")("uniscrypt");
+    let workers = 0;
+    process.on("worker", () => workers++);
+    required.configure({ workers: 1 });
+    const cost = { N: 16384, r: 8, p: 2 };
+    await Promise.all([imported.hash("a"), required.hash("a"), scryptAsync("a", "b", cost)]);
+    console.log(workers, imported.engine(), imported.UniscryptError === required.UniscryptError);`;
+  expect(await node(script, { cwd: inject("project") })).toBe("1 wasm-simd true\n");
+});
 
 test("require() works where ES modules cannot be required", async () => {
   const script =
@@ -107,6 +122,8 @@ test.each([
     scrypt("a", new DataView(new ArrayBuffer(1)), 32, (_error, derived) => use(derived));
     [...inferred, u.parse("").salt, u.parse("").hashedPassword, scryptSync("a", "b", 1)].map(use);
     [parse("").hash, deserializeHash("").derivedKey].map(use);
+    export const passedOn = (control: u.Control): AbortSignal | undefined => control.signal;
+    u.hash("a", { signal: new AbortController().signal });
     // @ts-expect-error
     u.hash("a", { format: "md5" });`;
     const byDefault = 'import u from "uniscrypt"; u.syncScrypt("a", "b", 2, 1, 1, 1);';
@@ -117,6 +134,26 @@ test.each([
     expect(await run(process.execPath, args, { cwd })).toMatchObject({ code: 0, stdout: "" });
   },
 );
+
+test("the types need neither the DOM's nor Node's", async () => {
+  const imports = Object.keys(EXPORTS).map((name, i) => `export * as entry${i} from "${name}";`);
+  const cwd = folder(inject("project"), {
+    "a.mts": `${imports.join("\n")} import { hash } from "uniscrypt";
+      hash("a", { signal: { aborted: false, addEventListener() {} } });
+      // @ts-expect-error
+      hash("a", { signal: 1 });`,
+    "tsconfig.json": JSON.stringify({
+      compilerOptions: {
+        strict: true,
+        noEmit: true,
+        module: "nodenext",
+        lib: ["es2020"],
+        types: [],
+      },
+    }),
+  });
+  expect(await run(bin("tsc"), [], { cwd })).toMatchObject({ code: 0, stdout: "" });
+});
 
 test("the manifests agree", () => {
   const read = (name) => JSON.parse(readFileSync(join(ROOT, name)));

@@ -60,14 +60,15 @@ test("deno add works against a registry that holds the published files", async (
       import * as pwd from "${name}/scrypt-pwd";
       import * as bleskomat from "${name}/bleskomat";
       import { scryptSync } from "${name}/node";
+      import { scrypt } from "${name}/noble";
       const { upgraded } = await verifyAndUpgrade("${password}", "${hash}");
       console.log(engine(), await verify("${password}", upgraded as string));
       console.log(await pwd.verify("a", await bleskomat.hash("a", "salt")));
-      console.log(scryptSync("", "", 1, { N: 16, r: 1 })[0]);`,
+      console.log(scryptSync("", "", 1, { N: 16, r: 1 })[0], scrypt("", "", { N: 16, r: 1, p: 1 })[0]);`,
   });
   const options = { cwd, env: { JSR_URL: registry.url, DENO_DIR: join(cwd, "cache") } };
   await succeed(bin("deno"), ["add", `jsr:${name}`], options);
   expect(await succeed(bin("deno"), ["run", "--check", "main.ts"], options)).toBe(
-    "wasm-simd true\ntrue\n119\n",
+    "wasm-simd true\ntrue\n119 119\n",
   );
 });

@@ -2,6 +2,7 @@
 // `vm` timeout, which is made to strike in a chosen slice by spinning there.
 import { runInNewContext } from "node:vm";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import * as ends from "../../src/scrypt/ends.ts";
 import { checkedLibrary } from "../support/checked.js";
 import { hex, reference } from "../support/helpers.js";
 import { alter, watchKernels } from "../support/library.js";
@@ -17,13 +18,11 @@ describe.each(["wasm", "js"])("on %s", (backend) => {
       while (deadly && !isCheck && step > 0);
     });
     const secrets = [];
-    alter("ends.ts", ({ firstBlocks }) => ({
-      firstBlocks(job) {
-        const blocks = firstBlocks(job);
-        if (deadly) secrets.push(job.password, blocks);
-        return blocks;
-      },
-    }));
+    alter(ends, "firstBlocks", (firstBlocks) => (job) => {
+      const blocks = firstBlocks(job);
+      if (deadly) secrets.push(job.password, blocks);
+      return blocks;
+    });
     const library = await checkedLibrary(backend);
     library.syncScrypt(...ARGS);
     const kill = (call) => {

@@ -1,8 +1,10 @@
 // Whole processes that are short of memory, or should give it back.
+import { join } from "node:path";
 import scryptJs from "scrypt-js";
 import { describe, expect, inject, test } from "vitest";
 import { fault, hex, reference } from "../support/helpers.js";
 import { node, succeed } from "../support/process.js";
+import { NEWEST_BIN } from "./support/app.js";
 
 const cwd = inject("project");
 
@@ -109,6 +111,20 @@ test.runIf(process.platform === "linux").each([
     reference("a", "b", 2, 1, 1, 8),
     hex(scryptJs.syncScrypt([97], [98], 2 ** 16, 1, 16, 8)),
   ]);
+});
+
+test.each([
+  ["", []],
+  [" with --permission", ["--permission", "--allow-worker", `--allow-fs-read=${cwd}`]],
+])("Node 26%s keeps wasm under ulimit -v, and starts no worker", async (_, flags) => {
+  const input = `import { configure, hash, verify } from "uniscrypt";
+    Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 16 } });
+    const hashes = await Promise.all(Array.from({ length: 8 }, () => hash("a", { N: 8192 })));
+    const { backend, workers } = configure();
+    console.log(backend, workers, await verify("a", hashes[7]));`;
+  const command = ["-c", 'ulimit -v 2000000; exec "$@"', "bash", join(NEWEST_BIN, "node")];
+  const args = [...command, ...flags, "--input-type=module"];
+  expect(await succeed("bash", args, { cwd, input })).toBe("wasm 0 true\n");
 });
 
 test("memory outlives collections while calls come, but not ten idle seconds", async () => {

@@ -2,7 +2,6 @@
 import { scryptSync } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
-import { scrypt as noble } from "@noble/hashes/scrypt.js";
 import { hashPassword } from "better-auth/crypto";
 import { Wallet } from "ethers";
 import { LegacyScrypt, Scrypt } from "lucia";
@@ -29,20 +28,11 @@ async function follow(page, heading, given, result) {
   return JSON.parse(await succeed(process.execPath, ["main.mjs"], { cwd }));
 }
 
-const KEY_IN_HEX = 'return Buffer.from(key).toString("hex")';
-
 test("from node:crypto", async () => {
   const given = { password, salt: "salt" };
   expect(
     await follow("migrating.md", "From node:crypto", given, 'return key.toString("hex")'),
   ).toBe(hex(scryptSync(password, "salt", 64)));
-});
-
-test("from @noble/hashes", async () => {
-  const given = { password, salt: "salt" };
-  expect(await follow("migrating.md", "From @noble/hashes", given, KEY_IN_HEX)).toBe(
-    hex(noble(password, "salt", { N: 2 ** 16, r: 8, p: 1, dkLen: 32 })),
-  );
 });
 
 test("under ethers 6", async () => {

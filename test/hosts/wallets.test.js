@@ -6,7 +6,6 @@ import { computeAddress, keccak256 } from "ethers";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { reference } from "../support/helpers.js";
 import { folder, succeed } from "../support/process.js";
-import { recipe } from "../support/recipes.js";
 import { serve } from "../support/serve.js";
 import { launch } from "./support/browsers.js";
 import { bundle } from "./support/bundlers.js";
@@ -67,8 +66,6 @@ let browser;
 
 beforeAll(async () => {
   const tarball = `file:${inject("tarball")}`;
-  const { overrides } = JSON.parse(recipe("migrating.md", "Under ethers 5 and web3"));
-  expect(overrides).toEqual({ "scrypt-js": "npm:uniscrypt" });
   projects.override = await install({
     dependencies: { ethers: "5", "web3-eth-accounts": "1", "ethereum-cryptography": "0.1.3" },
     overrides: { "scrypt-js": tarball },
@@ -101,6 +98,13 @@ describe.each([
     expect(await evaluate('const { Wallet } = require("ethers")', WITH_ETHERS)).toEqual(
       opened(engine),
     );
+  });
+
+  test("the rest of what scrypt-js accepts", async () => {
+    const names = 'const byPath = ["scrypt-js/scrypt.js", "scrypt-js/scrypt"].map(require)';
+    const expression =
+      "byPath.map((library) => library.syncScrypt([], [], 16, 1, 1, 1, () => {})[0])";
+    expect(await evaluate(names, expression)).toEqual([119, 119]);
   });
 
   test("web3-eth-accounts 1", async () => {

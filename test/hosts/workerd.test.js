@@ -22,11 +22,11 @@ const WORKER = `import * as u from "uniscrypt";
     },
   });
   const hex = (key) => key.toHex();
-  const atStartUp = hex(u.syncScrypt("a", "b", 16, 1, 1, 8));
 
   const routes = {
     conform: () => ${suiteOn("u")},
-    startUp: () => atStartUp,
+    configure: u.configure,
+    stats: u.stats,
     async: async (...args) => hex(await u.scrypt(...args)),
     sync: (...args) => hex(u.syncScrypt(...args)),
     abort: (...args) => u.scrypt(...args, { signal: AbortSignal.timeout(5) }).catch((e) => e.name),
@@ -92,7 +92,6 @@ async function ask(...body) {
 
 test("passes the conformance suite on SIMD, with no set-up", async () => {
   expect(await ask("conform")).toEqual(passing("wasm"));
-  expect(await ask("startUp")).toBe(reference("a", "b", 16, 1, 1, 8));
   expect(await ask("node")).toBe(reference("a", "b", 2 ** 14, 8, 1, 8));
   const { password, hash } = vectors("foreign-hashes").find((v) => v.layout === "Firebase in Ory");
   expect(await ask("firebase", password, hash)).toBe(true);
@@ -123,6 +122,18 @@ test("a request that aborts, or ends in the middle of a job, holds up no other",
   expect((await ask("memory")).zero).toBe(false);
   expect(await ask("async", ...job)).toBe(reference(...job));
   expect((await ask("memory")).zero).toBe(true);
+});
+
+test("maxQueue holds across requests, and a dropped one does not keep it full", async () => {
+  const job = ["a", "b", 2 ** 15, 8, 3, 32];
+  await ask("configure", { maxQueue: 1 });
+  const results = await Promise.all(Array.from({ length: 8 }, () => ask("async", ...job)));
+  expect(new Set(results)).toEqual(new Set([reference(...job), "BUSY"]));
+
+  for (let i = 0; i < 2; i++) await ask("abandon", ...job);
+  await expect.poll(() => ask("async", ...job), { timeout: 30_000 }).toBe(reference(...job));
+  expect(await ask("stats")).toMatchObject({ waiting: 0, running: 0 });
+  await ask("configure", { maxQueue: 1000 });
 });
 
 test("a table that would not fit in 128 MB is refused", async () => {

@@ -9,7 +9,7 @@ const changedAt = (path) => statSync(join(ROOT, path), { throwIfNoEntry: false }
 function isBuilt() {
   const within = (dir) =>
     readdirSync(join(ROOT, dir), { recursive: true }).map((f) => join(dir, f));
-  const folders = ["src", "page", "kernel"];
+  const folders = ["src", "page", "kernel", "build"];
   const inputs = [...folders, ...folders.flatMap(within), "rollup.config.ts", "package-lock.json"];
   // These are the first and the last thing that a build writes.
   const [first, last] = ["dist/esm/core.mjs", "dist/generator.html"].map(changedAt);

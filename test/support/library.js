@@ -1,5 +1,12 @@
-// Copies of the library's source with no state, and ways to look inside them.
+// The library on an engine of its own, and ways to look inside that.
 import { expect, onTestFinished, vi } from "vitest";
+import { THIS_HOST } from "../../src/host/host.ts";
+import * as library from "../../src/index.ts";
+import { createEngine, shareEngine } from "../../src/scrypt/engine.ts";
+import * as jsMix from "../../src/scrypt/lanes/block-mix.generated.ts";
+import * as kernels from "../../src/scrypt/lanes/instantiate.ts";
+import * as tuning from "../../src/scrypt/lanes/tuning.ts";
+import { warned } from "../../src/warn.ts";
 
 export const BACKENDS = ["wasm", "native", "js", "scrypt-js"];
 
@@ -10,68 +17,108 @@ const refuses = () => {
 /** For `configure`: takes the place of node:crypto, and never works. */
 export const NO_NATIVE = { scrypt: refuses, scryptSync: refuses };
 
-const BLOCK_MIX = "../../src/scrypt/lanes/block-mix.generated.ts";
+let hostChanges = {};
 
-/** A copy of the library on the named backend, which it reaches as the earlier ones fail. */
-export async function freshLibrary(backend = "wasm") {
-  vi.resetModules();
-  if (backend === "scrypt-js") vi.doMock(BLOCK_MIX, () => ({ blockMix() {} }));
-  const library = await import("../../src/index.ts");
-  vi.doUnmock(BLOCK_MIX);
-  const { WebAssembly } = globalThis;
-  if (backend !== "wasm") globalThis.WebAssembly = undefined;
-  const chosen = library.configure({ native: backend === "native" ? undefined : NO_NATIVE });
-  globalThis.WebAssembly = WebAssembly;
-  expect(chosen.backend).toBe(backend);
+/** Changes the host of this test's fresh libraries. */
+export function onHost(changes) {
+  hostChanges = { ...hostChanges, ...changes };
+  onTestFinished(() => {
+    hostChanges = {};
+  });
+}
+
+/** Gives this test's fresh libraries timers that fire only as `advance` moves their clock on. */
+export function manualTimers() {
+  const pending = new Set();
+  let time = 0;
+  const later = (callback, ms) => {
+    const timer = { callback, due: time + ms };
+    pending.add(timer);
+    return () => pending.delete(timer);
+  };
+  function advance(ms) {
+    const end = time + ms;
+    for (;;) {
+      const [next] = [...pending].filter(({ due }) => due <= end).sort((a, b) => a.due - b.due);
+      time = next?.due ?? end;
+      if (!next) return;
+      pending.delete(next);
+      next.callback();
+    }
+  }
+  onHost({ later, wallClock: () => time });
+  return { advance, pending };
+}
+
+/** Puts `change(original)` in the place of an object's function, for this test. */
+export function alter(object, name, change) {
+  const original = object[name];
+  const spy = vi.spyOn(object, name).mockImplementation(change(original));
+  onTestFinished(() => spy.mockRestore());
+}
+
+/** The library on a new engine, with nothing checked, configured or warned of yet. */
+export function newLibrary(changes) {
+  shareEngine(createEngine({ ...THIS_HOST, ...changes, ...hostChanges }));
+  onTestFinished(() => shareEngine(createEngine(THIS_HOST)));
+  warned.clear();
   return library;
 }
 
-/** Changes a module's exports in the next fresh library. */
-export function alter(path, change) {
-  const url = `../../src/scrypt/${path}`;
-  vi.doMock(url, async (original) => {
-    const exports = await original();
-    return { ...exports, ...change(exports) };
-  });
-  onTestFinished(() => vi.doUnmock(url));
+/** {@link newLibrary} on the named backend, which it reaches as the earlier ones fail. */
+export async function freshLibrary(backend = "wasm") {
+  if (backend === "scrypt-js") alter(jsMix, "blockMix", () => () => {});
+  const { configure } = newLibrary(backend === "wasm" ? {} : { compile: refuses });
+  expect(configure({ native: backend === "native" ? undefined : NO_NATIVE }).backend).toBe(backend);
+  return library;
 }
 
-/** Makes the next fresh library take batches as wide as it may, and run each in its widest form. */
+/** Makes the library take batches as wide as it may, and run each in its widest form. */
 export function alwaysWidest() {
-  alter("lanes/tuning.ts", ({ chooseForms, noTimings }) => ({
-    chooseWidth: (_timings, _forms, { lanes, limit }) => Math.max(1, Math.min(lanes, limit, 4)),
-    chooseForms: (_timings, forms, lanes) => chooseForms(noTimings(), forms, lanes, false),
-  }));
+  const widest = (_timings, _forms, { lanes, limit }) => Math.max(1, Math.min(lanes, limit, 4));
+  alter(tuning, "chooseWidth", () => widest);
+  alter(
+    tuning,
+    "chooseForms",
+    (chooseForms) => (_timings, forms, lanes) =>
+      chooseForms(tuning.noTimings(), forms, lanes, false),
+  );
 }
 
 const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength));
 
 /**
- * Records the kernels that the next fresh library makes on this thread, and their slices, but for
+ * Records the kernels that the library makes on this thread, and their slices, but for
  * the self-check's. `after` is called after every slice, and may spoil it or throw.
  */
 export function watchKernels(after = () => {}) {
   const memories = [];
   const slices = [];
-  alter("lanes/instantiate.ts", ({ instantiate }) => ({
-    instantiate(module) {
-      const { memory, ...forms } = instantiate(module);
-      memories.push(memory);
-      const watched =
-        (form) =>
-        (size, N, step, end, ...lanes) => {
-          const slice = { form, lanes: lanes.length, isCheck: N === 4 && size === 128 };
-          if (!slice.isCheck) slices.push(slice);
-          forms[form](size, N, step, end, ...lanes);
-          after({ ...slice, wasm: !!module, memory, step, result: lanes.at(-1) + N * size });
-        };
-      return { memory, ...Object.fromEntries(Object.keys(forms).map((f) => [f, watched(f)])) };
-    },
-  }));
+  alter(kernels, "instantiate", (instantiate) => (module) => {
+    const { memory, ...forms } = instantiate(module);
+    memories.push(memory);
+    const watched =
+      (form) =>
+      (size, N, step, end, ...lanes) => {
+        const slice = { form, lanes: lanes.length, isCheck: N === 4 && size === 128 };
+        if (!slice.isCheck) slices.push(slice);
+        forms[form](size, N, step, end, ...lanes);
+        after({ ...slice, wasm: !!module, memory, step, result: lanes.at(-1) + N * size });
+      };
+    return { memory, ...Object.fromEntries(Object.keys(forms).map((f) => [f, watched(f)])) };
+  });
   return {
     memories,
     slices,
     allZero: () => memories.length > 0 && memories.every(isZero),
     mebibytes: () => memories.map(({ buffer }) => Math.floor(buffer.byteLength / 2 ** 20)),
   };
+}
+
+/** Collects the warnings of this test, as though none had been given before. */
+export function watchWarnings() {
+  const warnings = [];
+  warned.clear();
+  alter(console, "warn", () => (message) => warnings.push(message));
+  return warnings;
 }

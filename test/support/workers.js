@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { MessageChannel, Worker } from "node:worker_threads";
-import { onTestFinished, vi } from "vitest";
+import { onTestFinished } from "vitest";
+import { onHost } from "./library.js";
 
 /** Runs in each worker first, and answers whether either kernel's memory is all zeros. */
 const PROBE = `{
@@ -24,8 +25,8 @@ const PROBE = `{
 }`;
 
 /**
- * Gives the library `cores` cores and real workers that a test can look into. `script` may
- * replace what a worker runs, or throw to refuse it. `peakBytes` counts tables in use, and
+ * Gives the next fresh library `cores` cores and real workers that a test can look into. `script`
+ * may replace what a worker runs, or throw to refuse it. `peakBytes` counts tables in use, and
  * `peakHeld` also the memory that idle workers keep.
  */
 export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
@@ -36,10 +37,10 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
   class Watched extends Worker {
     held = 0;
 
-    constructor(source, options) {
+    constructor(source) {
       const code = PROBE + script(source);
       const { port1, port2 } = new MessageChannel();
-      super(code, { ...options, workerData: port2, transferList: [port2] });
+      super(code, { eval: true, execArgv: [], workerData: port2, transferList: [port2] });
       this.probe = port1;
       pool.workers.push(this);
       this.on("message", ({ kind }) => {
@@ -71,17 +72,12 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
     }
   }
 
-  const real = process.getBuiltinModule;
-  // Without Node's own timers module, the library's idle checks can be faked.
-  const modules = { worker_threads: { Worker: Watched, MessageChannel }, timers: {} };
-  const spy = vi.spyOn(process, "getBuiltinModule");
-  spy.mockImplementation((name) => modules[name] ?? real(name));
-  vi.stubGlobal("navigator", { hardwareConcurrency: cores });
-  onTestFinished(async () => {
-    spy.mockRestore();
-    vi.unstubAllGlobals();
-    await Promise.all(pool.workers.map((worker) => worker.terminate()));
-  });
+  function spawn(source, onMessage, onDeath) {
+    return new Watched(source).on("message", onMessage).on("error", onDeath).on("exit", onDeath);
+  }
+
+  onHost({ cores: () => cores, spawn });
+  onTestFinished(() => Promise.all(pool.workers.map((worker) => worker.terminate())));
   return pool;
 }
 

@@ -1,15 +1,18 @@
-import type { Watch } from "../control.ts";
-import type { Job } from "../job.ts";
+import { isSmall, type Job, tableBytes } from "../job.ts";
+import type { Caller } from "../pool/queue.ts";
 
 /** The backends, in the order in which they are tried. */
 export type BackendName = "wasm" | "native" | "js" | "scrypt-js";
 
-/**
- * Something that derives keys. Either function may throw a `Refusal`. `wipe` clears the call's
- * secrets, for a job that is killed and so cannot.
- */
+/** The sync call that a job is for. Only the kernels have progress to report. */
+export type SyncCaller = Pick<Caller, "wipe"> & { report?: (fraction: number) => void };
+
+/** Something that derives keys. Either function may throw a `Refusal`. */
 export type Backend = {
   name: BackendName;
-  sync(job: Job, wipe: () => void): Uint8Array;
-  async(job: Job, watch: Watch, wipe: () => void): Promise<Uint8Array>;
+  sync(job: Job, caller: SyncCaller): Uint8Array;
+  async(job: Job, caller: Caller): Promise<Uint8Array>;
 };
+
+/** What the budget counts for a job that runs in one piece, with one table. */
+export const countedBytes = (job: Job): number => (isSmall(job) ? 0 : tableBytes(job));

@@ -1,26 +1,24 @@
 /** Gives each job to the first backend that works here and does not refuse it. */
 import { outOfMemory } from "../../errors.ts";
-import type { Watch } from "../control.ts";
+import { recover } from "../../host/killed.ts";
 import { type Job, tableBytes } from "../job.ts";
-import { recover } from "../killed.ts";
-import { finishTurn } from "../pool/edge.ts";
+import type { Caller, Parts, Queue } from "../pool/queue.ts";
 import { Refusal } from "../refusal.ts";
-import type { Backend, BackendName } from "./backend.ts";
+import type { Backend, BackendName, SyncCaller } from "./backend.ts";
 import { jsBackend, wasmBackend } from "./kernels.ts";
-import { nativeBackend } from "./native.ts";
+import { nativeFinder } from "./native.ts";
 import { referenceBackend } from "./reference.ts";
+import { SelfCheck } from "./self-check.ts";
 
-/** In order. Each is looked for, and checked, only once it is reached. */
-const BACKENDS = [wasmBackend, nativeBackend, jsBackend];
+/** Looks for a backend that passes the self-check. */
+type Finder = () => Backend | null;
 
-/** The first backend from place `from` on that passes the self-check, and the place after it. */
-function firstFrom(from: number): [Backend, number] {
-  recover();
-  for (let place = from; place < BACKENDS.length; place++) {
-    const backend = BACKENDS[place]();
-    if (backend) return [backend, place + 1];
-  }
-  return [referenceBackend(), BACKENDS.length];
+function once(find: Finder): Finder {
+  let found: Backend | null | undefined;
+  return () => {
+    if (found === undefined) found = find();
+    return found;
+  };
 }
 
 /** No kernel can address a larger table, and the limits are the same on every backend. */
@@ -28,35 +26,59 @@ function checkAddressable(job: Job): void {
   if (tableBytes(job) >= 2 ** 32) throw outOfMemory();
 }
 
-/** The backend that jobs go to first. */
-export const currentBackend = (): BackendName => firstFrom(0)[0].name;
+/** An engine's backends. */
+export class Backends {
+  /** In order. Each is looked for, and checked, only once it is reached. */
+  private readonly finders: Finder[];
+  private readonly queue: Queue;
 
-/** Runs a job to its end on the calling thread. If it is killed, the next job calls `wipe`. */
-export function deriveSync(job: Job, wipe: () => void, from = 0): Uint8Array {
-  checkAddressable(job);
-  const [backend, next] = firstFrom(from);
-  finishTurn();
-  try {
-    return backend.sync(job, wipe);
-  } catch (error) {
-    if (error instanceof Refusal) return deriveSync(job, wipe, next);
-    throw error;
+  constructor(parts: Parts, queue: Queue) {
+    const check = new SelfCheck(parts.spaces);
+    this.queue = queue;
+    this.finders = [
+      once(() => wasmBackend(parts, queue, check)),
+      nativeFinder(parts, queue, check),
+      once(() => jsBackend(parts, queue, check)),
+    ];
   }
-}
 
-/** Runs a job without blocking the calling thread for long. */
-export async function deriveAsync(
-  job: Job,
-  watch: Watch,
-  wipe: () => void,
-  from = 0,
-): Promise<Uint8Array> {
-  checkAddressable(job);
-  const [backend, next] = firstFrom(from);
-  try {
-    return await backend.async(job, watch, wipe);
-  } catch (error) {
-    if (error instanceof Refusal) return deriveAsync(job, watch, wipe, next);
-    throw error;
+  /** The first backend from place `from` on that works, and the place after it. */
+  private firstFrom(from: number): [Backend, number] {
+    recover();
+    for (let place = from; place < this.finders.length; place++) {
+      const backend = this.finders[place]();
+      if (backend) return [backend, place + 1];
+    }
+    return [referenceBackend(this.queue), this.finders.length];
+  }
+
+  /** The backend that jobs go to first. */
+  current(): BackendName {
+    return this.firstFrom(0)[0].name;
+  }
+
+  /** Runs a job to its end on the calling thread. */
+  sync(job: Job, caller: SyncCaller, from = 0): Uint8Array {
+    checkAddressable(job);
+    const [backend, next] = this.firstFrom(from);
+    this.queue.beforeSync();
+    try {
+      return backend.sync(job, caller);
+    } catch (error) {
+      if (error instanceof Refusal) return this.sync(job, caller, next);
+      throw error;
+    }
+  }
+
+  /** Runs a job without blocking the calling thread for long. */
+  async async(job: Job, caller: Caller, from = 0): Promise<Uint8Array> {
+    checkAddressable(job);
+    const [backend, next] = this.firstFrom(from);
+    try {
+      return await backend.async(job, caller);
+    } catch (error) {
+      if (error instanceof Refusal) return this.async(job, caller, next);
+      throw error;
+    }
   }
 }

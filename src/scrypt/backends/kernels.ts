@@ -1,17 +1,33 @@
 /** The two backends that run lanes in slices. They differ only in their kernel. */
-import { onEdge, tryHost } from "../host.ts";
-import { guarded } from "../killed.ts";
+import { tryHost } from "../../host/globals.ts";
+import { closing, guarded, unguarded } from "../../host/killed.ts";
 import { compile } from "../lanes/compile.ts";
-import { deriveDirectly, openRun } from "../lanes/direct.ts";
+import { openRun, type Run } from "../lanes/direct.ts";
 import { type Form, WIDTHS } from "../lanes/kernel.ts";
 import type { Source } from "../lanes/source.ts";
-import { deriveInTurn } from "../pool/edge.ts";
-import { schedule } from "../pool/scheduler.ts";
-import type { Backend } from "./backend.ts";
-import { formPasses } from "./self-check.ts";
+import type { Parts, Queue } from "../pool/queue.ts";
+import type { Backend, SyncCaller } from "./backend.ts";
+import type { SelfCheck } from "./self-check.ts";
+
+function runToEnd(run: Run, { wipe, report }: SyncCaller): Uint8Array {
+  const slices = (): Uint8Array => {
+    for (;;) {
+      const key = run.advance();
+      if (key) return key;
+      if (report) unguarded(() => report(run.done()));
+    }
+  };
+  return guarded(() => closing(slices, run.close), wipe);
+}
 
 /** The backend on a kernel, or `null` if it has no form that can run a lane alone. */
-function onKernel(module: WebAssembly.Module | undefined, forms: Form[]): Backend | null {
+function onKernel(
+  parts: Parts,
+  queue: Queue,
+  check: SelfCheck,
+  module: Source["module"],
+): Backend | null {
+  const forms: Form[] = module ? (Object.keys(WIDTHS) as Form[]) : ["scalar"];
   const passes: Partial<Record<Form, boolean>> = {};
   const source: Source = {
     module,
@@ -19,35 +35,24 @@ function onKernel(module: WebAssembly.Module | undefined, forms: Form[]): Backen
     // A wide form is checked when a batch first needs it, which spares a first call the time.
     forms: (width) =>
       forms.filter((form) => {
-        if (WIDTHS[form] <= width) passes[form] ??= formPasses(module, form);
+        if (WIDTHS[form] <= width) passes[form] ??= check.formPasses(module, form);
         return passes[form] !== false;
       }),
   };
   if (!source.forms(1).some((form) => passes[form])) return null;
   return {
     name: module ? "wasm" : "js",
-    sync: (job, wipe) => guarded(() => deriveDirectly(source, job), wipe),
-    async: (job, watch, wipe) =>
-      onEdge()
-        ? deriveInTurn(job, openRun(source, job), watch, wipe)
-        : schedule(source, job, watch),
+    sync: (job, caller) => runToEnd(openRun(parts, source, job), caller),
+    async: (job, caller) => queue.lanes(caller, source, job),
   };
 }
 
-let wasm: Backend | null | undefined;
-let js: Backend | null | undefined;
-
 /** The backend on the WebAssembly kernel, if that works here. */
-export function wasmBackend(): Backend | null {
-  if (wasm === undefined) {
-    const module = tryHost(compile);
-    wasm = module ? onKernel(module, Object.keys(WIDTHS) as Form[]) : null;
-  }
-  return wasm;
+export function wasmBackend(parts: Parts, queue: Queue, check: SelfCheck): Backend | null {
+  const module = tryHost(() => compile(parts.host));
+  return module ? onKernel(parts, queue, check, module) : null;
 }
 
 /** The backend on the JavaScript kernel, if that works here. */
-export function jsBackend(): Backend | null {
-  if (js === undefined) js = onKernel(undefined, ["scalar"]);
-  return js;
-}
+export const jsBackend = (parts: Parts, queue: Queue, check: SelfCheck): Backend | null =>
+  onKernel(parts, queue, check, undefined);

@@ -1,11 +1,11 @@
 /** The backend on node:crypto's scrypt, or on what `configure` was given in its place. */
-import { builtin, tryHost } from "../host.ts";
+import { tryHost } from "../../host/globals.ts";
 import type { Job } from "../job.ts";
+import type { Parts, Queue } from "../pool/queue.ts";
 import { Refusal } from "../refusal.ts";
-import { type NativeScrypt, settings } from "../settings.ts";
-import type { Backend } from "./backend.ts";
-import { isRight, tinyJob } from "./self-check.ts";
-import { wholeJobs } from "./whole-jobs.ts";
+import type { NativeScrypt } from "../settings.ts";
+import { type Backend, countedBytes } from "./backend.ts";
+import { type SelfCheck, tinyJob } from "./self-check.ts";
 
 const CHECKED_LANES = 2;
 
@@ -26,53 +26,67 @@ function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
   return key;
 }
 
-/** Set while a native function runs. One that calls this library must not be handed its own job. */
-let inside = false;
+/** Returns the function that gives the backend, if there is a native scrypt and it works. */
+export function nativeFinder(
+  { host, settings }: Parts,
+  queue: Queue,
+  check: SelfCheck,
+): () => Backend | null {
+  /** Set while a native function runs. One that calls this library must not be handed its own job. */
+  let inside = false;
+  let checked: { native: NativeScrypt; backend: Backend | null } | undefined;
 
-/** Calls a native function, and gives `undefined` if it throws. */
-function callNative<T>(call: () => T): T | undefined {
-  inside = true;
-  const result = tryHost(call);
-  inside = false;
-  return result;
-}
+  /** Calls a native function, and gives `undefined` if it throws. */
+  function callNative<T>(call: () => T): T | undefined {
+    inside = true;
+    const result = tryHost(call);
+    inside = false;
+    return result;
+  }
 
-function check(native: NativeScrypt): Backend | null {
-  const sync = (job: Job): Uint8Array =>
-    takeKey(
-      job,
-      callNative(() => native.scryptSync(...argumentsOf(job))),
-    );
-  const async = (job: Job): Promise<Uint8Array> =>
-    new Promise<ArrayLike<number> | undefined>((resolve) => {
-      const started = callNative(() => {
-        native.scrypt(...argumentsOf(job), (error, key) => resolve(error ? undefined : key));
-        return true;
-      });
-      if (!started) resolve(undefined);
-    }).then((key) => takeKey(job, key));
+  function backendOn(native: NativeScrypt): Backend | null {
+    const sync = (job: Job): Uint8Array =>
+      takeKey(
+        job,
+        callNative(() => native.scryptSync(...argumentsOf(job))),
+      );
+    const async = (job: Job): Promise<Uint8Array> =>
+      new Promise<ArrayLike<number> | undefined>((resolve) => {
+        const started = callNative(() => {
+          native.scrypt(...argumentsOf(job), (error, key) => resolve(error ? undefined : key));
+          return true;
+        });
+        if (!started) resolve(undefined);
+      }).then((key) => takeKey(job, key));
 
-  const key = tryHost(() => sync(tinyJob(CHECKED_LANES)));
-  if (!isRight(CHECKED_LANES, key)) return null;
+    const key = tryHost(() => sync(tinyJob(CHECKED_LANES)));
+    if (!check.isRight(CHECKED_LANES, key)) return null;
 
-  // The async function is other code, and has a check of its own.
-  let asyncPasses: boolean | undefined;
-  return wholeJobs("native", sync, async (job) => {
-    asyncPasses ??= isRight(
-      CHECKED_LANES,
-      await async(tinyJob(CHECKED_LANES)).catch(() => undefined),
-    );
-    if (!asyncPasses) throw new Refusal();
-    return async(job);
-  });
-}
+    // The async function is other code, and has a check of its own.
+    let asyncPasses: boolean | undefined;
+    async function run(job: Job): Promise<Uint8Array> {
+      // workerd has no other thread to run on.
+      if (host.onEdge()) return sync(job);
+      asyncPasses ??= check.isRight(
+        CHECKED_LANES,
+        await async(tinyJob(CHECKED_LANES)).catch(() => undefined),
+      );
+      if (!asyncPasses) throw new Refusal();
+      return async(job);
+    }
 
-let checked: { native: NativeScrypt; backend: Backend | null } | undefined;
+    return {
+      name: "native",
+      sync,
+      async: (job, caller) =>
+        queue.whole(caller, { place: "host", bytes: countedBytes(job), run: () => run(job) }),
+    };
+  }
 
-/** The backend, if there is a native scrypt and it works. */
-export function nativeBackend(): Backend | null {
-  const native = settings.native ?? builtin<NativeScrypt>("crypto");
-  if (!native || inside) return null;
-  if (checked?.native !== native) checked = { native, backend: check(native) };
-  return checked.backend;
+  return () => {
+    const native = settings.given.native ?? (host.nodeCrypto() as NativeScrypt | undefined);
+    if (!native || inside) return null;
+    if (checked?.native !== native) checked = { native, backend: backendOn(native) };
+    return checked.backend;
+  };
 }

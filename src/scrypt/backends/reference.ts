@@ -2,14 +2,21 @@
 import scryptJs from "scrypt-js";
 import { orOutOfMemory } from "../../errors.ts";
 import type { Job } from "../job.ts";
-import { nextTurn } from "../turn.ts";
-import type { Backend } from "./backend.ts";
-import { wholeJobs } from "./whole-jobs.ts";
+import type { Queue } from "../pool/queue.ts";
+import { type Backend, countedBytes } from "./backend.ts";
 
 /** The key according to scrypt-js. Its async form is not used, since that waits on timers. */
 export const referenceKey = ({ password, salt, N, r, p, dkLen }: Job): Uint8Array =>
   orOutOfMemory(() => scryptJs.syncScrypt(password, salt, N, r, p, dkLen));
 
-/** The backend. */
-export const referenceBackend = (): Backend =>
-  wholeJobs("scrypt-js", referenceKey, (job) => nextTurn().then(() => referenceKey(job)));
+/** The backend. It runs a job in one piece, so it reports no progress and cannot be stopped. */
+export const referenceBackend = (queue: Queue): Backend => ({
+  name: "scrypt-js",
+  sync: referenceKey,
+  async: (job, caller) =>
+    queue.whole(caller, {
+      place: "here",
+      bytes: countedBytes(job),
+      run: (pause) => pause().then(() => referenceKey(job)),
+    }),
+});

@@ -1,11 +1,12 @@
 /** A wrong key is worse than a slow one, so no code runs a job before it has got a tiny one right. */
 import { equalBytes } from "../../bytes.ts";
+import { tryHost } from "../../host/globals.ts";
+import { closing } from "../../host/killed.ts";
 import { finalKey, firstBlocks } from "../ends.ts";
-import { tryHost } from "../host.ts";
 import type { Job } from "../job.ts";
-import { closing } from "../killed.ts";
 import { type Form, WIDTHS } from "../lanes/kernel.ts";
-import { openHere } from "../lanes/memory.ts";
+import type { Source } from "../lanes/source.ts";
+import type { Spaces } from "../lanes/spaces.ts";
 import { noTimings } from "../lanes/tuning.ts";
 import { referenceKey } from "./reference.ts";
 
@@ -20,39 +21,47 @@ export const tinyJob = (p: number): Job => ({
   maxmem: Infinity,
 });
 
-/** The reference's keys, by p. */
-const expected: Uint8Array[] = [];
+/** The check, and what it has worked out so far. */
+export class SelfCheck {
+  private readonly spaces: Spaces;
+  /** The reference's keys, by p. */
+  private readonly expected: Uint8Array[] = [];
+  private tinyBlock?: Uint8Array;
 
-/** Whether `key` is that of the tiny job with `p` lanes. */
-export function isRight(p: number, key: Uint8Array | undefined): boolean {
-  expected[p] ??= referenceKey(tinyJob(p));
-  return !!key && equalBytes(key, expected[p]);
-}
+  constructor(spaces: Spaces) {
+    this.spaces = spaces;
+  }
 
-function mixOnce(module: WebAssembly.Module | undefined, form: Form, blocks: Uint8Array[]): void {
-  const batch = openHere(module, { ...tinyJob(1), blocks, forms: [form], timings: noTimings() });
-  closing(() => {
-    while (batch.advance() < 1);
-  }, batch.close);
-}
+  /** Whether `key` is that of the tiny job with `p` lanes. */
+  isRight(p: number, key: Uint8Array | undefined): boolean {
+    this.expected[p] ??= referenceKey(tinyJob(p));
+    return !!key && equalBytes(key, this.expected[p]);
+  }
 
-let tinyBlock: Uint8Array | undefined;
+  private mixOnce(module: Source["module"], form: Form, blocks: Uint8Array[]): void {
+    const task = { ...tinyJob(1), blocks, forms: [form], timings: noTimings() };
+    const batch = this.spaces.open(module, task);
+    closing(() => {
+      while (batch.advance() < 1);
+    }, batch.close);
+  }
 
-/**
- * Whether a form of a kernel runs here, and agrees with the reference. The job runs once in each
- * of the form's places, with other bytes in the rest, so that one reference key serves every form.
- */
-export function formPasses(module: WebAssembly.Module | undefined, form: Form): boolean {
-  const job = tinyJob(1);
-  tinyBlock ??= firstBlocks(job);
-  const block = tinyBlock;
-  const places = Array.from({ length: WIDTHS[form] }, (_, place) => place);
-  return places.every((checked) => {
-    const blocks = places.map((place) => block.map((byte) => byte + place - checked));
-    const key = tryHost(() => {
-      mixOnce(module, form, blocks);
-      return finalKey(job, blocks[checked]);
+  /**
+   * Whether a form of a kernel runs here, and agrees with the reference. The job runs once in each
+   * of the form's places, with other bytes in the rest, so that one reference key serves every form.
+   */
+  formPasses(module: Source["module"], form: Form): boolean {
+    const job = tinyJob(1);
+    this.tinyBlock ??= firstBlocks(job);
+    const block = this.tinyBlock;
+    const places = Array.from({ length: WIDTHS[form] }, (_, place) => place);
+    return places.every((checked) => {
+      const blocks = places.map((place) => block.map((byte) => byte + place - checked));
+      const key = tryHost(() => {
+        this.mixOnce(module, form, blocks);
+        return finalKey(job, blocks[checked]);
+      });
+      return this.isRight(1, key);
     });
-    return isRight(1, key);
-  });
+  }
 }

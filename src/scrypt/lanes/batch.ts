@@ -1,6 +1,5 @@
 /** Drives a kernel through ROMix (RFC 7914, section 5) in slices, for lanes of one N and r. */
 import { outOfMemory } from "../../errors.ts";
-import { now } from "../host.ts";
 import { type Form, type Kernel, type Mix, PAGE, WIDTHS } from "./kernel.ts";
 import { chooseForms, record, type Timings } from "./tuning.ts";
 
@@ -49,7 +48,8 @@ function grow({ memory }: Kernel, bytes: number): number {
 }
 
 /** Readies a task on a kernel whose memory is all zeros, and which it has to itself. */
-export function openBatch(kernel: Kernel, { N, r, blocks, forms, timings }: Task): Batch {
+export function openBatch(kernel: Kernel, task: Task, now: () => number): Batch {
+  const { N, r, blocks, forms, timings } = task;
   const size = 128 * r;
   const gap = (N + 2) * size;
   const steps = Math.min(Math.ceil(SLICE / r), 2 * N);

@@ -1,76 +1,63 @@
-/** A whole job on the calling thread, with no queue: for sync calls and for the edge. */
-import { isOutOfMemory } from "../../errors.ts";
-import { roomFor } from "../budget.ts";
-import { finalKey, firstBlocks, laneBlock } from "../ends.ts";
+/** Drives a job on the calling thread, a slice at a time: for sync calls and for the edge. */
+import type { Budget } from "../budget.ts";
 import { type Job, tableBytes } from "../job.ts";
-import { closing } from "../killed.ts";
 import type { Batch } from "./batch.ts";
-import { openHere, warmthHere } from "./memory.ts";
+import { type Lane, Life } from "./life.ts";
 import { type Source, taskFor, widthFor } from "./source.ts";
+import type { Spaces } from "./spaces.ts";
 
 /** A job under way. */
 export type Run = {
   /** The fraction done. */
-  done: number;
+  done(): number;
   /** Runs one slice. After the last, it returns the key. */
   advance(): Uint8Array | undefined;
   /** Wipes all but the key. Every run must be closed, and may be closed twice. */
   close(): void;
 };
 
-/** Readies a job (RFC 7914, section 6). Nothing is allocated until its first slice. */
-export function openRun(source: Source, job: Job): Run {
-  let blocks: Uint8Array | undefined;
+/** Readies a job. Nothing is allocated until its first slice. */
+export function openRun(
+  { budget, spaces }: { budget: Budget; spaces: Spaces },
+  source: Source,
+  job: Job,
+): Run {
+  const life = new Life(job);
+  let lanes: Lane[] = [];
   let batch: Batch | undefined;
-  let { maxmem } = job;
-  let finished = 0;
-  let width = 0;
 
-  function nextBatch(all: Uint8Array): Batch {
-    const room = Math.min(maxmem, roomFor(tableBytes(job)));
-    width = widthFor(source, job, job.p - finished, room, warmthHere(source.module));
-    const lanes = Array.from({ length: width }, (_, i) => laneBlock(job, all, finished + i));
-    return openHere(source.module, taskFor(source, job, lanes));
+  function nextBatch(): Batch {
+    const table = tableBytes(job);
+    const room = Math.min(life.ready * table, budget.roomFor(table));
+    const width = widthFor(source, job, life.left, room, spaces.warmth(source.module, job));
+    lanes = Array.from({ length: width }, () => life.take());
+    const blocks = lanes.map(({ block }) => block);
+    return spaces.open(source.module, taskFor(source, job, blocks));
   }
 
-  function endBatch(lanesDone: number): void {
+  function endBatch(): void {
     batch?.close();
     batch = undefined;
-    finished += lanesDone;
   }
 
-  const run: Run = {
-    done: 0,
+  return {
+    done: () => life.done,
     advance() {
-      blocks ??= firstBlocks(job);
-      batch ??= nextBatch(blocks);
+      batch ??= nextBatch();
       try {
         const done = batch.advance();
-        run.done = (finished + done * width) / job.p;
-        if (done === 1) endBatch(width);
+        for (const lane of lanes) lane.done = done;
+        if (done < 1) return undefined;
+        for (const lane of lanes) life.finish(lane, lane.block);
       } catch (error) {
-        if (width === 1 || !isOutOfMemory(error)) throw error;
-        // There may still be room for one table at a time.
-        maxmem = 0;
-        endBatch(0);
+        for (const lane of lanes) life.fail(lane, lanes.length, error);
       }
-      return finished === job.p ? finalKey(job, blocks) : undefined;
+      endBatch();
+      return life.key();
     },
     close() {
-      endBatch(0);
-      blocks?.fill(0);
+      endBatch();
+      life.close();
     },
   };
-  return run;
-}
-
-/** Runs a job to its end. */
-export function deriveDirectly(source: Source, job: Job): Uint8Array {
-  const run = openRun(source, job);
-  return closing(() => {
-    for (;;) {
-      const key = run.advance();
-      if (key) return key;
-    }
-  }, run.close);
 }

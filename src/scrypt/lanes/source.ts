@@ -2,7 +2,6 @@
 import { type Cost, tableBytes } from "../job.ts";
 import type { Task } from "./batch.ts";
 import type { Form } from "./kernel.ts";
-import type { Warmth } from "./memory.ts";
 import { chooseWidth, noTimings, type Timings } from "./tuning.ts";
 
 /** One of the two kernels, and what is known of it here. */
@@ -14,6 +13,9 @@ export type Source = {
   /** By N and r. */
   timings: Map<string, Timings>;
 };
+
+/** The memory that a thread has, and the tables that it has filled in it, in bytes. */
+export type Warmth = { bytes: number; served: number };
 
 /** Stored hashes can name any number of costs. */
 const MAX_TIMINGS = 64;

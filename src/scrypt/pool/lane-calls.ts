@@ -1,134 +1,195 @@
-/** Calls that are cut into lanes: their two queues, and a batch's way to a seat and back. */
-import { isOutOfMemory } from "../../errors.ts";
-import { finalKey, firstBlocks, laneBlock } from "../ends.ts";
-import { isSmall, tableBytes } from "../job.ts";
-import { type Source, taskFor } from "../lanes/source.ts";
-import { merge } from "../lanes/tuning.ts";
-import type { Call } from "./call.ts";
-import type { Reply } from "./messages.ts";
-import type { Seat } from "./workers.ts";
+/**
+ * Decides which lanes start next, where, and how wide. Every core is used before a batch widens,
+ * and no lane waits for a partner.
+ */
+import { hasTinyLanes, isSmall, type Job, tableBytes, work } from "../job.ts";
+import { Life } from "../lanes/life.ts";
+import { type Source, widthFor } from "../lanes/source.ts";
+import { canShare, type LaneJob, startBatch } from "./batches.ts";
+import type { Entry } from "./entry.ts";
+import { Line } from "./line.ts";
+import type { Seat } from "./messages.ts";
+import type { Parts } from "./queue.ts";
+import { runner } from "./runner.ts";
+import type { Pool } from "./workers.ts";
 
-/** A call, and the state of its lanes. */
-export type LaneCall = Call & {
-  source: Source;
-  /** The lanes that have not started. The call is in a queue while there are any. */
-  todo: number[];
-  running: Set<Lane>;
-  finished: number;
-  /** Set once memory has run short: its lanes then run one at a time, with no partner. */
-  alone?: boolean;
-  /** Made when the first lane starts, so that a waiting call holds little memory. */
-  blocks?: Uint8Array;
+type Queued = LaneJob & {
+  track: Track;
+  /** The work of the lanes that it has started since it last joined its line. */
+  served: number;
 };
 
-type Lane = { call: LaneCall; index: number; done: number; drop?(): void };
+/** A line, and its own seat on the calling thread, so that no kind of job waits behind another. */
+type Track = { line: Line<Queued>; here: Seat };
 
-/** The calls that wait for a worker, in order of arrival. */
-export const forWorkers: Set<LaneCall> = /* @__PURE__ */ new Set();
+/** What came of trying to start the first job of a line. */
+type Outcome = "started" | "no seat" | "no room";
 
-/** The calls that wait for the calling thread. */
-export const forHere: Set<LaneCall> = /* @__PURE__ */ new Set();
+/** More waiting lanes than this would change no choice, so a long line is not read to its end. */
+const LOOK_AHEAD = 256;
 
-function dequeue(call: LaneCall): void {
-  forWorkers.delete(call);
-  forHere.delete(call);
-}
+/** After this much work, as N·r·p, a job goes to the back. It is twice OWASP's costliest login. */
+const WORK_PER_TURN = 2 ** 21;
 
-/** Moves a call to the calling thread's queue. */
-export function moveHere(call: LaneCall): void {
-  forWorkers.delete(call);
-  forHere.add(call);
-}
+/** The work in small jobs that takes longer than a message to an idle worker, or starting one. */
+const BACKLOG = { forIdleWorker: 2 ** 16, forNewWorker: 2 ** 18 };
 
-/** Queues a call, and returns the function that clears up when it has ended. */
-export function enqueue(base: Call, source: Source): () => void {
-  const todo = Array.from({ length: base.job.p }, (_, i) => i);
-  const call: LaneCall = { ...base, source, todo, running: new Set(), finished: 0 };
-  (isSmall(call.job) ? forHere : forWorkers).add(call);
-  return () => {
-    dequeue(call);
-    call.blocks?.fill(0);
-    for (const lane of call.running) lane.drop?.();
-  };
-}
+const laneWork = ({ life }: Queued): number => work({ ...life.job, p: 1 });
 
-/** How many lanes a call could start now, under its own `maxmem`. */
-export function readyLanes({ job, todo, running, alone }: LaneCall): number {
-  const tables = alone ? 1 : Math.floor(job.maxmem / tableBytes(job));
-  return Math.max(0, Math.min(todo.length, tables - running.size));
-}
-
-/** Whether two calls' lanes can share a batch. */
-export const canShare = (a: LaneCall, b: LaneCall): boolean =>
-  a === b ||
-  (a.source === b.source && a.job.N === b.job.N && a.job.r === b.job.r && !a.alone && !b.alone);
-
-function takeLane(call: LaneCall): Lane {
-  const lane = { call, index: call.todo.pop() as number, done: 0 };
-  if (!call.todo.length) dequeue(call);
-  call.running.add(lane);
-  return lane;
-}
-
-function update(call: LaneCall): void {
-  let done = call.finished;
-  for (const lane of call.running) done += lane.done;
-  call.report(done / call.job.p);
-  if (call.finished === call.job.p) {
-    call.attempt(() => call.resolve(finalKey(call.job, call.blocks as Uint8Array)));
+/** An entry for each lane that could start now, in the order of service. */
+function waitingLanes({ line }: Track): Queued[] {
+  const lanes: Queued[] = [];
+  for (const job of line.order()) {
+    for (let i = job.life.ready; i > 0; i--) if (lanes.push(job) === LOOK_AHEAD) return lanes;
   }
+  return lanes;
 }
 
-/** Takes a lane back from a batch that has ended. An error of its own ends only its call. */
-function takeBack({ call, index }: Lane, place: number, width: number, reply: Reply): void {
-  const block = reply.kind === "mixed" ? reply.task.blocks[place] : undefined;
-  call.attempt(() => {
-    if (block) {
-      laneBlock(call.job, call.blocks as Uint8Array, index).set(block);
-      call.finished++;
-      return;
-    }
-    if ("error" in reply) {
-      if (width === 1 || !isOutOfMemory(reply.error)) throw reply.error;
-      call.alone = true;
-    }
-    // Whatever ended its worker might end the next one too.
-    call.todo.push(index);
-    moveHere(call);
-  });
-  block?.fill(0);
-}
+/** The jobs that run on a kernel. */
+export class LaneCalls {
+  private readonly parts: Parts;
+  private readonly pool: Pool;
+  private readonly wake: () => void;
+  /** `again` has those whose batch failed. Whatever ended their worker might end the next too. */
+  private readonly tracks: Record<"small" | "ordinary" | "oversize" | "again", Track>;
 
-/** Starts a batch with one lane for each entry of `calls`, and calls `onEnd` when it is over. */
-export function startBatch(seat: Seat, calls: LaneCall[], onEnd: () => void): void {
-  const [{ source, job }] = calls;
-  // This runs the self-check of a new width, so it comes before anything that must be undone.
-  const task = taskFor(source, job, Array(calls.length).fill(undefined));
-  const lanes = calls.map(takeLane);
+  constructor(parts: Parts, pool: Pool, wake: () => void) {
+    this.parts = parts;
+    this.pool = pool;
+    this.wake = wake;
+    const { spaces, host } = parts;
+    const track = (): Track => {
+      const open = spaces.open.bind(spaces);
+      const here: Seat = { send: runner(open, (reply) => here.onReply?.(reply), host.nextTurn, 1) };
+      return { line: new Line(), here };
+    };
+    this.tracks = { small: track(), ordinary: track(), oversize: track(), again: track() };
+  }
 
-  // Seats get copies, so that a lane can start again if its worker is lost.
-  lanes.forEach((lane, place) => {
-    const { call } = lane;
-    call.attempt(() => {
-      call.blocks ??= firstBlocks(call.job);
-      task.blocks[place] = laneBlock(job, call.blocks, lane.index).slice();
+  /** Queues a job, until its entry settles. */
+  add(entry: Entry<Uint8Array>, source: Source, job: Job): void {
+    const { budget, calls } = this.parts;
+    const { small, ordinary, oversize } = this.tracks;
+    const track = isSmall(job) ? small : budget.isOversize(tableBytes(job)) ? oversize : ordinary;
+    const queued: Queued = {
+      entry,
+      source,
+      life: new Life(job),
+      drops: new Map(),
+      track,
+      served: 0,
+    };
+    entry.waitIn(track.line, queued, calls);
+    entry.onEnd(() => {
+      queued.track.line.leave(queued);
+      queued.life.close();
+      for (const drop of queued.drops.values()) drop();
     });
-  });
+  }
 
-  seat.onReply = (reply) => {
-    if (reply.kind === "progress") {
-      for (const lane of lanes) lane.done = reply.done;
-    } else {
-      seat.onReply = undefined;
-      onEnd();
-      for (const lane of lanes) lane.call.running.delete(lane);
-      for (const [place, lane] of lanes.entries()) takeBack(lane, place, lanes.length, reply);
-      if (reply.kind === "mixed") merge(task.timings, reply.task.timings);
+  /** Starts all that can start. It is false if a job is left waiting for its part of the budget. */
+  dispatch(): boolean {
+    const { small, ordinary, oversize, again } = this.tracks;
+    const { pool } = this;
+    const anywhere = (track: Track, hasWorkers: () => boolean): boolean => {
+      if (!track.line.size) return true;
+      if (!hasWorkers()) return this.drainHere(track);
+      return this.drain(track, () => pool.free > 0, this.startOnWorker);
+    };
+    // Nothing but small jobs passes one that waits for room, or a stream of others could starve it.
+    const roomForAll =
+      this.drainHere(again) &&
+      anywhere(oversize, () => pool.size > 0) &&
+      anywhere(ordinary, () => pool.size > pool.onOversize);
+    if (roomForAll && small.line.size > 1) this.drain(small, () => true, this.helpOnWorker);
+    this.drainHere(small);
+    return roomForAll;
+  }
+
+  private drainHere(track: Track): boolean {
+    return this.drain(track, () => !track.here.onReply, this.startHere);
+  }
+
+  /** Starts batches from a line while it can. An exception rejects the job at its head. */
+  private drain(
+    track: Track,
+    hasSeat: () => boolean,
+    start: (first: Queued, waiting: Queued[]) => Outcome,
+  ): boolean {
+    while (track.line.size && hasSeat()) {
+      const waiting = waitingLanes(track);
+      const [first] = waiting;
+      if (!first) break;
+      let outcome = "started" as Outcome;
+      first.entry.attempt(() => {
+        outcome = start.call(this, first, waiting);
+      });
+      if (outcome === "no seat") break;
+      // An oversize table waits only for another, and holds no other up.
+      if (outcome === "no room") return this.parts.budget.isOversize(tableBytes(first.life.job));
     }
-    for (const call of new Set(calls)) update(call);
-  };
-  lanes.forEach((lane, place) => {
-    lane.drop = () => seat.send({ kind: "drop", place });
-  });
-  seat.send({ kind: "mix", module: source.module, task });
+    return true;
+  }
+
+  private startHere(first: Queued, waiting: Queued[]): Outcome {
+    const { budget, spaces } = this.parts;
+    const { source, life, track } = first;
+    const room = budget.roomFor(tableBytes(life.job));
+    if (room < tableBytes(life.job) && !isSmall(life.job)) return "no room";
+    const partners = waiting.filter((job) => canShare(first, job));
+    const warmth = spaces.warmth(source.module, life.job);
+    this.start(track.here, partners, widthFor(source, life.job, partners.length, room, warmth));
+    return "started";
+  }
+
+  private startOnWorker(first: Queued, waiting: Queued[]): Outcome {
+    const { budget } = this.parts;
+    const { source, life } = first;
+    const table = tableBytes(life.job);
+    const room = budget.roomFor(table);
+    // This batch leaves lanes and room for as many others as could start beside it.
+    const batches = Math.min(this.pool.free, waiting.length, Math.floor(room / table));
+    if (batches < 1) return "no room";
+    const worker = this.pool.take(source.module, room - (batches - 1) * table);
+    if (!worker) {
+      this.wake();
+      return "no seat";
+    }
+    const partners = waiting.filter((job) => canShare(first, job));
+    const share = Math.min(partners.length, Math.ceil(waiting.length / batches));
+    const width = widthFor(source, life.job, share, Math.max(room / batches, worker.bytes), worker);
+    this.start(worker, partners, width);
+    return "started";
+  }
+
+  /** Small jobs go to a worker only when so many wait that it pays. */
+  private helpOnWorker(first: Queued, waiting: Queued[]): Outcome {
+    const backlog = waiting.reduce((sum, job) => sum + laneWork(job), 0);
+    const enough = this.pool.idle.length ? BACKLOG.forIdleWorker : BACKLOG.forNewWorker;
+    const pays = backlog >= enough && !hasTinyLanes(first.life.job) && this.pool.free > 0;
+    return pays ? this.startOnWorker(first, waiting) : "no seat";
+  }
+
+  private start(seat: Seat, partners: Queued[], width: number): void {
+    const jobs = partners.slice(0, width);
+    startBatch(seat, jobs, {
+      taken: (job) => {
+        this.parts.calls.start(job.entry.ticket);
+        job.served += laneWork(job);
+        job.track.line.serve(job);
+        if (!job.life.left) job.track.line.leave(job);
+      },
+      lost: (job) => {
+        job.track.line.leave(job);
+        job.track = this.tracks.again;
+        job.track.line.serve(job);
+      },
+      ended: this.wake,
+    });
+    for (const job of jobs) {
+      if (job.served < WORK_PER_TURN || !job.track.line.has(job)) continue;
+      job.served = 0;
+      job.track.line.join(job, job.entry.hasSignal);
+    }
+  }
 }

@@ -15,3 +15,10 @@ export type Reply =
 /** The buffers in a message. They are moved rather than copied, so that none is left unwiped. */
 export const buffersOf = (message: Order | Reply): ArrayBufferLike[] =>
   "task" in message ? message.task.blocks.flatMap((block) => block?.buffer ?? []) : [];
+
+/** A runner, as the scheduler sees it. It mixes one batch at a time. */
+export type Seat = {
+  send(order: Order): void;
+  /** Set while a batch is out. */
+  onReply?: (reply: Reply) => void;
+};

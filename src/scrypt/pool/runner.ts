@@ -1,6 +1,5 @@
 /** Works through batches without blocking, in a worker or on the calling thread alike. */
 import { type Batch, SLICE, type Task } from "../lanes/batch.ts";
-import { nextTurn } from "../turn.ts";
 import type { Order, Reply } from "./messages.ts";
 
 /** What a slice costs however small it is, in the units of {@link SLICE}. */
@@ -17,6 +16,7 @@ type Open = (
 export function runner(
   open: Open,
   reply: (message: Reply) => void,
+  nextTurn: () => Promise<void>,
   slices: number,
 ): (order: Order) => void {
   let blocks: Task["blocks"] = [];

@@ -1,51 +1,91 @@
-/** Calls that a backend runs in one piece: up to one a core, under the same budget as lanes. */
-import { type Holder, holders, roomFor, trim } from "../budget.ts";
-import { cores } from "../host.ts";
-import { isSmall, type Job, tableBytes } from "../job.ts";
-import type { Call } from "./call.ts";
+/** Work that runs in one piece, under the same order of service and the same budget as lanes. */
+import type { Holder } from "../budget.ts";
+import type { Entry } from "./entry.ts";
+import { Line } from "./line.ts";
+import type { Parts, Whole } from "./queue.ts";
 
-/** Runs a job to its key. */
-export type Derive = (job: Job) => Promise<Uint8Array>;
+type Queued = { entry: Entry<unknown>; work: Whole<unknown> };
 
-/** The calls that wait, in order of arrival. */
-const wholeCalls: Map<Call, Derive> = /* @__PURE__ */ new Map();
-let wholeRunning = 0;
+type Track = { line: Line<Queued>; running: number };
 
-/** Queues a call, and returns the function that clears up when it has ended. */
-export function enqueueWhole(call: Call, derive: Derive): () => void {
-  wholeCalls.set(call, derive);
-  return () => wholeCalls.delete(call);
-}
+/** As many as Node's thread pool has, which is where a native bcrypt or Argon2 runs. */
+const LEAST_PROGRAM_SEATS = 4;
 
-function startWhole(call: Call, derive: Derive, onEnd: () => void): boolean {
-  const bytes = isSmall(call.job) ? 0 : tableBytes(call.job);
-  if (wholeRunning >= cores() || (bytes && roomFor(bytes) < bytes)) return false;
-  // It cannot be stopped, so it may outlive the call, and needs input of its own.
-  const job = { ...call.job, password: call.job.password.slice(), salt: call.job.salt.slice() };
-  const holder: Holder = { bytes, busy: true, release() {} };
-  wholeCalls.delete(call);
-  wholeRunning++;
-  holders.add(holder);
-  trim();
-  derive(job)
-    .then(call.resolve, call.reject)
-    .then(() => {
-      job.password.fill(0);
-      job.salt.fill(0);
-      wholeRunning--;
-      holders.delete(holder);
-      onEnd();
-    });
-  return true;
-}
+/** The work that is not cut into lanes. */
+export class WholeCalls {
+  private readonly parts: Parts;
+  private readonly wake: () => void;
+  private readonly tracks: Record<Whole<unknown>["place"] | "oversize", Track>;
 
-/** Starts as many waiting calls as have room. `onEnd` is called as each one's work ends. */
-export function startWholeCalls(onEnd: () => void): void {
-  for (const [call, derive] of wholeCalls) {
-    let started = true;
-    call.attempt(() => {
-      started = startWhole(call, derive, onEnd);
-    });
-    if (!started) break;
+  constructor(parts: Parts, wake: () => void) {
+    this.parts = parts;
+    this.wake = wake;
+    const track = (): Track => ({ line: new Line(), running: 0 });
+    this.tracks = { here: track(), host: track(), program: track(), oversize: track() };
+  }
+
+  /** Queues work, until its entry settles. */
+  add(entry: Entry<unknown>, work: Whole<unknown>): void {
+    const { budget, calls } = this.parts;
+    const isOversize = work.place === "host" && budget.isOversize(work.bytes ?? 0);
+    entry.waitIn(this.tracks[isOversize ? "oversize" : work.place].line, { entry, work }, calls);
+  }
+
+  /** How many pieces of work from a track may run at once. */
+  private seats(track: Track): number {
+    const { host, settings } = this.parts;
+    if (track === this.tracks.host) return host.cores();
+    if (track !== this.tracks.program) return 1;
+    // The program's own checks are held back only so that a bound on the queue can take effect.
+    return settings.maxQueue === Infinity ? Infinity : Math.max(host.cores(), LEAST_PROGRAM_SEATS);
+  }
+
+  /** Starts all that can start. Without `mayTakeRoom`, that is only work with no memory to count. */
+  dispatch(mayTakeRoom: boolean): void {
+    for (const track of Object.values(this.tracks)) {
+      while (track.line.size && track.running < this.seats(track)) {
+        const next = track.line.first() as Queued;
+        const { bytes = 0 } = next.work;
+        if (bytes && !(mayTakeRoom && this.parts.budget.roomFor(bytes) >= bytes)) break;
+        next.entry.attempt(() => this.start(track, next));
+      }
+    }
+  }
+
+  private start(track: Track, queued: Queued): void {
+    const { host, budget, calls } = this.parts;
+    const { entry, work } = queued;
+    const { bytes = 0 } = work;
+    const holder: Holder = {
+      bytes,
+      use: budget.isOversize(bytes) ? "oversize" : "working",
+      release() {},
+    };
+    calls.start(entry.ticket);
+    track.line.serve(queued);
+    track.line.leave(queued);
+    track.running++;
+    budget.holders.add(holder);
+    budget.trim();
+
+    const pause = async (): Promise<void> => {
+      await host.nextTurn();
+      // Nothing sees this error, since the entry has rejected already.
+      if (entry.ended) throw new Error("ended");
+    };
+    // Work that cannot be stopped outlives an aborted call, and keeps its seat until it is over.
+    const run = async (): Promise<unknown> => {
+      try {
+        return await work.run(pause);
+      } finally {
+        track.running--;
+        budget.holders.delete(holder);
+        this.wake();
+      }
+    };
+    run().then(
+      (value) => entry.resolve(value),
+      (reason) => entry.reject(reason),
+    );
   }
 }

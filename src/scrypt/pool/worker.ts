@@ -1,11 +1,12 @@
 /** The script of a worker, bundled into script.generated.ts. */
-import { builtin } from "../host.ts";
+import { builtin, now } from "../../host/globals.ts";
+import type { NodeThreads, Port } from "../../host/threads.ts";
+import { nextTurn } from "../../host/turn.ts";
 import { openBatch } from "../lanes/batch.ts";
 import { instantiate } from "../lanes/instantiate.ts";
 import type { Kernel } from "../lanes/kernel.ts";
 import { buffersOf, type Reply } from "./messages.ts";
 import { runner } from "./runner.ts";
-import type { NodeThreads, Port } from "./spawn.ts";
 
 /** Each report takes time from a core that is mixing, and nothing else waits on this thread. */
 const SLICES_PER_TURN = 2;
@@ -23,9 +24,10 @@ const send = (reply: Reply): void =>
 const obey = runner(
   (module, task) => {
     kernel ??= instantiate(module);
-    return openBatch(kernel, task);
+    return openBatch(kernel, task, now);
   },
   send,
+  nextTurn,
   SLICES_PER_TURN,
 );
 

@@ -69,7 +69,7 @@ export function parseRules(rules: unknown): Rules {
   const readClass = (): string => {
     const pattern = CLASSES.get(token.toLowerCase());
     if (!pattern && !(token[0] === "[" && token[1]))
-      throw expected(`${[...CLASSES.keys()].join(", ")} or [...]`);
+      throw expected(`${Array.from(CLASSES.keys()).join(", ")} or [...]`);
     const listed = token.slice(1, -1);
     if (!pattern) brackets.push(listed);
     advance();

@@ -32,7 +32,7 @@ export const limitNames = ({ repeating, sequential }: RunLimits): string =>
  * characters. Passwords depend on that order, but not on the pruning.
  */
 export function firstSolution(sets: string[], limits: RunLimits): Slot[] | undefined {
-  const kinds = [...new Set(sets)].sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
+  const kinds = Array.from(new Set(sets)).sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   const left = kinds.map((kind) => sets.filter((set) => set === kind).length);
   const slots: Slot[] = [];
   const deadEnds = new Set<string>();
@@ -78,7 +78,7 @@ export function firstSolution(sets: string[], limits: RunLimits): Slot[] | undef
   const codes = Array.from(kinds.join(""), (character) => character.charCodeAt(0));
   const isolated = (character: string): boolean =>
     codes.every((code) => Math.abs(code - character.charCodeAt(0)) < 2);
-  if (spread && sets.length > 1 && kinds.some((kind) => [...kind].every(isolated)))
+  if (spread && sets.length > 1 && kinds.some((kind) => Array.from(kind).every(isolated)))
     return undefined;
 
   return fill(0, 0) ? slots : undefined;

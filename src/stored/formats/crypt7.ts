@@ -22,7 +22,7 @@ function readKey(text: string): Uint8Array {
 }
 
 const writeKey = (key: Uint8Array): string =>
-  regroup([...key, 0].reverse(), 8, 6)
+  regroup([...Array.from(key), 0].reverse(), 8, 6)
     .slice(1)
     .reduce((text, digit) => DIGITS[digit] + text, "");
 

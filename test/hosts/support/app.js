@@ -5,6 +5,10 @@ import { folder } from "../../support/process.js";
 
 export const HOSTS = fileURLToPath(new URL("..", import.meta.url));
 
+/** The package of the tools that need a newer Node, and the folder of its commands, with that Node. */
+export const NEWEST = join(HOSTS, "newest");
+export const NEWEST_BIN = join(NEWEST, "node_modules/.bin");
+
 /** The path of a command that this package installs. */
 export const hostBin = (name) => join(HOSTS, "node_modules/.bin", name);
 
@@ -12,9 +16,9 @@ export const hostBin = (name) => join(HOSTS, "node_modules/.bin", name);
  * Makes an app of these files, with the library that is installed at `library`. It lies inside this
  * package, to find its hosts there, and is the caller's to remove.
  */
-export function appWith(library, files) {
-  mkdirSync(join(HOSTS, ".apps"), { recursive: true });
-  const app = folder(join(HOSTS, ".apps"), { "package.json": '{ "name": "app" }', ...files });
+export function appWith(library, files, parent = HOSTS) {
+  mkdirSync(join(parent, ".apps"), { recursive: true });
+  const app = folder(join(parent, ".apps"), { "package.json": '{ "name": "app" }', ...files });
   for (const part of ["package.json", "dist"]) {
     cpSync(join(library, part), join(app, "node_modules/uniscrypt", part), { recursive: true });
   }

@@ -3,12 +3,16 @@
  * exists may still throw, as Node's do in Next.js's edge runtime, so each look-up is only a try.
  */
 
-type Host = {
-  process?: { getBuiltinModule?(name: string): unknown; constrainedMemory?(): unknown };
+type Globals = {
+  process?: {
+    platform?: string;
+    getBuiltinModule?(name: string): unknown;
+    constrainedMemory?(): unknown;
+  };
   navigator?: { userAgent?: string; hardwareConcurrency?: number };
 };
 
-const host = globalThis as Host;
+const host = globalThis as Globals;
 
 /** The result of `use`, or `undefined` if the host makes it throw. */
 export function tryHost<T>(use: () => T): T | undefined {
@@ -45,13 +49,17 @@ export const cores = (): number =>
 export const memoryLimit = (): number =>
   positive(tryHost(() => host.process?.constrainedMemory?.())) ?? Infinity;
 
-/** Whether Linux limits this process's addresses, as `ulimit -v` does. */
+/** Whether Linux may limit this process's addresses, as `ulimit -v` does. */
 export function hasAddressLimit(): boolean {
   // Deno would ask the user for permission to read the file.
-  if (onDeno()) return false;
+  if (onDeno() || tryHost(() => host.process?.platform) !== "linux") return false;
   const fs = builtin<{ readFileSync(path: string, encoding: string): string }>("fs");
-  const limits = tryHost(() => fs?.readFileSync("/proc/self/limits", "utf8"));
-  return /Max address space +\d/.test(limits ?? "");
+  try {
+    return /Max address space +\d/.test(fs?.readFileSync("/proc/self/limits", "utf8") ?? "");
+  } catch (error) {
+    // Node's permission model hides the limits, and does not lift them.
+    return (error as { code?: unknown } | undefined)?.code === "ERR_ACCESS_DENIED";
+  }
 }
 
 /** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */

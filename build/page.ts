@@ -2,6 +2,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { Plugin } from "rollup";
+import { replaceIn } from "./replace.ts";
 
 const read = (path: string): string => readFileSync(path, "utf8");
 
@@ -13,7 +14,7 @@ function element(tag: string, text: string): string {
   return `<${tag}>${text}</${tag}>`;
 }
 
-/** Turns the bundle of generator.js into the page. The UMD file must be built first. */
+/** Turns the bundle of generator.ts into the page. The UMD file must be built first. */
 export const singlePage: Plugin = {
   name: "single-page",
   renderChunk(code) {
@@ -25,7 +26,9 @@ export const singlePage: Plugin = {
       "<!-- style -->": element("style", style),
       "<!-- scripts -->": scripts.map((script) => element("script", script)).join("\n"),
     };
-    const marks = new RegExp(Object.keys(parts).join("|"), "g");
-    return read("page/index.html").replace(marks, (mark) => parts[mark]);
+    return Object.entries(parts).reduce(
+      (html, [mark, part]) => replaceIn(html, mark, part, "page/index.html"),
+      read("page/index.html"),
+    );
   },
 };

@@ -1,8 +1,5 @@
-/** Starts a worker from the embedded script, so that users serve no file. */
-import { builtin, tryHost } from "../host.ts";
-import { blockMix } from "../lanes/block-mix.generated.ts";
-import type { Reply } from "./messages.ts";
-import { WORKER } from "./script.generated.ts";
+/** Starts a worker from the text of a script, so that users serve no file. */
+import { builtin, tryHost } from "./globals.ts";
 
 /** Either end of a channel between two threads, on Node's API or the web's. */
 export type Port = { postMessage(message: unknown, transfer?: unknown[]): void };
@@ -32,25 +29,23 @@ function trusted(url: string): string {
 }
 
 /** Starts a worker. Where that is impossible it throws, or calls `onDeath` later. */
-export function spawn(
-  module: WebAssembly.Module | undefined,
-  onReply: (reply: Reply) => void,
+export function spawn<Message>(
+  script: string,
+  onMessage: (message: Message) => void,
   onDeath: () => void,
 ): Thread {
-  // A function's source may be stripped or instrumented, so only the kernel that needs it gets it.
-  const script = `(${WORKER})(${module ? "" : blockMix})`;
   const threads = builtin<NodeThreads>("worker_threads");
   if (threads) {
     // The program's own flags and preloads (NODE_OPTIONS too) are not for this script.
     const worker = new threads.Worker(script, { eval: true, execArgv: [], env: {} });
-    worker.on("message", onReply);
+    worker.on("message", onMessage);
     for (const event of ["error", "messageerror", "exit"]) worker.on(event, onDeath);
     return worker;
   }
   const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
   try {
     const worker = new Worker(trusted(url));
-    worker.onmessage = (event) => onReply(event.data);
+    worker.onmessage = (event) => onMessage(event.data);
     worker.onerror = (event) => {
       event.preventDefault();
       onDeath();

@@ -33,3 +33,13 @@ export function recover(): void {
   // An entry goes only once it has run, since this may be killed too.
   for (; unfinished.length; unfinished.pop()) unfinished[unfinished.length - 1]();
 }
+
+/** Calls into the user's program from guarded work, which a job started there must not take for dead. */
+export function unguarded(callback: () => void): void {
+  const alive = unfinished.splice(0);
+  try {
+    callback();
+  } finally {
+    unfinished.unshift(...alive);
+  }
+}

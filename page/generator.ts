@@ -1,17 +1,16 @@
-import { readAddress, writeAddress } from "./address.js";
-import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.js";
-import { fingerprint } from "./fingerprint.js";
+import { readAddress, writeAddress } from "./address.ts";
+import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.ts";
+import { fingerprint } from "./fingerprint.ts";
+import { $, field, fill, readOptions, showWarnings } from "./form.ts";
 
-const $ = (id) => document.getElementById(id);
-
-const REQUIRED = {
+const REQUIRED: Record<string, string> = {
   id: "Enter your ID.",
   master: "Enter your master password.",
   service: "Enter the site's name or address.",
 };
 
 /** The field that each of the library's messages is about. The first match counts. */
-const BLAME = [
+const BLAME: [string, RegExp][] = [
   ["rules", /^rules/],
   ["length", /\blength\b/],
   ["letters", /letters/],
@@ -26,7 +25,7 @@ let revealed = false;
 let passwordWork = new AbortController();
 let fingerprintWork = new AbortController();
 
-function showPassword(text, reveal = false) {
+function showPassword(text: string, reveal = false): void {
   password = text;
   revealed = reveal;
   $("result").hidden = !text;
@@ -35,30 +34,16 @@ function showPassword(text, reveal = false) {
   $("reveal").textContent = reveal ? "Hide" : "Reveal";
 }
 
-function showError(field, message) {
-  $(`${field}-error`).textContent = message;
-  $(field).setAttribute("aria-invalid", "true");
-  if ($("options").contains($(field))) $("options").open = true;
+function showError(id: string, message: string): void {
+  $(`${id}-error`).textContent = message;
+  $(id).setAttribute("aria-invalid", "true");
+  if ($("options").contains($(id))) $<HTMLDetailsElement>("options").open = true;
   // The error takes the place of the same words in the hint.
-  if (["rules", "length"].includes(field)) $("strength").textContent = "";
-  $(field).focus();
+  if (["rules", "length"].includes(id)) $("strength").textContent = "";
+  $(id).focus();
 }
 
-function showWarnings(field, warnings) {
-  const paragraph = (textContent) => Object.assign(document.createElement("p"), { textContent });
-  const box = $(`${field}-warnings`);
-  // Left as it is, a warning is not read out again at every key.
-  if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));
-}
-
-function readOptions() {
-  const options = { length: $("length").value.trim() || undefined, variant: $("variant").value };
-  if ($("rules").value.trim()) return { ...options, rules: $("rules").value };
-  for (const name of ["letters", "numbers", "symbols", "legacy"]) options[name] = $(name).checked;
-  return options;
-}
-
-function normalized(service, legacy) {
+function normalized(service: string, legacy?: boolean): string {
   try {
     return uniscrypt.normalizeService(service, { legacy });
   } catch {
@@ -68,76 +53,79 @@ function normalized(service, legacy) {
 }
 
 /** Drops the result and any work towards one, so that what shows always matches the inputs. */
-function refresh() {
+function refresh(): void {
   passwordWork.abort();
   passwordWork = new AbortController();
   showPassword("");
   $("status").textContent = "";
   for (const error of $("form").querySelectorAll(".error")) error.textContent = "";
-  for (const field of $("form").elements) field.removeAttribute("aria-invalid");
+  for (const element of $<HTMLFormElement>("form").elements)
+    element.removeAttribute("aria-invalid");
 
   const { rules, legacy, length, variant } = readOptions();
-  const service = normalized($("service").value, legacy);
+  const service = normalized(field("service").value, legacy);
   const { strength, warnings } = judgeRules(rules, length);
-  $("scheme").disabled = rules !== undefined;
+  $<HTMLFieldSetElement>("scheme").disabled = rules !== undefined;
   $("normalized").textContent = service;
   $("strength").textContent = strength;
-  showWarnings("id", spaceWarnings($("id").value));
+  showWarnings("id", spaceWarnings(field("id").value));
   showWarnings("service", serviceWarnings(service));
   showWarnings("variant", spaceWarnings(variant));
   showWarnings("rules", warnings);
   $("bookmark").hidden = !service;
   document.title = `${service || "Site passwords"} · uniscrypt`;
-  $("changed").hidden = [...$("options").querySelectorAll("input, textarea")].every((field) =>
-    field.type === "checkbox" ? field.checked === field.defaultChecked : !field.value,
+  $("changed").hidden = [
+    ...$("options").querySelectorAll<HTMLInputElement>("input, textarea"),
+  ].every((input) =>
+    input.type === "checkbox" ? input.checked === input.defaultChecked : !input.value,
   );
 }
 
-function remember() {
+function remember(): void {
   const options = readOptions();
-  const typed = $("service").value;
+  const typed = field("service").value;
   const name = normalized(typed, options.legacy);
   // A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same.
   writeAddress({ ...options, service: normalized(name, options.legacy) === name ? name : typed });
 }
 
-function recall() {
+function recall(): void {
   const { values, damaged } = readAddress();
-  for (const [name, value] of Object.entries(values)) {
-    $(name)[typeof value === "boolean" ? "checked" : "value"] = value;
-  }
+  fill(values);
   const damage = "Part of this page's address was not understood. Check the service and options.";
   showWarnings("address", damaged ? [damage] : []);
   refresh();
   remember();
-  if (damaged || !$("changed").hidden) $("options").open = true;
-  $(Object.keys(REQUIRED).find((field) => !$(field).value) ?? "generate").focus();
+  if (damaged || !$("changed").hidden) $<HTMLDetailsElement>("options").open = true;
+  $(Object.keys(REQUIRED).find((id) => !field(id).value) ?? "generate").focus();
 }
 
-function clearFingerprint() {
+function clearFingerprint(): void {
   fingerprintWork.abort();
   fingerprintWork = new AbortController();
   $("fingerprint").textContent = "";
 }
 
 // Not while typing: a fingerprint of each prefix would give the password away letter by letter.
-async function showFingerprint() {
-  if (!$("id").value || !$("master").value || $("fingerprint").textContent) return;
-  const found = await fingerprint($("id").value, $("master").value, fingerprintWork.signal).catch(
-    () => undefined,
-  );
+async function showFingerprint(): Promise<void> {
+  if (!field("id").value || !field("master").value || $("fingerprint").textContent) return;
+  const found = await fingerprint(
+    field("id").value,
+    field("master").value,
+    fingerprintWork.signal,
+  ).catch(() => undefined);
   if (!found) return;
   $("fingerprint").textContent = `${found.colour} ${found.animal}`;
   $("fingerprint").style.setProperty("--swatch", found.colour);
 }
 
-async function generate(event) {
+async function generate(event: Event): Promise<void> {
   event.preventDefault();
   refresh();
   const empty = Object.keys(REQUIRED).filter(
-    (field) => !(field === "master" ? $(field).value : $(field).value.trim()),
+    (id) => !(id === "master" ? field(id).value : field(id).value.trim()),
   );
-  for (const field of empty.reverse()) showError(field, REQUIRED[field]);
+  for (const id of empty.reverse()) showError(id, REQUIRED[id]);
   if (empty.length) return;
 
   showFingerprint();
@@ -145,28 +133,29 @@ async function generate(event) {
   const options = { ...readOptions(), signal };
   $("status").textContent = "Working…";
   try {
-    const hashId = await uniscrypt.getHashIdAsync($("id").value, {
+    const hashId = await uniscrypt.getHashIdAsync(field("id").value, {
       legacy: options.legacy,
       signal,
     });
     const { pass } = await uniscrypt.getPasswordAsync(
-      $("master").value,
-      $("service").value,
+      field("master").value,
+      field("service").value,
       hashId,
       options,
     );
     showPassword(pass);
     $("status").textContent = `${pass.length} characters, for ${$("normalized").textContent}`;
     $("copy").focus();
-  } catch ({ message }) {
+  } catch (error) {
     if (signal.aborted) return;
+    const { message } = error as Error;
     $("status").textContent = "";
-    const [field] = BLAME.find(([, pattern]) => pattern.test(message)) ?? ["generate"];
-    showError(field, sentence(message.replace("be true", "be on")));
+    const [id] = BLAME.find(([, pattern]) => pattern.test(message)) ?? ["generate"];
+    showError(id, sentence(message.replace("be true", "be on")));
   }
 }
 
-async function copy() {
+async function copy(): Promise<void> {
   try {
     await navigator.clipboard.writeText(password);
     $("status").textContent = "Copied.";
@@ -175,9 +164,9 @@ async function copy() {
   }
 }
 
-for (const field of ["id", "master"]) {
-  $(field).addEventListener("input", clearFingerprint);
-  $(field).addEventListener("blur", showFingerprint);
+for (const id of ["id", "master"]) {
+  $(id).addEventListener("input", clearFingerprint);
+  $(id).addEventListener("blur", showFingerprint);
 }
 $("form").addEventListener("input", refresh);
 $("form").addEventListener("input", remember);
@@ -187,7 +176,7 @@ $("reveal").addEventListener("click", () => showPassword(password, !revealed));
 
 // The Back button must not bring a secret back.
 addEventListener("pagehide", () => {
-  $("master").value = "";
+  field("master").value = "";
   clearFingerprint();
   refresh();
 });

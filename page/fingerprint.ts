@@ -4,7 +4,11 @@
  * Someone who sees it can test guesses against it. So each guess costs a full scrypt, and its
  * 8 bits leave one wrong guess in 256 standing. People remember theirs: it must never change.
  */
-export async function fingerprint(id, master, signal) {
+export async function fingerprint(
+  id: string,
+  master: string,
+  signal: AbortSignal,
+): Promise<{ colour: string; animal: string }> {
   const colours =
     "tan orange gold lime green teal cyan blue navy purple pink brown olive grey black white";
   const animals =

@@ -1,5 +1,5 @@
 /** Gives the event loop a turn, by a way that is sure to come back. */
-import { builtin, onDeno, tryHost } from "./host.ts";
+import { builtin, onDeno, onEdge, tryHost } from "./globals.ts";
 
 /** Arranges for `resume` to be called and returns true, or else returns false or throws. */
 type Way = (resume: () => void) => boolean;
@@ -39,15 +39,15 @@ const byDigest: Way = (resume) => {
   return true;
 };
 
-const byFirstOf = (ways: Way[]): Promise<void> =>
-  new Promise((resume) => {
-    if (!ways.some((way) => tryHost(() => way(resume)))) resume();
-  });
+function waysHere(): Way[] {
+  // On workerd, only a timer lets other requests run.
+  if (onEdge()) return [byTimer];
+  // Deno delivers some sixty messages in a row before it looks at its timers.
+  return onDeno() ? [byDigest, byMessage] : [byMessage, byTimer, byDigest];
+}
 
 /** Resolves once timers, I/O and input have had a turn, or at once if there is no way to wait. */
 export const nextTurn = (): Promise<void> =>
-  // Deno delivers some sixty messages in a row before it looks at its timers.
-  byFirstOf(onDeno() ? [byDigest, byMessage] : [byMessage, byTimer, byDigest]);
-
-/** {@link nextTurn} for workerd, where only a timer lets other requests run. */
-export const nextEdgeTurn = (): Promise<void> => byFirstOf([byTimer]);
+  new Promise((resume) => {
+    if (!waysHere().some((way) => tryHost(() => way(resume)))) resume();
+  });

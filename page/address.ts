@@ -1,32 +1,31 @@
 // Keeps the service and its options in the URL's fragment, so that a bookmark remembers them.
 // The ID and the master password are never read from it or written to it.
-
-const TEXTS = ["service", "length", "variant", "rules"];
-const SWITCHES = { letters: true, numbers: true, symbols: true, legacy: false };
+import { BLANK, SWITCHES, type Switch, TEXTS, type Values } from "./form.ts";
 
 /** The value of every field that the fragment sets, and whether it held anything else. */
-export function readAddress() {
-  const values = { ...Object.fromEntries(TEXTS.map((name) => [name, ""])), ...SWITCHES };
-  const seen = new Set();
+export function readAddress(): { values: Values; damaged: boolean } {
+  const values = { ...BLANK };
+  const seen = new Set<string>();
   let damaged = false;
   for (const [name, value] of new URLSearchParams(location.hash.slice(1))) {
     const isSwitch = Object.hasOwn(SWITCHES, name) && ["0", "1"].includes(value);
     // A field of one line would drop a line break, and U+FFFD stands for a broken escape.
     const isText =
-      TEXTS.includes(name) && !(name === "rules" ? /\ufffd/ : /[\r\n\ufffd]/).test(value);
+      TEXTS.some((text) => text === name) &&
+      !(name === "rules" ? /\ufffd/ : /[\r\n\ufffd]/).test(value);
     if (seen.has(name) || !(isSwitch || isText)) damaged = true;
-    else values[name] = isSwitch ? value === "1" : value;
+    else Object.assign(values, { [name]: isSwitch ? value === "1" : value });
     seen.add(name);
   }
   return { values, damaged };
 }
 
 /** Replaces the fragment with those of `values` that differ from the defaults. */
-export function writeAddress(values) {
+export function writeAddress(values: Partial<Values>): void {
   const fragment = new URLSearchParams();
   for (const name of TEXTS) if (values[name]) fragment.set(name, values[name]);
   for (const [name, usual] of Object.entries(SWITCHES)) {
-    if ((values[name] ?? usual) !== usual) fragment.set(name, usual ? "0" : "1");
+    if ((values[name as Switch] ?? usual) !== usual) fragment.set(name, usual ? "0" : "1");
   }
   const url = new URL(location.href);
   url.hash = `${fragment}`;

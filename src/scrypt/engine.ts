@@ -1,0 +1,45 @@
+/** All of the state that derivations share: settings, memory, the queue and the backends. */
+import { type Host, THIS_HOST } from "../host/host.ts";
+import { Backends } from "./backends/choice.ts";
+import { Budget } from "./budget.ts";
+import { Spaces } from "./lanes/spaces.ts";
+import { Calls } from "./pool/calls.ts";
+import { EdgeQueue } from "./pool/edge.ts";
+import type { Queue } from "./pool/queue.ts";
+import { Scheduler } from "./pool/scheduler.ts";
+import { Settings } from "./settings.ts";
+
+/** An engine. Each part knows only those above it. */
+export type Engine = {
+  host: Host;
+  settings: Settings;
+  budget: Budget;
+  spaces: Spaces;
+  calls: Calls;
+  queue: Queue;
+  backends: Backends;
+};
+
+/** A new engine. It compiles nothing and starts nothing until it has a job. */
+export function createEngine(host: Host): Engine {
+  const settings = new Settings(host);
+  const budget = new Budget(settings);
+  const spaces = new Spaces(host, settings, budget);
+  const calls = new Calls(host, settings);
+  const parts = { host, settings, budget, spaces, calls };
+  const queue = host.onEdge() ? new EdgeQueue(parts) : new Scheduler(parts);
+  return { ...parts, queue, backends: new Backends(parts, queue) };
+}
+
+let shared: Engine | undefined;
+
+/** The engine of every entry, made at its first use. */
+export function sharedEngine(): Engine {
+  shared ??= createEngine(THIS_HOST);
+  return shared;
+}
+
+/** Gives later calls another engine. It is for tests: calls under way keep the one they have. */
+export function shareEngine(engine: Engine): void {
+  shared = engine;
+}

@@ -1,0 +1,105 @@
+/** The life of one worker, which is ended when it is idle, silent, broken or in the way. */
+import { tryHost } from "../../host/globals.ts";
+import type { Cancel } from "../../host/idle.ts";
+import type { Thread } from "../../host/threads.ts";
+import type { Holder, Use } from "../budget.ts";
+import { tableBytes } from "../job.ts";
+import type { Source, Warmth } from "../lanes/source.ts";
+import { buffersOf, type Order, type Reply, type Seat } from "./messages.ts";
+import type { Parts } from "./queue.ts";
+import { WORKER } from "./script.generated.ts";
+
+/**
+ * A worker with a batch speaks every few milliseconds. One that has died without an event is known
+ * by a silence far longer than a starved machine causes. It is counted in checks, and not by the
+ * clock, so that a stall of the whole process counts once.
+ */
+const SILENCE = { checkMs: 5000, checks: 6 };
+
+/** A worker's seat. Its memory cannot shrink, so to release it is to end it. */
+export class PoolWorker implements Seat, Holder, Warmth {
+  readonly module: Source["module"];
+  use: Use = "kept";
+  bytes = 0;
+  served = 0;
+  onReply?: (reply: Reply) => void;
+  private readonly parts: Parts;
+  private readonly thread: Thread;
+  private readonly onEnd: (failedToStart: boolean) => void;
+  private hasSpoken = false;
+  private silentChecks = 0;
+  /** Of the idle timer or, while it has a batch, of the next check on its silence. */
+  private cancel?: Cancel;
+
+  /** Starts a worker, or throws. */
+  constructor(parts: Parts, module: Source["module"], onEnd: (failedToStart: boolean) => void) {
+    this.parts = parts;
+    this.module = module;
+    this.onEnd = onEnd;
+    this.thread = parts.host.spawn<Reply>(
+      WORKER,
+      (reply) => this.hear(reply),
+      () => this.release(),
+    );
+    parts.budget.holders.add(this);
+    this.standBy();
+  }
+
+  private after(ms: number, action: () => void): void {
+    this.cancel?.();
+    this.cancel = this.parts.host.later(action, ms);
+  }
+
+  /** Starts its idle time. Only a worker with a batch keeps the process alive. */
+  standBy(): void {
+    this.use = "kept";
+    tryHost(() => this.thread.unref?.());
+    this.after(this.parts.settings.idleTimeout, () => this.release());
+  }
+
+  private listen(): void {
+    this.after(SILENCE.checkMs, () => {
+      if (++this.silentChecks < SILENCE.checks) this.listen();
+      else this.release();
+    });
+  }
+
+  private hear(reply: Reply): void {
+    if (reply.kind === "failed") {
+      this.release();
+      return;
+    }
+    this.hasSpoken = true;
+    this.silentChecks = 0;
+    if (reply.kind === "mixed") this.standBy();
+    this.onReply?.(reply);
+  }
+
+  send(order: Order): void {
+    const { budget } = this.parts;
+    if (order.kind === "mix") {
+      const bytes = order.task.blocks.length * tableBytes(order.task);
+      this.use = budget.useFor(order.task);
+      this.bytes = Math.max(this.bytes, bytes);
+      this.served += bytes;
+      this.listen();
+      budget.trim();
+    }
+    try {
+      if (order.kind === "mix") this.thread.ref?.();
+      this.thread.postMessage(order, buffersOf(order));
+    } catch {
+      for (const buffer of buffersOf(order)) tryHost(() => new Uint8Array(buffer).fill(0));
+      Promise.resolve().then(() => this.release());
+    }
+  }
+
+  /** Ends it. A batch that it had comes back as failed. */
+  release(): void {
+    if (!this.parts.budget.holders.delete(this)) return;
+    this.cancel?.();
+    this.onEnd(this.use !== "kept" && !this.hasSpoken);
+    tryHost(() => this.thread.terminate());
+    this.onReply?.({ kind: "failed" });
+  }
+}

@@ -1,0 +1,13 @@
+/** The messages that have been shown. None holds data, so there are only a few. */
+export const warned: Set<string> = /* @__PURE__ */ new Set();
+
+/** Shows a warning on the console, the first time that it comes up. */
+export function warnOnce(message: string): void {
+  if (warned.has(message)) return;
+  warned.add(message);
+  try {
+    console.warn(`uniscrypt: ${message}`);
+  } catch {
+    // Some hosts have no console.
+  }
+}

@@ -1,0 +1,97 @@
+// Whatever calls overlap, and whatever happens to them: each settles, and no key is wrong.
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { nextTurn } from "../src/host/turn.ts";
+import { runs, timeout } from "./support/fuzz.js";
+import { hex, reference } from "./support/helpers.js";
+import { freshLibrary, onHost } from "./support/library.js";
+
+const upTo = (max) => fc.integer({ min: 1, max });
+
+const call = fc.record({
+  cost: fc.tuple(
+    fc.constantFrom(2, 16, 256, 1024, 2048, 4096),
+    fc.oneof(fc.constant(8), upTo(9)),
+    upTo(5),
+    upTo(70),
+  ),
+  copies: fc.constantFrom(1, 1, 1, 3),
+  ending: fc.constantFrom(
+    "sync",
+    "plain",
+    "plain",
+    "signal",
+    "abort",
+    "cancel",
+    "throw",
+    "reenter",
+  ),
+  at: fc.constantFrom(0, 0.01, 0.5, 1),
+});
+
+const settings = fc.record(
+  {
+    workers: fc.constantFrom(0, 1, 3, undefined),
+    memory: fc.constantFrom(1, 2 ** 21, 2 ** 23, undefined),
+    maxQueue: fc.constantFrom(0, 3, undefined, undefined),
+    idleTimeout: fc.constantFrom(0, 1, undefined, undefined),
+  },
+  { requiredKeys: [] },
+);
+
+const step = fc.oneof(
+  { arbitrary: call, weight: 5 },
+  fc.record({ settings }),
+  fc.record({ turns: upTo(20) }),
+);
+
+const OWN_ERROR = new Error("from the test");
+
+/** Makes a call, and resolves to what is wrong with how it ended, if anything. */
+async function faultOf({ scrypt, syncScrypt }, { cost, ending, at }, salt) {
+  const args = ["password", salt, ...cost];
+  const controller = new AbortController();
+  const act = {
+    cancel: () => true,
+    throw() {
+      throw OWN_ERROR;
+    },
+    reenter: () => void syncScrypt("a", "b", 16, 1, 2, 8),
+  }[ending];
+  const control = { onProgress: act && ((fraction) => fraction >= at && act()) };
+  if (["abort", "signal"].includes(ending)) control.signal = controller.signal;
+  if (ending === "abort") setTimeout(() => controller.abort(OWN_ERROR), 10 * at);
+  try {
+    const key = ending === "sync" ? syncScrypt(...args) : await scrypt(...args, control);
+    if (["cancel", "throw"].includes(ending)) return "was not stopped";
+    return hex(key) === reference(...args) ? undefined : "gave a wrong key";
+  } catch (error) {
+    const isBusy = error.code === "BUSY" && ending !== "sync";
+    const isOwn = ending === "cancel" ? error.code === "CANCELLED" : error === OWN_ERROR;
+    return isBusy || isOwn ? undefined : error;
+  }
+}
+
+test.each([
+  ["wasm", false, 16],
+  ["wasm", true, 6],
+  ["js", false, 4],
+  ["native", false, 4],
+])("on %s (edge: %s)", { timeout }, async (backend, onEdge, count) => {
+  onHost({ onEdge: () => onEdge });
+  const library = await freshLibrary(backend);
+  const steps = fc.array(step, { maxLength: 24, size: "max" });
+  await fc.assert(
+    fc.asyncProperty(steps, async (all) => {
+      const faults = [];
+      for (const { settings, turns = 0, copies = 0, ...rest } of all) {
+        if (settings) library.configure({ ...settings });
+        for (let i = 0; i < turns; i++) await nextTurn();
+        for (let i = 0; i < copies; i++) faults.push(faultOf(library, rest, `${faults.length}`));
+      }
+      expect((await Promise.all(faults)).filter(Boolean)).toEqual([]);
+      expect(library.stats()).toMatchObject({ waiting: 0, running: 0 });
+    }),
+    { ...runs(count, 40), endOnFailure: true },
+  );
+});
