@@ -8,7 +8,7 @@ import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
 import { singlePage } from "./build/page.ts";
 import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
-import { importedKernel } from "./build/workerd.ts";
+import { importKernel, KERNEL_FILE, KERNEL_PATHS } from "./build/workerd.ts";
 
 const entries = {
   index: "src/index.ts",
@@ -78,7 +78,7 @@ const minify = terser({
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
-for (const dir of ["esm", "cjs", "node", "workerd"])
+for (const dir of ["esm", "cjs", "node", ...Object.keys(KERNEL_PATHS)])
   rmSync(`dist/${dir}`, { recursive: true, force: true });
 
 const config: RollupOptions[] = [
@@ -100,9 +100,12 @@ const config: RollupOptions[] = [
   },
   {
     input: entries,
-    external: [...external, "#kernel"],
-    plugins: [...bundling(), ...importedKernel()],
-    output: modules("workerd", "es", "mjs"),
+    external: [...external, KERNEL_FILE],
+    plugins: [...bundling(), ...importKernel()],
+    output: Object.entries(KERNEL_PATHS).map(([dir, paths]) => ({
+      ...modules(dir, "es", "mjs"),
+      paths,
+    })),
   },
   {
     input: entries,

@@ -1,28 +1,34 @@
-/** The build for workerd, which runs only WebAssembly that its bundler has imported as a module. */
-import type { Plugin } from "rollup";
+/** The builds for workerd, which runs only WebAssembly that its bundler has imported as a module. */
+import type { OutputOptions, Plugin } from "rollup";
 import { KERNEL } from "../src/scrypt/lanes/wasm.generated.ts";
 import { rewrite } from "./replace.ts";
 
-/** The files that `#kernel` stands for. `imports` in package.json picks one for each bundler. */
-const FILES: Record<string, string | Uint8Array> = {
-  "kernel.wasm": Buffer.from(KERNEL, "hex"),
-  // Wrangler and Cloudflare's Vite plugin.
-  "kernel.mjs": 'export { default } from "./kernel.wasm";\n',
-  // Nitro with its WebAssembly support on, which gives a module only when asked so.
-  "kernel.unwasm.mjs": 'export { default } from "./kernel.wasm?module";\n',
-  // Nitro without it, which would parse a .wasm file as JavaScript. Only it sets `wintercg`.
-  "kernel.none.mjs": "export default undefined;\n",
-};
+/** The name by which the build knows the kernel's file. */
+export const KERNEL_FILE = "kernel.wasm";
 
 /** Imports the kernel as a .wasm file, and writes that file. */
-export const importedKernel = (): Plugin[] => [
-  rewrite("src/scrypt/lanes/imported.ts", () => 'export { default as imported } from "#kernel";'),
+export const importKernel = (): Plugin[] => [
+  rewrite(
+    "src/scrypt/lanes/imported.ts",
+    () => `export { default as imported } from "${KERNEL_FILE}";`,
+  ),
   {
-    name: "kernel-files",
+    name: "kernel-file",
     generateBundle() {
-      for (const [name, source] of Object.entries(FILES)) {
-        this.emitFile({ type: "asset", fileName: `workerd/${name}`, source });
-      }
+      const source = Buffer.from(KERNEL, "hex");
+      this.emitFile({ type: "asset", fileName: `workerd/${KERNEL_FILE}`, source });
     },
   },
 ];
+
+/**
+ * How each build spells that import, by the export condition that picks it in package.json.
+ *
+ * Nitro sets `unwasm` when its WebAssembly support is on, and gives a module only when asked so.
+ * With that off it would parse the file as JavaScript, so `wintercg`, which only it sets, leads to
+ * the ordinary build.
+ */
+export const KERNEL_PATHS: Record<string, OutputOptions["paths"]> = {
+  workerd: { [KERNEL_FILE]: `./${KERNEL_FILE}` },
+  unwasm: { [KERNEL_FILE]: `../workerd/${KERNEL_FILE}?module` },
+};

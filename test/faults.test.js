@@ -55,6 +55,14 @@ describe("secrets", () => {
       () => library.getPasswordAsync(SECRET, "a", "b", { rules: "minlength: 8" }),
       () => verifyAndUpgrade(SECRET, stored, { N: 16, pepper: SECRET }),
       () => verifyAndUpgrade(SECRET, vectors("stored-hashes-other")[7].hash),
+      () => library.verify(SECRET, null, cost),
+      () => verifyAndUpgrade(SECRET, null, { ...cost, previous: { peppers: [SECRET] } }),
+      ...[0, 10, 11].map(
+        (i) => () =>
+          verifyAndUpgrade(`${SECRET}'`, vectors("other-algorithms")[i].hash, {
+            previous: { argon2: true },
+          }),
+      ),
       () => pbkdf2(SECRET, "pepper", 2, 16, "sha1"),
     ];
     const leaks = [];

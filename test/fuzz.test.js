@@ -98,6 +98,22 @@ test("no mutated bcrypt or PBKDF2 hash does either", { timeout }, async () => {
   );
 });
 
+test("nor does a mutated hash of another algorithm", { timeout }, async () => {
+  const samples = vectors("other-algorithms").map(({ hash }) => hash);
+  const settings = readSettings();
+  // Each is read, and the cheap ones are run.
+  const cheap = /^(cost=[45]|iterations=\d{1,4}|rounds=\d{1,4}|m=\d{1,3},t=\d,p=\d+)$/;
+  const options = { ...QUIET, previous: { argon2: true } };
+  await fc.assert(
+    fc.asyncProperty(mutated(samples, HASH_PIECES), async (stored) => {
+      const read = allowErrors(() => readAny(stored, settings, (bytes) => bytes, options.previous));
+      if (!read?.readings.every(({ costs }) => cheap.test(costs))) return;
+      expect((await verifyAndUpgrade("wrong", stored, options)).valid).toBe(false);
+    }),
+    runs(800, 100),
+  );
+});
+
 test("nor does a mutated hash of other software, or show in a message", { timeout }, async () => {
   const previous = FOREIGN.find(({ firebase }) => firebase).previous;
   // Costs are cut down, so that most readings are under the limit, and run.

@@ -31,8 +31,9 @@ describe("verifyAndUpgrade", () => {
     await expectUpgrade("a", hashSync("a", { ...CHEAP, format: "spring" }));
     const format = "better-auth";
     const stored = hashSync("\ufb01", { format });
-    await expectUpgrade("\ufb01", stored, { previous: { format }, normalize: "NFC" });
-    await expectUpgrade("\ufb01", stored);
+    await expectUpgrade("\ufb01", stored, { previous: { format }, normalize: "NFKC" });
+    await expectUpgrade("fi", stored, { previous: { format }, normalize: "NFC" });
+    await expectUpgrade("fi", stored);
   });
 
   test("adds, keeps and changes a pepper", async () => {
@@ -43,6 +44,7 @@ describe("verifyAndUpgrade", () => {
     });
     await expectUpgrade("a", hashSync("a", { N: 32, pepper: "same" }), { pepper: "same" });
     await expectUpgrade("a", hashSync("a", { ...CHEAP, pepper: "old" }), {
+      pepper: "",
       previous: { pepper: "old" },
     });
     await expectUpgrade("a", hashSync("a", CHEAP), { pepper: "new", previous: { pepper: "" } });

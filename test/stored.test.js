@@ -191,7 +191,7 @@ describe("verify", () => {
   });
 
   test("rejects arguments of the wrong type", async () => {
-    await expect(verify("a", null)).rejects.toThrow(fault("INVALID_ARGUMENT", /stored hash/));
+    await expect(verify("a", 5)).rejects.toThrow(fault("INVALID_ARGUMENT", /stored hash/));
     await expect(verify(undefined, "malformed")).rejects.toThrow(
       fault("INVALID_ARGUMENT", /^password/),
     );

@@ -2,9 +2,9 @@
 
 import process from "node:process";
 import { invalid } from "../errors.ts";
-import { checkRunnable, matchesAny, readAny } from "../migrate/read.ts";
-import { watch } from "../scrypt/control.ts";
-import { secrets } from "../scrypt/steps.ts";
+import { checkRunnable, readAny } from "../migrate/read.ts";
+import { firstMatch, planTries } from "../migrate/tries.ts";
+import { secrets, withCall } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { readSettings as readSiteSettings, type SiteOptions } from "../site/options.ts";
 import { getPasswordAsync } from "../site/password.ts";
@@ -97,11 +97,12 @@ async function verifyCommand(given: Given): Promise<boolean> {
   const settings = readSettings(hashOptions(given));
   const [secret, wipe] = secrets();
   try {
-    const stored = checkRunnable(readAny(given.operand, settings, secret));
+    const stored = checkRunnable(readAny(given.operand, settings, secret, { argon2: true }));
     const typed = await readSecret("Password: ");
-    return await withProgress((control) =>
-      matchesAny(secret, typed, stored, settings, watch(control)),
-    );
+    const tries = planTries(secret, typed, stored, settings, [new Uint8Array(0)]);
+    return !!(await withProgress((control) =>
+      withCall(control, (call) => firstMatch(call, tries)),
+    ));
   } finally {
     wipe();
   }

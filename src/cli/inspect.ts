@@ -46,11 +46,11 @@ const MORE_COLUMNS = /[\t|]|[,;]["']?(\$|\{|scrypt|pbkdf2|bcrypt|[\w+/]{20})|["'
 function classify(cell: string, settings: Settings): Group {
   const [secret, wipe] = secrets();
   try {
-    const { layout, readings, stored, needs } = readAny(cell, settings, secret);
+    const { layout, readings, stored, needs } = readAny(cell, settings, secret, { argon2: true });
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
-      readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs}` : ""}`,
+      readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs.setting}` : ""}`,
       count: 1,
       needRehash: stored && isCurrent(stored, settings) ? 0 : 1,
     };

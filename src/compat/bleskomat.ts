@@ -45,9 +45,9 @@ function readOwn(stored: string): Stored {
   return fields;
 }
 
-function compareSteps(secret: Secret, password: Input, stored: string): Steps<boolean> {
+function* compareSteps(secret: Secret, password: Input, stored: string): Steps<boolean> {
   readOwn(stored);
-  return verifySteps(secret, password, stored, readSettings(FORMAT));
+  return !!(yield* verifySteps(secret, password, stored, readSettings(FORMAT)));
 }
 
 /**

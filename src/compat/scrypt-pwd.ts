@@ -7,7 +7,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes, type Input, toBytes } from "../bytes.ts";
 import { checkOptions, MIB } from "../checks.ts";
 import { UniscryptError } from "../errors.ts";
-import { secrets } from "../scrypt/steps.ts";
+import { runAsync, type Secret, type Steps, secrets } from "../scrypt/steps.ts";
 import { hash as hashWith } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, readSettings } from "../stored/options.ts";
 import {
@@ -15,7 +15,7 @@ import {
   type ParsedHash,
   parse as parseWith,
 } from "../stored/parse.ts";
-import { verify as verifyWith } from "../stored/verify.ts";
+import { verifySteps } from "../stored/verify.ts";
 import { utf8 } from "../text.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
@@ -113,11 +113,15 @@ function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | und
 export async function verify(password: Input, stored: string, options?: Options): Promise<boolean> {
   const text = typeof stored === "string" ? stored : "";
   const given = merged(options);
-  const settings = asHashOptions(given);
+  const settings = readSettings(asHashOptions(given));
   const joined = joinedAsText(password, given.pepper);
+  function* steps(secret: Secret): Steps<boolean | undefined> {
+    const valid = yield* verifySteps(secret, password, text, settings);
+    if (valid !== false || joined === undefined) return valid;
+    return yield* verifySteps(secret, joined, text, { ...settings, pepper: "" });
+  }
   try {
-    if (await verifyWith(password, text, settings)) return true;
-    return joined !== undefined && (await verifyWith(joined, text, { ...settings, pepper: "" }));
+    return !!(await runAsync(steps));
   } catch (error) {
     if (error instanceof UniscryptError && error.code === "UNSUPPORTED_HASH") return false;
     throw error;

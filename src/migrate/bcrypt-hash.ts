@@ -1,48 +1,105 @@
-/** bcrypt hashes. */
-import { sha256 } from "@noble/hashes/sha2.js";
+/** bcrypt hashes: plain, as Spring, Django and AdonisJS write them, and those of WordPress 6.8. */
+import { hmac } from "@noble/hashes/hmac.js";
+import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { compare } from "bcryptjs";
-import { invalid, overLimit } from "../errors.ts";
+import { compare, compareSync, encodeBase64 } from "bcryptjs";
+import type { Secret } from "../scrypt/steps.ts";
+import { fromBase64, toBase64 } from "../stored/encoding.ts";
 import { malformed, readAs } from "../stored/unreadable.ts";
-import { type OldHash, unstoppable } from "./old-hash.ts";
+import { utf8 } from "../text.ts";
+import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
+import { WORDPRESS } from "./php.ts";
+import { inSlices } from "./slices.ts";
 
 const MAX_COST = 16;
 
-/** bcryptjs takes only text. `decodeURIComponent` is a strict UTF-8 decoder that every runtime has. */
-function toText(bytes: Uint8Array): string {
-  try {
-    return decodeURIComponent(bytesToHex(bytes).replace(/../g, "%$&"));
-  } catch {
-    throw invalid("for a bcrypt hash, the password and pepper must be text or UTF-8 bytes");
-  }
+/** bcrypt reads no more than this many bytes of a password. */
+const READ_BYTES = 72;
+
+type Variant = Pick<Reading, "escapes" | "blindFrom"> & {
+  layout: string;
+  /** The text that bcrypt is given, if there is any for these bytes. */
+  input(password: Uint8Array, secret: Secret): string | undefined;
+};
+
+const PLAIN: Variant = {
+  layout: "bcrypt",
+  blindFrom: READ_BYTES,
+  input(password) {
+    try {
+      // bcryptjs takes only text. This is a strict UTF-8 decoder that every runtime has.
+      return decodeURIComponent(bytesToHex(password).replace(/../g, "%$&"));
+    } catch {
+      return undefined;
+    }
+  },
+};
+
+/** The variants that hash the password beforehand, by what stands before bcrypt's own text. */
+const PREHASHED: Record<string, Variant> = {
+  bcrypt_sha256$: {
+    layout: "bcrypt_sha256",
+    input: (password, secret) => bytesToHex(secret(sha256(password))),
+  },
+  $wp: {
+    layout: "WordPress",
+    escapes: WORDPRESS,
+    input: (password, secret) => toBase64(secret(hmac(sha384, utf8("wp-sha384"), password))),
+  },
+};
+
+const SHAPE = /^(\{bcrypt\}|bcrypt\$|bcrypt_sha256\$|\$wp)?(\$2[aby]\$.*)/s;
+
+/** The version is the code of its letter, and was at first left out. */
+const ADONIS = /^\$bcrypt\$(?:v=9[78]\$)?r=(\d+)\$([^$]*)\$([^$]*)$/;
+
+/** Writes AdonisJS's fields as bcrypt does. */
+function fromAdonis(text: string): string {
+  const [, cost = "", salt = "", key = ""] = ADONIS.exec(text) ?? [];
+  const encode = (bytes: Uint8Array): string =>
+    bytes.length ? encodeBase64(bytes, bytes.length) : "";
+  return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
 
-/** Spring and Django put a name first. Django's second hasher hashes the password beforehand. */
-const SHAPE = /^(\{bcrypt\}|bcrypt\$|bcrypt_sha256\$)?(\$2[aby]\$.*)/s;
-
-function sha256Hex(bytes: Uint8Array): string {
-  const digest = sha256(bytes);
-  const hex = bytesToHex(digest);
-  digest.fill(0);
-  return hex;
+function bcryptReading(hash: string, { input, escapes, blindFrom }: Variant): Reading {
+  const cost = Number(/^.{4}(\d\d)\$[./A-Za-z\d]{53}$/.exec(hash)?.[1]);
+  if (!(cost >= 4)) throw malformed("it does not hold a bcrypt cost, salt and key");
+  checkOtherCost("bcrypt cost", cost, MAX_COST);
+  return {
+    costs: `cost=${cost}`,
+    escapes,
+    blindFrom,
+    async matches(password, call) {
+      const text = input(password, call.secret);
+      if (text === undefined) return false;
+      const start = (beat: () => void): Promise<boolean> =>
+        new Promise((resolve, reject) => {
+          compare(text, hash, (error, equal) => (error ? reject(error) : resolve(!!equal)), beat);
+        });
+      return call.engine.queue.whole(call, {
+        place: "here",
+        run: (pause) => inSlices(pause, start, () => compareSync(text, hash)),
+      });
+    },
+  };
 }
 
 /** Reads a bcrypt hash. `undefined` if it is not one; an error if it is malformed or too costly. */
 export function readBcrypt(text: string): OldHash | undefined {
-  const [, name = "", hash] = SHAPE.exec(text) ?? [];
-  if (!hash) return undefined;
-  const prehashed = name.includes("sha256");
-  const layout = prehashed ? "bcrypt_sha256" : "bcrypt";
-  return readAs(layout, () => {
-    const cost = Number(/^.{4}(\d\d)\$[./A-Za-z\d]{53}$/.exec(hash)?.[1]);
-    if (!(cost >= 4)) throw malformed("it does not hold a bcrypt cost, salt and key");
-    if (cost > MAX_COST) {
-      throw overLimit(
-        `the stored hash must have a bcrypt cost of at most ${MAX_COST}: check it with bcryptjs`,
-      );
-    }
-    const asText = prehashed ? sha256Hex : toText;
-    const matches = (password: Uint8Array): Promise<boolean> => compare(asText(password), hash);
-    return { layout, readings: [unstoppable(`cost=${cost}`, matches)] };
-  });
+  const [, prefix = "", hash] = SHAPE.exec(text) ?? [];
+  if (!hash && !text.startsWith("$bcrypt$")) return undefined;
+  const variant = PREHASHED[prefix] ?? PLAIN;
+  const { layout } = variant;
+  return readAs(layout, () => ({
+    layout,
+    readings: [bcryptReading(hash ?? fromAdonis(text), variant)],
+  }));
+}
+
+/** {@link Reading.blindFrom} for a hash that the program checks itself, and that may be bcrypt's. */
+export function blindFromOf(text: string): number | undefined {
+  const isBcrypt = /\$(2[abxy]?|bcrypt)\$/.test(text);
+  return isBcrypt && !Object.keys(PREHASHED).some((prefix) => text.startsWith(prefix))
+    ? READ_BYTES
+    : undefined;
 }

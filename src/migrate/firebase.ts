@@ -70,7 +70,9 @@ export function fromFirebase(user: FirebaseUser, settings: FirebaseSettings): st
   const memCost = checkInteger(settings.mem_cost, "settings.mem_cost", 1, 31);
 
   if (!user?.passwordHash) {
-    throw invalid("user has no passwordHash: skip those who sign in without a password");
+    throw invalid(
+      "user has no passwordHash: they have no password, or were imported under another algorithm",
+    );
   }
   if (user.passwordHash === REDACTED) {
     throw invalid("user.passwordHash is redacted: export with an account that may read hashes");

@@ -1,5 +1,5 @@
 /**
- * Moves users from Firebase, bcrypt, PBKDF2 and other scrypt hashes to current ones as they log in.
+ * Moves users from bcrypt, Firebase, WordPress and many other hashes to current ones as they log in.
  *
  * @module
  */

@@ -3,7 +3,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { isValidN } from "../scrypt/job.ts";
 import type { Fields } from "../stored/codec.ts";
 import { fromEitherBase64 as base64, fromHex } from "../stored/encoding.ts";
-import { malformed } from "../stored/unreadable.ts";
+import { unreadable } from "../stored/unreadable.ts";
 import { utf8 } from "../text.ts";
 
 /** What one reading of an scrypt hash holds. */
@@ -54,7 +54,7 @@ function rubyOrGo(N: string, r: string, p: string, salt: string, key: string): (
   const go = isGo && { N: +N, r: +r, p: +p, salt: fromHex(salt), key: fromHex(key) };
   if (go && !isValidN(hexN)) return [go];
   if (!go && salt.length === 40 && key.length === 40) {
-    throw malformed("it is a SHA-1 from an early version of Ruby's gem, which is not read");
+    throw unreadable("is from an early version of Ruby's gem, and not read: pass previous.verify");
   }
   // Ruby drops the salt's leading zero bytes, and fills out half a byte at its end.
   const digits = salt.replace(/^(00)+/, "");
@@ -131,9 +131,10 @@ export const LAYOUTS: Layout[] = [
   { name: "$s1$", shape: /^\$s1\$([\da-fA-F]{5,12})\$([^$]*)\$([^$]*)$/, read: s1 },
   {
     name: "Firebase in Supabase",
-    shape: /^\$fbscrypt\$v=1,n=(\d+),r=(\d+),p=(\d+),ss=([^,$]*),sk=([^$]*)\$([^$]*)\$([^$]*)$/,
+    shape:
+      /^\$fbscrypt\$v=1,n=(\d+),r=(\d+),p=(\d+)(?:,ss=([^,$]*))?,sk=([^$]*)\$([^$]*)\$([^$]*)$/,
     read: (ln, r, p, separator, signer, salt, hash) =>
-      firebase({ ln, r, p, salt, separator, hash }, signer),
+      firebase({ ln, r, p, salt, separator: separator ?? "", hash }, signer),
   },
   {
     name: "Firebase in Ory",
@@ -143,7 +144,9 @@ export const LAYOUTS: Layout[] = [
   },
   {
     name: "Firebase",
-    shape: /^\$f_scrypt\$([^$]*)\$([^$]*)\$m=(\d+)\$r=(\d+)\$s=([^$]*)$/,
+    // The three named fields come in any order.
+    shape:
+      /^\$f_scrypt\$([^$]*)\$([^$]*)(?=.*\$m=(\d+)(?:\$|$))(?=.*\$r=(\d+)(?:\$|$))(?=.*\$s=([^$]*))(?:\$[^$]*){3}$/,
     read: (hash, salt, ln, r, separator) => firebase({ ln, r, p: "1", salt, separator, hash }),
   },
 ];

@@ -1,6 +1,10 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
-import { onAbort, type Watch } from "../scrypt/control.ts";
+import { overLimit, type UniscryptError } from "../errors.ts";
+import type { Call } from "../scrypt/steps.ts";
 import type { Stored } from "../stored/parse.ts";
+
+/** What PHP applications escape in a password before they hash it: each character, and its escape. */
+export type Escapes = Record<string, string>;
 
 /** One way in which a hash may have been made. */
 export type Reading = {
@@ -8,8 +12,12 @@ export type Reading = {
   costs: string;
   /** The Unicode form that its software puts passwords in, whatever the options say. */
   normalize?: "NFKC";
-  /** Whether some bytes are the password. */
-  matches(password: Uint8Array, progress: Watch): Promise<boolean>;
+  /** For software that trims a password and escapes some of its characters, how it does that. */
+  escapes?: Escapes;
+  /** The length in bytes from which a match says nothing of the rest of a password. */
+  blindFrom?: number;
+  /** Whether some bytes are the password. Bytes that the algorithm cannot take are not. */
+  matches(password: Uint8Array, call: Call): Promise<boolean>;
 };
 
 /** A stored hash. */
@@ -19,27 +27,15 @@ export type OldHash = {
   readings: Reading[];
   /** Its fields, if it is in one of the formats that `verify` reads. */
   stored?: Stored;
-  /** A setting that is missing, and without which it has no readings that can be run. */
-  needs?: string;
+  /** A setting that it needs and, if that is missing, the error of a check. */
+  needs?: { setting: string; error?: UniscryptError };
 };
 
-/** A reading by bcryptjs or WebCrypto. Neither can be stopped, so an abort only ends the wait. */
-export const unstoppable = (
-  costs: string,
-  matches: (password: Uint8Array) => Promise<boolean>,
-): Reading => ({
-  costs,
-  matches: (password, progress) =>
-    new Promise((resolve, reject) => {
-      progress.report(0);
-      const work = matches(password);
-      const forget = onAbort(progress.signal, () => {
-        try {
-          progress.report(0);
-        } catch (reason) {
-          reject(reason);
-        }
-      });
-      work.then(resolve, reject).then(forget);
-    }),
-});
+/** Refuses a cost of another algorithm that is over its limit. */
+export function checkOtherCost(what: string, value: number, limit: number): void {
+  if (value > limit) {
+    throw overLimit(
+      `the stored hash's ${what} must be at most ${limit}: use previous.verify for it`,
+    );
+  }
+}

@@ -1,29 +1,34 @@
 import { sha1 } from "@noble/hashes/legacy.js";
-import { pbkdf2Async } from "@noble/hashes/pbkdf2.js";
-import { sha256, sha512 } from "@noble/hashes/sha2.js";
+import { pbkdf2 as inOnePiece, pbkdf2Async } from "@noble/hashes/pbkdf2.js";
+import { sha224, sha256, sha384, sha512 } from "@noble/hashes/sha2.js";
+import { nextTick } from "@noble/hashes/utils.js";
 import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkSize } from "../checks.ts";
 import { invalid } from "../errors.ts";
+import { nextTurn } from "../host/turn.ts";
 import { secrets } from "../scrypt/steps.ts";
+import { inSlices } from "./slices.ts";
 
 /** A hash function that PBKDF2 can run on. */
-export type Digest = "sha1" | "sha256" | "sha512";
+export type Digest = "sha1" | "sha224" | "sha256" | "sha384" | "sha512";
 
 /** The hash functions, by name. */
 export const DIGESTS: Record<Digest, typeof sha1 | typeof sha256 | typeof sha512> = {
   sha1,
+  sha224,
   sha256,
+  sha384,
   sha512,
 };
 
-/** PBKDF2 on arguments that are already checked. */
-export async function derivePbkdf2(
+/** All that PBKDF2 takes but the password, already checked. */
+export type Stretch = { salt: Uint8Array; iterations: number; keylen: number; digest: Digest };
+
+/** PBKDF2 by WebCrypto, or `undefined` where that is missing or caps the iterations or lengths. */
+export async function onWebCrypto(
   password: Uint8Array,
-  salt: Uint8Array,
-  iterations: number,
-  keylen: number,
-  digest: Digest,
-): Promise<Bytes> {
+  { salt, iterations, keylen, digest }: Stretch,
+): Promise<Bytes | undefined> {
   try {
     const key = await crypto.subtle.importKey("raw", password as BufferSource, "PBKDF2", false, [
       "deriveBits",
@@ -32,9 +37,29 @@ export async function derivePbkdf2(
     const algorithm = { name: "PBKDF2", hash, salt: salt as BufferSource, iterations };
     return new Uint8Array(await crypto.subtle.deriveBits(algorithm, key, 8 * keylen));
   } catch {
-    // WebCrypto is missing from insecure pages, and some runtimes cap its iterations or lengths.
-    return pbkdf2Async(DIGESTS[digest], password, salt, { c: iterations, dkLen: keylen });
+    return undefined;
   }
+}
+
+/** PBKDF2 on the calling thread. */
+export function onThisThread(
+  password: Uint8Array,
+  { salt, iterations, keylen, digest }: Stretch,
+  pause: () => Promise<void>,
+): Promise<Bytes> {
+  const options = { c: iterations, dkLen: keylen };
+  function start(beat: () => void): Promise<Bytes> {
+    let running = true;
+    // This function of noble's reports no progress, so its timer is watched from beside it.
+    const watchTimer = async (): Promise<void> => {
+      for (; running; beat()) await nextTick();
+    };
+    watchTimer().catch(() => {});
+    return pbkdf2Async(DIGESTS[digest], password, salt, options).finally(() => {
+      running = false;
+    });
+  }
+  return inSlices(pause, start, () => inOnePiece(DIGESTS[digest], password, salt, options));
 }
 
 /**
@@ -56,11 +81,19 @@ export async function pbkdf2(
   checkInteger(iterations, "iterations", 1, 2 ** 31 - 1);
   checkSize(checkInteger(keylen, "keylen", 1), "keylen");
   const name = typeof digest === "string" ? digest.toLowerCase().replace("-", "") : "";
-  if (!Object.keys(DIGESTS).includes(name)) throw invalid("digest must be sha1, sha256 or sha512");
+  if (name !== "sha1" && name !== "sha256" && name !== "sha512") {
+    throw invalid("digest must be sha1, sha256 or sha512");
+  }
   const [secret, wipe] = secrets();
   try {
-    const [key, seed] = [secret(toBytes(password, "password")), secret(toBytes(salt, "salt"))];
-    return await derivePbkdf2(key, seed, iterations, keylen, name as Digest);
+    const bytes = secret(toBytes(password, "password"));
+    const stretch: Stretch = {
+      salt: secret(toBytes(salt, "salt")),
+      iterations,
+      keylen,
+      digest: name,
+    };
+    return (await onWebCrypto(bytes, stretch)) ?? (await onThisThread(bytes, stretch, nextTurn));
   } finally {
     wipe();
   }

@@ -1,7 +1,8 @@
 /** The `previous` option: what old hashes need in order to be read. */
 import { type Input, toBytes } from "../bytes.ts";
-import { checkOptions } from "../checks.ts";
+import { checkFlag, checkOptions } from "../checks.ts";
 import { invalid } from "../errors.ts";
+import { inThisContext } from "../host/context.ts";
 import type { Secret } from "../scrypt/steps.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
@@ -11,19 +12,31 @@ import { type FirebaseSettings, signerKeyOf } from "./firebase.ts";
 /** The parts of a hash in a layout of the program's own. A salt that is text is taken as UTF-8. */
 type OwnFields = { N: number; r: number; p: number; salt: Input; key: Exclude<Input, string> };
 
+type Verdict = boolean | undefined;
+
 /** What old hashes need in order to be read. */
-export type Previous = Pick<HashOptions, "format" | "pepper"> & {
+export type Previous<Password extends Input = Input> = Pick<HashOptions, "format" | "pepper"> & {
+  /** The peppers that were used before, newest first. `pepper` is a list of one. */
+  peppers?: readonly Input[];
+  /** Whether to read Argon2 hashes, and so replace them with scrypt ones. */
+  argon2?: boolean;
   /** The Firebase project's settings, for the hashes that `fromFirebase` makes. */
   firebase?: Partial<FirebaseSettings> & Pick<FirebaseSettings, "base64_signer_key">;
   /** Reads a layout of your own. It must return `undefined` for any other hash. */
   read?(stored: string): OwnFields | undefined;
+  /**
+   * Checks a hash of any algorithm, or gives `undefined` to leave it to the built-in readers. It
+   * gets the password as it was given, with no pepper.
+   */
+  verify?(password: Password, stored: string): Verdict | PromiseLike<Verdict>;
 };
 
 /** A checked {@link Previous}. */
-export type CheckedPrevious = Pick<Previous, "format"> & {
-  pepper?: Uint8Array;
+export type CheckedPrevious = Pick<Previous, "format" | "argon2"> & {
+  peppers: Uint8Array[];
   signerKey?: Uint8Array;
   read?(stored: string): Fields | undefined;
+  verify?(password: Input, stored: string): Promise<Verdict>;
 };
 
 /** Wrong types are the program's fault, and reject. Wrong values may come from the hash. */
@@ -42,21 +55,41 @@ function checkOwnFields(given: OwnFields): Fields {
   return { N, r, p, salt: bytes(salt, "salt"), key: bytes(key, "key") };
 }
 
+function readPeppers({ pepper, peppers }: Previous, secret: Secret): Uint8Array[] {
+  if (peppers === undefined) {
+    return pepper === undefined ? [] : [secret(toBytes(pepper ?? "", "previous.pepper"))];
+  }
+  if (pepper !== undefined) throw invalid("pass previous.pepper or previous.peppers, not both");
+  if (!Array.isArray(peppers)) throw invalid("previous.peppers must be an array");
+  return Array.from(peppers, (each, i) => secret(toBytes(each, `previous.peppers[${i}]`)));
+}
+
 /** Checks the option, and copies its secrets. */
 export function readPrevious(previous: Previous | undefined, secret: Secret): CheckedPrevious {
-  const names = ["format", "pepper", "firebase", "read"];
-  const { format, pepper, firebase, read } = checkOptions(previous, names, "previous");
-  if (read !== undefined && typeof read !== "function") {
-    throw invalid("previous.read must be a function");
+  const names = ["format", "pepper", "peppers", "argon2", "firebase", "read", "verify"];
+  const given = checkOptions(previous, names, "previous");
+  const { format, firebase, read, verify } = given;
+  for (const [name, hook] of Object.entries({ read, verify })) {
+    if (hook !== undefined && typeof hook !== "function") {
+      throw invalid(`previous.${name} must be a function`);
+    }
+  }
+  async function checkedVerify(password: Input, stored: string): Promise<Verdict> {
+    const verdict = await verify?.call(previous, password, stored);
+    if (verdict === undefined || typeof verdict === "boolean") return verdict;
+    throw invalid("previous.verify must give true, false or undefined");
   }
   return {
     format: format === undefined ? undefined : checkFormat(format),
-    pepper: pepper === undefined ? undefined : secret(toBytes(pepper ?? "", "previous.pepper")),
+    peppers: readPeppers(given, secret),
+    argon2: checkFlag(given.argon2, "previous.argon2", false),
     signerKey:
       firebase === undefined ? undefined : secret(signerKeyOf(firebase, "previous.firebase")),
     read(stored) {
       const fields = read?.call(previous, stored);
       return fields ? checkOwnFields(fields) : undefined;
     },
+    // The queue calls it, from whatever context the last call left.
+    verify: verify && inThisContext(checkedVerify),
   };
 }

@@ -1,12 +1,11 @@
 /** scrypt hashes, in a format or in another layout, as readings that can be run. */
 import { equalBytes } from "../bytes.ts";
-import { asControl } from "../scrypt/control.ts";
-import { runAsync, type Secret, type Steps, secrets } from "../scrypt/steps.ts";
+import { runSteps, type Secret } from "../scrypt/steps.ts";
 import type { Codec } from "../stored/codec.ts";
 import { storedKey } from "../stored/key.ts";
 import type { Settings } from "../stored/options.ts";
 import { checkFields } from "../stored/parse.ts";
-import { malformed, readAs } from "../stored/unreadable.ts";
+import { malformed, readAs, unreadable } from "../stored/unreadable.ts";
 import { checkAffordable } from "../stored/verify.ts";
 import { encryptSignerKey } from "./firebase.ts";
 import { LAYOUTS, type Scrypt } from "./layouts.ts";
@@ -23,19 +22,11 @@ export function scryptReading(fields: Scrypt, settings: Settings, codec?: Codec)
   return {
     costs: `N=${N},r=${r},p=${p}`,
     normalize,
-    async matches(password, progress) {
-      function* derive(mark: Secret): Steps<Uint8Array> {
-        const how = firebase ? FIREBASE : (codec ?? {});
-        return mark(yield* storedKey(mark(password.slice()), how, fields, maxmem)).slice();
-      }
-      const [secret, wipe] = secrets();
-      try {
-        const key = secret(await runAsync(derive, asControl(progress)));
-        const found = firebase?.signerKey ? await encryptSignerKey(key, firebase.signerKey) : key;
-        return equalBytes(secret(found), fields.key);
-      } finally {
-        wipe();
-      }
+    async matches(password, call) {
+      const how = firebase ? FIREBASE : (codec ?? {});
+      const key = call.secret(await runSteps(call, storedKey(password, how, fields, maxmem)));
+      const found = firebase?.signerKey ? await encryptSignerKey(key, firebase.signerKey) : key;
+      return equalBytes(call.secret(found), fields.key);
     },
   };
 }
@@ -61,11 +52,12 @@ export function readLayout(
       if (firebase?.signerKey && firebase.signerKey.length !== key.length) {
         throw malformed("it is not as long as the signer key");
       }
-      return {
-        layout: name,
-        readings: all.map((fields) => scryptReading(fields, settings)),
-        needs: firebase && !firebase.signerKey ? "previous.firebase" : undefined,
-      };
+      const readings = all.map((fields) => scryptReading(fields, settings));
+      if (!firebase || firebase.signerKey) return { layout: name, readings };
+      const error = unreadable(
+        `is in the ${name} layout: pass the signer key in previous.firebase`,
+      );
+      return { layout: name, readings, needs: { setting: "previous.firebase", error } };
     });
   }
   return undefined;

@@ -1,81 +1,72 @@
-import { equalBytes, type Input, toBytes } from "../bytes.ts";
-import { asControl, CONTROL, type Control, part, watch } from "../scrypt/control.ts";
-import { runAsync, secrets } from "../scrypt/steps.ts";
+import { type Input, toBytes } from "../bytes.ts";
+import { CONTROL, type Control } from "../scrypt/control.ts";
+import { partOf, runSteps, withCall } from "../scrypt/steps.ts";
+import type { MaybeStored } from "../stored/decoy.ts";
 import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
-import { isCurrent } from "../stored/parse.ts";
-import { isUnreadable, reportUnreadable } from "../stored/unreadable.ts";
-import type { OldHash } from "./old-hash.ts";
+import { warnOnce } from "../warn.ts";
+import { type Login, logIn, type Match } from "./login.ts";
 import { type Previous, readPrevious } from "./previous.ts";
-import { checkRunnable, matchesAny, readAny } from "./read.ts";
 
 /** The options of `hash`, for the new hash, and what old hashes need in order to be read. */
-type UpgradeOptions = HashOptions & Control & { previous?: Previous };
+type UpgradeOptions<Password extends Input> = HashOptions &
+  Control & { previous?: Previous<Password> };
+
+/** A literal is widened, so that a hook written for any string fits. */
+type Widened<Password extends Input> = Password extends string ? string : Password;
+
+/** The part of a call's progress that is set aside for making the new hash. */
+const UPGRADE_SHARE = 1 / 3;
 
 /**
- * The peppers to try, since a hash does not show its own. One with current settings is taken to
- * have the current pepper, unless an earlier one is named.
+ * Whether a new hash would go without a pepper by mistake. Only `pepper: ""` removes one. And one
+ * made while the pepper's variable is unset would be refused as soon as that is set again.
  */
-function peppersFor(current: boolean, pepper: Uint8Array, named?: Uint8Array): Uint8Array[] {
-  const earlier = named ?? new Uint8Array(0);
-  if (equalBytes(pepper, earlier) || (current && !named)) return [pepper];
-  return current ? [pepper, earlier] : [earlier, pepper];
+function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: boolean): boolean {
+  if (isGiven) return false;
+  const usesPeppers = previous.peppers.some(({ length }) => length > 0);
+  return match.pepper.length > 0 || (settings.pepperIsUnset && usesPeppers);
 }
 
 /**
- * Checks a password against a hash from scrypt in any known layout, Firebase, bcrypt or PBKDF2. If
- * it is right and the hash is not what `hash` would write with these options, `upgraded` is a new
- * hash to store in its place.
+ * Checks a password against a hash of any kind that this package reads, or against none, which is
+ * false after as long as a wrong password takes. If the password is proved right and the hash is
+ * not what `hash` would write with these options, `upgraded` is a new hash to store in its place.
  *
  * @example
  * ```ts
- * const { valid, upgraded } = await verifyAndUpgrade(password, user.passwordHash);
+ * const { valid, upgraded } = await verifyAndUpgrade(password, user?.passwordHash);
  * if (upgraded) await users.update(user.id, { passwordHash: upgraded });
  * ```
  */
-export async function verifyAndUpgrade(
-  password: Input,
-  stored: string,
-  options?: UpgradeOptions,
+export function verifyAndUpgrade<Password extends Input>(
+  password: Password,
+  stored: MaybeStored,
+  options?: UpgradeOptions<Widened<Password>>,
 ): Promise<{ valid: boolean; upgraded: string | undefined }> {
-  const [secret, wipe] = secrets();
-  try {
-    const settings = readSettings(options, [...CONTROL, "previous"]);
+  return withCall(options, async (call) => {
+    const { secret } = call;
+    const settings = readSettings(options, CONTROL);
     checkWritable(settings);
-    const previous = readPrevious(options?.previous, secret);
     const bytes = secret(toBytes(password, "password"));
-    const copy = typeof password === "string" ? password : bytes;
-    const pepper = secret(toBytes(settings.pepper, "pepper"));
-    const whole = watch(options);
+    const hasPepper = options?.pepper !== undefined;
+    const login: Login = {
+      given: password,
+      bytes,
+      password: typeof password === "string" ? password : bytes,
+      pepper: secret(toBytes(settings.pepper, "pepper")),
+      settings,
+      previous: readPrevious(options?.previous, secret),
+    };
 
-    let hash: OldHash = { layout: "none", readings: [] };
-    try {
-      hash = checkRunnable(readAny(stored, settings, secret, previous));
-    } catch (error) {
-      if (!isUnreadable(error)) throw error;
-      reportUnreadable(error, stored, settings.onUnreadable);
+    const match = await logIn(partOf(call, 0, 1 - UPGRADE_SHARE), stored, login);
+    if (!match || match.isCurrent || !match.exact) return { valid: !!match, upgraded: undefined };
+    if (wouldLosePepper(match, login, hasPepper)) {
+      warnOnce('no hash is upgraded while pepper is undefined: set it, or pass "" to remove it');
+      return { valid: true, upgraded: undefined };
     }
-
-    const current = !!hash.stored && isCurrent(hash.stored, settings);
-    const peppers = peppersFor(current, pepper, previous.pepper);
-    const share = 1 / (peppers.length + 1);
-    whole.report(0);
-    let right: Uint8Array | undefined;
-    for (let i = 0; i < peppers.length && !right; i++) {
-      const peppered = { ...settings, pepper: peppers[i] };
-      const progress = part(whole, i * share, share);
-      if (await matchesAny(secret, copy, hash, peppered, progress)) right = peppers[i];
-    }
-    const upgraded =
-      right && !(current && right === pepper)
-        ? await runAsync(
-            (mark) => hashSteps(mark, copy, { ...settings, pepper }),
-            asControl(part(whole, 1 - share, share)),
-          )
-        : undefined;
-    whole.report(1);
-    return { valid: right !== undefined, upgraded };
-  } finally {
-    wipe();
-  }
+    const steps = hashSteps(secret, login.password, { ...settings, pepper: login.pepper });
+    const upgraded = await runSteps(partOf(call, 1 - UPGRADE_SHARE, UPGRADE_SHARE), steps);
+    return { valid: true, upgraded };
+  });
 }

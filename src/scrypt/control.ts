@@ -61,9 +61,6 @@ export const part = (whole: Watch, from: number, share: number): Watch => ({
   report: (fraction) => whole.report(Math.min(from + fraction * share, 0.999)),
 });
 
-/** The control that passes a call's signal and progress on to a watch. */
-export const asControl = ({ signal, report }: Watch): Control => ({ signal, onProgress: report });
-
 let listeners: WeakMap<AbortSignal, Set<() => void>> | undefined;
 
 /**

@@ -1,12 +1,13 @@
 /** Recognises hashes that are in none of the formats, only so as to say what would read them. */
 import { UniscryptError } from "../errors.ts";
-import { unreadable } from "./unreadable.ts";
+import { MYSQL, unreadable } from "./unreadable.ts";
 
 /** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
-const OTHER_ALGORITHM = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
+const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
 
-/** The look of each layout that uniscrypt/migrate reads. */
-const LAYOUTS: [RegExp, string][] = [
+/** The look of each kind of hash that uniscrypt/migrate reads, and any setting that it needs. */
+const READ: [RegExp, string, string?][] = [
+  [/^\$f_scrypt\$/, "Firebase", "firebase"],
   [/^\$f\w+scrypt\$/, "Firebase"],
   [/^s2:/, "Lucia"],
   [/^[a-z\d]+:[\da-f]{20,}$/i, "salt:key"],
@@ -15,31 +16,42 @@ const LAYOUTS: [RegExp, string][] = [
   [/^([\da-f]+\$){4}[\da-f]*$/i, "N$r$p$salt$key"],
   [/^\$s[12]\$/, "libscrypt or Scrypt.NET"],
   [/^SCRYPT:/, "Crypt::ScryptKDF"],
+  [/^((\{bcrypt\}|bcrypt(_sha256)?\$)?\$2[aby]|\$bcrypt)\$/, "bcrypt"],
+  [/^(pbkdf2(_sha(1|256)\$|:sha(1|256|512):)|\$pbkdf2(-sha\d+)?\$)/, "PBKDF2"],
+  [/^(argon2|\{argon2.*\})?\$argon2/, "Argon2", "argon2"],
+  [/^\$(wp|[PH])\$/, "WordPress or phpass"],
+  [/^(AQAAAA|A[A-P].{64}==$)/, "ASP.NET Identity"],
 ];
 
-const MIGRATE = "verifyAndUpgrade from uniscrypt/migrate";
+/** Bare MD5 and SHA-1, and the marks of other schemes that are surely not scrypt. */
+const NOT_SCRYPT = /^([\da-f]{32}$|[\da-f]{40}$|\$(S|apr1)\$|[${]?(s?sha|md5)\d*[$}])/i;
 
-/** Whether a hash is marked as not being scrypt. A check of it rejects. */
-export const isOtherAlgorithm = (text: string): boolean => OTHER_ALGORITHM.test(text);
+/** The error for a hash of which `what` is known. A check rejects if it is marked as not scrypt. */
+const errorFor = (text: string, what: string): UniscryptError =>
+  REJECTED.test(text)
+    ? new UniscryptError("UNSUPPORTED_HASH", `the stored hash is not scrypt. It ${what}`)
+    : unreadable(what);
 
-/** A hash that has no known shape. `reader` names what can be taught to read it. */
+/** The error for a hash that nothing here reads. `reader` names what can be taught to. */
 export function unknownShape(text: string, reader: string): UniscryptError {
   if (!text) return unreadable("is empty: the account has no password");
+  const remedy = `pass previous.verify to ${reader}`;
+  if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${remedy}`);
+  if (REJECTED.test(text) || NOT_SCRYPT.test(text)) {
+    return errorFor(text, `is of an algorithm or variant that is not read: ${remedy}`);
+  }
   const isCut = /^(\$(scrypt|7|s0)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/.test(text);
   const first = isCut ? "it starts as one does, so check that it was stored whole; or " : "";
-  return unreadable(`has the shape of no known format: ${first}pass previous.read to ${reader}`);
+  return unreadable(
+    `has the shape of no known format: ${first}${remedy}, or previous.read if it is scrypt`,
+  );
 }
 
 /** The error for a hash that is in none of the formats. */
 export function foreignHash(text: string): UniscryptError {
-  if (isOtherAlgorithm(text)) {
-    return new UniscryptError(
-      "UNSUPPORTED_HASH",
-      `the stored hash is not scrypt: use ${MIGRATE} for bcrypt and PBKDF2, and its own library for others`,
-    );
-  }
-  const layout = LAYOUTS.find(([look]) => look.test(text))?.[1];
-  return layout
-    ? unreadable(`looks like the ${layout} layout: check it with ${MIGRATE}`)
-    : unknownShape(text, MIGRATE);
+  const reader = "verifyAndUpgrade from uniscrypt/migrate";
+  const [, name, setting] = READ.find(([look]) => look.test(text)) ?? [];
+  if (!name) return unknownShape(text, reader);
+  const needs = setting ? ` and previous.${setting}` : "";
+  return errorFor(text, `looks like the ${name} layout: check it with ${reader}${needs}`);
 }

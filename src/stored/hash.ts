@@ -4,9 +4,10 @@ import { checkSize } from "../checks.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
 import { checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { warnOnce } from "../warn.ts";
 import { FORMATS } from "./formats/index.ts";
 import { spellings, storedKey } from "./key.ts";
-import { type HashOptions, MAX_STORED, readSettings, type Settings } from "./options.ts";
+import { MAX_STORED, readSettings, type Settings, type SharedOptions } from "./options.ts";
 import { randomSalt } from "./salt.ts";
 
 /** Refuses settings that `hash` cannot use, and returns the `maxmem` in force. */
@@ -29,6 +30,9 @@ export function* hashSteps(
   const codec = FORMATS[settings.format];
   const maxmem = checkWritable(settings);
   const [bytes] = spellings(secret, password, settings, codec);
+  if (settings.pepperIsUnset) {
+    warnOnce('pepper is undefined, so hashes get none: set it, or pass "" if that is meant');
+  }
   const salt = givenSalt ?? randomSalt(params.saltlength, codec.saltCharacters);
   const fields = { ...params, salt, key: new Uint8Array(params.hashlength) };
   return codec.write({ ...fields, key: secret(yield* storedKey(bytes, codec, fields, maxmem)) });
@@ -42,7 +46,7 @@ export function* hashSteps(
  * const stored = await hash("correct horse"); // "$scrypt$n=32768,r=8,p=3$…$…"
  * ```
  */
-export function hash(password: Input, options?: HashOptions & Control): Promise<string> {
+export function hash(password: Input, options?: SharedOptions & Control): Promise<string> {
   return runAsync((secret) => hashSteps(secret, password, readSettings(options, CONTROL)), options);
 }
 
@@ -54,6 +58,6 @@ export function hash(password: Input, options?: HashOptions & Control): Promise<
  * const stored = hashSync("correct horse");
  * ```
  */
-export function hashSync(password: Input, options?: HashOptions): string {
+export function hashSync(password: Input, options?: SharedOptions): string {
   return runSync((secret) => hashSteps(secret, password, readSettings(options)));
 }

@@ -6,17 +6,26 @@ import { normalize, utf8 } from "../text.ts";
 import type { Codec, Fields } from "./codec.ts";
 import type { Settings } from "./options.ts";
 
+/** The Unicode form that passwords are put in, for a format, or `false` for none. */
+export const formFor = (
+  { normalize }: Pick<Settings, "normalize">,
+  codec?: Pick<Codec, "normalize">,
+): string | false => normalize ?? codec?.normalize ?? "NFC";
+
+/** A text in a Unicode form, or as it is for none. */
+export const inForm = (text: string, form: string | false): string =>
+  form ? normalize(text, "password", form) : text;
+
 /** The peppered bytes of a password: normalised, and then, if that differs, as it was typed. */
 export function spellings(
   secret: Secret,
   password: Input,
   settings: Settings,
-  codec?: Pick<Codec, "normalize">,
+  codec: Codec,
 ): Uint8Array[] {
   const forms = [secret(toBytes(password, "password"))];
-  const form = settings.normalize ?? codec?.normalize ?? "NFC";
-  if (form && typeof password === "string") {
-    const normal = normalize(password, "password", form);
+  if (typeof password === "string") {
+    const normal = inForm(password, formFor(settings, codec));
     if (normal !== password) forms.unshift(secret(utf8(normal)));
   }
   const pepper = secret(toBytes(settings.pepper, "pepper"));

@@ -39,11 +39,16 @@ export type HashOptions = Limits & {
   onUnreadable?: (error: UniscryptError) => void;
 };
 
+/** Options that may also be those of `verifyAndUpgrade`, whose `previous` is then ignored. */
+export type SharedOptions = HashOptions & { previous?: object };
+
 /** Checked options, with defaults filled in. */
 export type Settings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
   params: Params;
   format: Format;
   pepper: Input;
+  /** Whether `pepper` was there and `undefined`, as from a variable that is not set. */
+  pepperIsUnset: boolean;
   strict: boolean;
   limits: Limits;
 };
@@ -98,6 +103,7 @@ export function readSettings(
   const given = checkOptions(options, [
     ...ALIASES.flat(),
     ...["hashlength", "saltlength", "pepper", "format", "normalize", "strict", "onUnreadable"],
+    "previous",
     ...LIMITS,
     ...extra,
   ]);
@@ -113,6 +119,7 @@ export function readSettings(
     params: readParams(given, checkFormat(format)),
     format,
     pepper,
+    pepperIsUnset: "pepper" in given && given.pepper === undefined,
     normalize,
     onUnreadable,
     strict: checkFlag(given.strict, "strict", false),

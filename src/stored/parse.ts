@@ -7,7 +7,7 @@ import { checkText } from "../text.ts";
 import { type Fields, firstDifference, paramsOf } from "./codec.ts";
 import { foreignHash } from "./foreign.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
-import { type HashOptions, MAX_STORED, MIN_KEY, readSettings, type Settings } from "./options.ts";
+import { MAX_STORED, MIN_KEY, readSettings, type Settings, type SharedOptions } from "./options.ts";
 import { malformed, readAs } from "./unreadable.ts";
 
 /** The parts of a stored hash. */
@@ -33,11 +33,16 @@ export type Stored = Fields & { format: Format };
 export const storedText = (stored: string): string =>
   checkText(stored, "the stored hash", MAX_STORED).trim();
 
-/** Refuses fields that scrypt does not define, or whose key would match too many passwords. */
+/** Refuses a key that would match too many passwords. */
+export function checkKey({ length }: Uint8Array): void {
+  if (length < MIN_KEY) throw malformed(`its key is under ${MIN_KEY} bytes`);
+}
+
+/** Refuses fields that scrypt does not define, or whose key is too short. */
 export function checkFields({ N, r, p, key }: Fields): void {
   if (!isValidN(N)) throw malformed("N is not a power of two from 2");
   if (!r || !p) throw malformed("r or p is 0");
-  if (key.length < MIN_KEY) throw malformed(`its key is under ${MIN_KEY} bytes`);
+  checkKey(key);
 }
 
 /** Reads trimmed text in any format that identifies itself, or in the one `named`, if it is in one. */
@@ -81,7 +86,7 @@ function readUnder(stored: string, { format, strict, params }: Settings): Stored
  * const { format, cost } = parse(user.passwordHash);
  * ```
  */
-export function parse(stored: string, options?: HashOptions): ParsedHash {
+export function parse(stored: string, options?: SharedOptions): ParsedHash {
   const { format, N, r, p, salt, key } = readUnder(stored, readSettings(options, CONTROL));
   return {
     format,
@@ -106,7 +111,7 @@ export const isCurrent = (stored: Stored, { format, params }: Settings): boolean
  * if ((await verify(password, stored)) && needsRehash(stored)) await save(await hash(password));
  * ```
  */
-export function needsRehash(stored: string, options?: HashOptions): boolean {
+export function needsRehash(stored: string, options?: SharedOptions): boolean {
   checkString(stored, "the stored hash");
   const settings = readSettings(options, CONTROL);
   try {

@@ -18,14 +18,18 @@ export function readAs<T>(layout: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!isUnreadable(error)) throw error;
+    if (!isUnreadable(error) || !error.message.includes("is malformed")) throw error;
     const remedy = "If it was cut or changed, restore it or reset the password";
     throw new UniscryptError(error.code, `${error.message} (read as ${layout}). ${remedy}`);
   }
 }
 
+/** MySQL's hash, which starts as a mark of no password does. */
+export const MYSQL: RegExp = /^\*[\da-f]{40}$/i;
+
 /** Whether a stored value is one of the usual marks of an account that has no password. */
-export const meansNoPassword = (text: string): boolean => /^($|[!*])/.test(text.trim());
+export const meansNoPassword = (text: string): boolean =>
+  /^($|[!*])/.test(text.trim()) && !MYSQL.test(text.trim());
 
 /** Tells the program, or else the console, why a check of `stored` is about to be false. */
 export function reportUnreadable(

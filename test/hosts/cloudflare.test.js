@@ -1,5 +1,5 @@
 // Apps for Cloudflare Workers, built by their own tools. Each makes its first call inside a request.
-import { rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { succeed } from "../support/process.js";
@@ -16,11 +16,12 @@ const CHECK = `import { configure, hash, verify } from "uniscrypt";
 const WORKER = `import { check } from "./check.js";
   export default { fetch: async () => Response.json(await check()) };`;
 
-/** Serves a Worker as `wrangler dev` does, and prints its answer. */
-const ASK = `import { unstable_startWorker } from "wrangler";
+/** Serves a Worker as `wrangler dev` does, and saves its answer. */
+const ASK = `import { writeFileSync } from "node:fs";
+  import { unstable_startWorker } from "wrangler";
   const dev = { server: { hostname: "127.0.0.1", port: 0 }, inspector: false, watch: false, logLevel: "error" };
   const worker = await unstable_startWorker({ config: process.argv[2], dev });
-  console.log(await (await worker.fetch("http://localhost/api/check")).text());
+  writeFileSync("answer.json", await (await worker.fetch("http://localhost/api/check")).text());
   await worker.dispose();`;
 
 /** Builds an app with `build`, if it has such a step, and resolves to what its Worker answers. */
@@ -38,7 +39,8 @@ async function answerOf(files, build, config) {
     NUXT_TELEMETRY_DISABLED: "1",
   };
   if (build) await succeed(join(NEWEST_BIN, build), ["build"], { cwd, env });
-  return JSON.parse(await succeed(join(NEWEST_BIN, "node"), ["ask.js", config], { cwd, env }));
+  await succeed(join(NEWEST_BIN, "node"), ["ask.js", config], { cwd, env, timeout: 60_000 });
+  return JSON.parse(readFileSync(join(cwd, "answer.json")));
 }
 
 const on = (backend) => ({ valid: true, first: 119, backend });

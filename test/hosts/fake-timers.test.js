@@ -2,8 +2,11 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, onTestFinished, test } from "vitest";
+import { vectors } from "../support/helpers.js";
 import { bin, run } from "../support/process.js";
 import { appWith, hostBin } from "./support/app.js";
+
+const [old] = vectors("stored-hashes-other");
 
 /** A test file for each time at which the timers may be faked. */
 function suites(extension, header, timers, load) {
@@ -11,12 +14,14 @@ function suites(extension, header, timers, load) {
     test("calls settle", async () => {
       ${before}
       const u = ${load};
+      const migrate = ${load.replace("uniscrypt", "uniscrypt/migrate")};
       ${after}
       expect(await u.hashPassword("test123")).toMatch(/^90cc4aa71d17e314/);
       const stored = await u.hash("a", { N: 8192 });
       ${timers}.runAllTimers();
       u.configure({ workers: 0 });
       expect(await u.verify("a", stored)).toBe(true);
+      expect((await migrate.verifyAndUpgrade("${old.password}", "${old.hash}", { N: 16 })).valid).toBe(true);
       const pending = u.hashPassword("test123");
       ${timers}.useRealTimers();
       expect(await u.hashPassword("test123")).toBe(await pending);

@@ -3,18 +3,27 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
+import { vectors } from "../support/helpers.js";
 import { ROOT, run } from "../support/process.js";
 import { appWith, hostBin } from "./support/app.js";
 import { launch } from "./support/browsers.js";
 
+/** One of each algorithm that runs on the calling thread. */
+const OLD = vectors("other-algorithms").filter(({ layout }) =>
+  /default costs|WordPress|\$P\$|in Ory/.test(layout),
+);
+
 const CHECK = `import * as u from "uniscrypt";
+  import { verifyAndUpgrade } from "uniscrypt/migrate";
   export async function check() {
     let timerRan = false;
     setTimeout(() => { timerRan = true; });
     const stored = await u.hash("a");
     const yields = timerRan;
     const results = [yields, await u.verify("a", stored), await u.hashPassword("test123")];
-    return { ...(await ${suiteOn("u", "few")}), results };
+    const logIn = ({ password, hash }) => verifyAndUpgrade(password, hash, { N: 16, previous: { argon2: true } });
+    const old = (await Promise.all(${JSON.stringify(OLD)}.map(logIn))).map(({ valid }) => valid);
+    return { ...(await ${suiteOn("u", "few")}), results, old };
   }`;
 
 const route = (runtime) => `import { check } from "../../check.js";
@@ -72,6 +81,7 @@ afterAll(() => {
 
 const ALL_WELL = {
   ...passing("wasm", "few"),
+  old: [true, true, true, true],
   results: [true, true, expect.stringMatching(/^90cc4aa71d17e314/)],
 };
 

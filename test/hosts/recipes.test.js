@@ -1,11 +1,15 @@
 // The manual's recipes, run as they are written, against the software that they are about.
-import { scryptSync } from "node:crypto";
+import { createHash, scryptSync } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import bcrypt from "bcrypt";
 import { hashPassword } from "better-auth/crypto";
 import { Wallet } from "ethers";
 import { LegacyScrypt, Scrypt } from "lucia";
+import mongoose from "mongoose";
+import plugin from "passport-local-mongoose";
 import { expect, inject, onTestFinished, test } from "vitest";
+import { hashSync, verifySync } from "../../src/index.ts";
 import { hex, reference, vectors } from "../support/helpers.js";
 import { succeed } from "../support/process.js";
 import { recipe } from "../support/recipes.js";
@@ -16,13 +20,15 @@ const UPGRADED = { valid: true, upgraded: expect.stringMatching(/^\$scrypt\$n=32
 const REFUSED = { valid: false };
 
 /** Runs a recipe with `given` as its free variables, and resolves to the value of `result`. */
-async function follow(page, heading, given, result) {
+async function follow(page, heading, given, result, before = "") {
   const variables = Object.entries(given).map(
     ([name, value]) => `const ${name} = ${JSON.stringify(value)};`,
   );
   const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
-    "main.mjs": `${variables.join("\n")}\n${recipe(page, heading)}
-      console.log(JSON.stringify(await (async () => { ${result} })()));`,
+    "main.mjs": `${variables.join("\n")}\n${before}\n${recipe(page, heading)}
+      console.log(JSON.stringify(await (async () => { ${result} })()));
+      const { engine: engineInUse } = await import("uniscrypt");
+      if (engineInUse() !== "wasm-simd") process.exit(3);`,
   });
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   return JSON.parse(await succeed(process.execPath, ["main.mjs"], { cwd }));
@@ -65,7 +71,9 @@ test("leaving Firebase", async () => {
   const v = vectors("foreign-hashes").find(({ layout }) => layout === "Firebase, auth:export");
   const exported = { users: [{ email: "no password" }, { email: "a", ...v.user }] };
   const given = { password: v.password, firebase: v.firebase, exported };
-  const result = `const [user] = rows; ${LOG_IN}`;
+  const result = `const [, user] = rows;
+    if (withoutHash !== 1 || (await logIn("", rows[0])).valid) return "miscounted";
+    ${LOG_IN}`;
   expect(await follow("other-hashes.md", "Leaving Firebase", given, result)).toEqual(LOGGED_IN);
 });
 
@@ -83,6 +91,69 @@ test("leaving a layout of your own", async () => {
   };
   const heading = "Leaving a layout of your own";
   expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
+});
+
+test("leaving passport-local-mongoose", async () => {
+  const User = mongoose.model("User", new mongoose.Schema().plugin(plugin.default ?? plugin));
+  const { hash, salt } = await new User({ username: "a" }).setPassword(password);
+  const given = { password, user: { hash, salt } };
+  const heading = "Leaving passport-local-mongoose";
+  expect(await follow("other-hashes.md", heading, given, LOG_IN)).toEqual(LOGGED_IN);
+});
+
+test("leaving Meteor", async () => {
+  const digest = createHash("sha256").update(password).digest("hex");
+  const user = { services: { password: { bcrypt: await bcrypt.hash(digest, 4) } } };
+  expect(await follow("other-hashes.md", "Leaving Meteor", { password, user }, LOG_IN)).toEqual(
+    LOGGED_IN,
+  );
+});
+
+test("native bcrypt", async () => {
+  const given = { password, user: { passwordHash: await bcrypt.hash(password, 4) } };
+  const result = `const { compare } = bcrypt;
+    let calls = 0;
+    bcrypt.compare = (...args) => ++calls && compare(...args);
+    return [await (async () => { ${LOG_IN} })(), calls];`;
+  const heading = "Native bcrypt, or any other algorithm";
+  expect(await follow("other-hashes.md", heading, given, result)).toEqual([LOGGED_IN, 2]);
+});
+
+test("the login function is right for every kind of account", async () => {
+  const table = [
+    { id: 0, email: "oauth", passwordHash: null },
+    { id: 1, email: "locked", passwordHash: "!" },
+    { id: 2, email: "bcrypt", passwordHash: await bcrypt.hash(password, 4) },
+    { id: 3, email: "unpeppered", passwordHash: hashSync(password) },
+  ];
+  const before = `process.env.PEPPER = "pepper";
+    const users = {
+      findByEmail: async (email) => table.find((user) => user.email === email),
+      update: async (id, changes) => Object.assign(table[id], changes),
+      create: async (user) => table.push({ id: table.length, ...user }),
+    };
+    ${recipe("storing-passwords.md", "Sign-up")}`;
+  const result = `await signUp("new", password);
+    const ids = [];
+    for (const typed of [password, "wrong", password]) {
+      const emails = ["unknown", ...table.map(({ email }) => email)];
+      ids.push(await Promise.all(emails.map(async (email) => (await logIn(email, typed))?.id ?? false)));
+    }
+    return { ids, stored: table.slice(2).map(({ passwordHash }) => passwordHash) };`;
+  const { ids, stored } = await follow(
+    "storing-passwords.md",
+    "Login",
+    { table, password },
+    result,
+    before,
+  );
+  const right = [false, false, false, 2, 3, 4];
+  expect(ids).toEqual([right, Array(6).fill(false), right]);
+  expect(stored.map((hash) => verifySync(password, hash, { pepper: "pepper" }))).toEqual([
+    true,
+    true,
+    true,
+  ]);
 });
 
 test("Better Auth's hooks sign up new users, and sign in old ones", async () => {

@@ -47,7 +47,7 @@ test("Babel's loose mode changes no format and no scheme", async () => {
     sourceType: "script",
     compact: true,
   });
-  const others = [...FOREIGN, ...vectors("stored-hashes-other")];
+  const others = [...FOREIGN, ...["stored-hashes-other", "other-algorithms"].flatMap(vectors)];
   const script = `const result = await conform(u, data.cases);
     for (const format of data.formats) {
       const stored = await u.hash("é", { format });
@@ -55,7 +55,7 @@ test("Babel's loose mode changes no format and no scheme", async () => {
       if (!(await u.verify("é", stored, { format })) || !hashedPassword.some(Boolean)) result.failures.push(format);
     }
     for (const { password, hash, previous } of data.others) {
-      const options = { N: 2, previous };
+      const options = { N: 2, previous: { ...previous, argon2: true } };
       if (!(await u.verifyAndUpgrade(password, hash, options)).upgraded) result.failures.push(hash);
     }
     return { ...result, rules: u.checkRules("required: [a-z]; allowed: digit; max-consecutive: 1").length };`;

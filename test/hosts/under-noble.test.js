@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { Encrypter } from "age-encryption";
 import { buildSync } from "esbuild";
 import { decrypt, encrypt } from "nostr-tools/nip49";
-import { Keystore } from "ox";
+import * as Keystore from "ox/Keystore";
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from "vitest";
 import webpack from "webpack";
 import { succeed } from "../support/process.js";

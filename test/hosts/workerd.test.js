@@ -32,7 +32,7 @@ const WORKER = `import * as u from "uniscrypt";
     abort: (...args) => u.scrypt(...args, { signal: AbortSignal.timeout(5) }).catch((e) => e.name),
     abandon: (...args) => void u.scrypt(...args),
     node: () => new Promise((resolve) => scrypt("a", "b", 8, (_, key) => resolve(hex(key)))),
-    firebase: async (...args) => (await verifyAndUpgrade(...args, { N: 2 })).valid,
+    logIn: async (...args) => (await verifyAndUpgrade(...args, { N: 2, previous: { argon2: true } })).valid,
     upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
     memory: () => ({
       mib: memories.reduce((sum, { buffer }) => sum + buffer.byteLength / 2 ** 20, 0),
@@ -94,7 +94,9 @@ test("passes the conformance suite on SIMD, with no set-up", async () => {
   expect(await ask("conform")).toEqual(passing("wasm"));
   expect(await ask("node")).toBe(reference("a", "b", 2 ** 14, 8, 1, 8));
   const { password, hash } = vectors("foreign-hashes").find((v) => v.layout === "Firebase in Ory");
-  expect(await ask("firebase", password, hash)).toBe(true);
+  const others = [{ password, hash }, ...vectors("other-algorithms")];
+  const logins = others.map((v) => ask("logIn", v.password, v.hash));
+  expect(await Promise.all(logins)).toEqual(others.map(() => true));
   expect(await ask("upgrade")).toEqual({
     valid: true,
     upgraded: expect.stringMatching(/^\$scrypt/),

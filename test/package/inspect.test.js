@@ -42,11 +42,11 @@ Of 5: 4 readable (2 to rehash), 1 with no password, 0 unreadable, 0 over a limit
 
 test("gives the line and cause of a screenful of problems, but no hash, and exits with 1", async () => {
   const costly = current.replace("n=16", "n=1048576");
-  const lines = [current, "", costly, "$argon2id$v=19$hunter2", `7,${current}`, "x".repeat(5000)];
+  const lines = [current, "", costly, "$6$hunter2", `7,${current}`, "x".repeat(5000)];
   const input = [...lines, ...Array(30).fill("hunter2")].join("\r\n");
   const { code, stdout } = await cli(["inspect"], input);
   expect(stdout).toMatch(
-    /^Line 3: .*maxmem\nLine 4: .*own library.*\nLine 5: .*one column.*\nLine 6: /m,
+    /^Line 3: .*maxmem\nLine 4: .*previous\.verify.*\nLine 5: .*one column.*\nLine 6: /m,
   );
   expect(stdout).toMatch(/^Line 22: .*\nAnd 14 more\.$/m);
   expect([code, /hunter2|\$scrypt/.test(stdout)]).toEqual([1, false]);
@@ -117,6 +117,17 @@ test("refuses no input, and a line that never ends", async () => {
   endless.pipe(child.stdin.on("error", () => endless.destroy()));
   const [[message], [code]] = await Promise.all([once(child.stderr, "data"), once(child, "exit")]);
   expect([code, `${message}`]).toEqual([2, expect.stringMatching(/line 1 is over 64 KiB/)]);
+});
+
+test("counts Argon2 and WordPress as readable, and MySQL's hash as unreadable", async () => {
+  const others = vectors("other-algorithms").map(({ hash }) => hash);
+  const report = await reportOn([...others, `*${"D8".repeat(20)}`].join("\n"), 500);
+  expect(report).toMatchObject({ readable: others.length, noPassword: 0, unreadable: 1 });
+  expect(report.problems[0].message).toMatch(/MySQL/);
+  expect(report.groups.find(({ layout }) => layout === "argon2id").readBy).toMatch(
+    /previous\.argon2/,
+  );
+  expect((await cli(["verify", others[0]], "tröut farm 7")).code).toBe(0);
 });
 
 test.each(["salt:key, r=16", "Firebase in Ory", "bcrypt_sha256 in Django"])(

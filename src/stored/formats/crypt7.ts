@@ -4,7 +4,8 @@ import type { Codec } from "../codec.ts";
 import { ALPHANUMERIC, regroup, toAscii } from "../encoding.ts";
 import { malformed } from "../unreadable.ts";
 
-const DIGITS = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+/** The digits of crypt(3)'s base64. */
+export const DIGITS = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 const toDigits = (text: string): number[] => Array.from(text, (digit) => DIGITS.indexOf(digit));
 

@@ -1,0 +1,43 @@
+/** ASP.NET Identity's hashes: PBKDF2, as base64 of a version byte and its fields. */
+import { createView } from "@noble/hashes/utils.js";
+import { fromBase64 } from "../stored/encoding.ts";
+import { malformed, readAs } from "../stored/unreadable.ts";
+import type { OldHash, Reading } from "./old-hash.ts";
+import type { Digest } from "./pbkdf2.ts";
+import { pbkdf2Reading } from "./pbkdf2-hash.ts";
+
+/** The byte 0 and 48 more. */
+const VERSION_2 = /^A[A-P][A-Za-z\d+/]{63}[AQgw](==)?$/;
+
+/** The byte 1, and the three high bytes of a small number. */
+const VERSION_3 = /^AQAAAA[A-Za-z\d+/]*={0,2}$/;
+
+const DIGESTS: Digest[] = ["sha1", "sha256", "sha512"];
+
+/** The version byte, and the digest, the iterations and the salt's length as big-endian u32. */
+const HEADER = 13;
+
+/** ASP.NET refuses a salt or a key of fewer bytes. */
+const LEAST = 16;
+
+const version2 = (bytes: Uint8Array): Reading =>
+  pbkdf2Reading("sha1", 1000, bytes.subarray(1, 17), bytes.subarray(17));
+
+function version3(bytes: Uint8Array): Reading {
+  if (bytes.length < HEADER) throw malformed("it has no header");
+  const [digest, iterations, saltLength] = [1, 5, 9].map((at) => createView(bytes).getUint32(at));
+  const salt = bytes.subarray(HEADER, HEADER + saltLength);
+  const key = bytes.subarray(HEADER + saltLength);
+  if (!DIGESTS[digest]) throw malformed("its hash function is unknown");
+  if (salt.length < LEAST || key.length < LEAST) throw malformed("its salt or key is too short");
+  return pbkdf2Reading(DIGESTS[digest], iterations, salt, key);
+}
+
+/** Reads such a hash. `undefined` if it is not one; an error if it is malformed or too costly. */
+export function readAspNet(text: string): OldHash | undefined {
+  const version = VERSION_3.test(text) ? 3 : VERSION_2.test(text) ? 2 : undefined;
+  if (!version) return undefined;
+  const layout = `ASP.NET Identity ${version}`;
+  const read = (): Reading => (version === 3 ? version3 : version2)(fromBase64(text));
+  return { layout, readings: [readAs(layout, read)] };
+}

@@ -1,0 +1,44 @@
+/** Runs another library's work on the calling thread, without trusting that library's timers. */
+
+/** The turns of the event loop after which a timer that has not fired is taken to be fake. */
+const PATIENCE = 2000;
+
+/**
+ * bcryptjs and @noble/hashes pause on timers that a test may have faked, or a host left out. So
+ * their async form is watched, and if it fails or stands still, their sync form runs in its place.
+ *
+ * @param pause Waits a turn. Once it has thrown, so does this, but only when the work has stopped.
+ * @param start Starts the async form. That calls `beat` as it goes, which says whether to stop.
+ */
+export async function inSlices<T>(
+  pause: () => Promise<void>,
+  start: (beat: () => boolean) => Promise<T>,
+  inOnePiece: () => T,
+): Promise<T> {
+  await pause();
+  let still = 0;
+  let ended: { value: T } | "failed" | undefined;
+  let aborted: { reason: unknown } | undefined;
+  let watched = true;
+  const beat = (): boolean => {
+    still = 0;
+    return !watched || !!aborted;
+  };
+  const run = async (): Promise<void> => {
+    try {
+      ended = { value: await start(beat) };
+    } catch {
+      ended = "failed";
+    }
+  };
+
+  run();
+  while (!ended && still++ < PATIENCE) {
+    await pause().catch((reason) => {
+      aborted = { reason };
+    });
+  }
+  watched = false;
+  if (aborted) throw aborted.reason;
+  return typeof ended === "object" ? ended.value : inOnePiece();
+}

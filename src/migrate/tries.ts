@@ -1,0 +1,112 @@
+/** The plan of a login: which bytes are tried against which reading, and what a match would prove. */
+import { concatBytes } from "@noble/hashes/utils.js";
+import { equalBytes } from "../bytes.ts";
+import { type Call, partOf, type Secret } from "../scrypt/steps.ts";
+import { FORMATS } from "../stored/formats/index.ts";
+import { formFor, inForm } from "../stored/key.ts";
+import type { Settings } from "../stored/options.ts";
+import { isCurrent } from "../stored/parse.ts";
+import { utf8 } from "../text.ts";
+import type { Escapes, OldHash, Reading } from "./old-hash.ts";
+import { escaped, looksEscaped, trimmed } from "./php.ts";
+
+/** One way in which an old hash's software may have spelt what was typed. */
+type Spelling = {
+  bytes: Uint8Array;
+  /** Whether a match proves that what was typed is the whole password, and so is fit to hash anew. */
+  exact: boolean;
+};
+
+/** One derivation of a login. */
+export type Try = Spelling & { reading: Reading; pepper: Uint8Array };
+
+/** The first of each set of items that have the same bytes. */
+const distinct = <T>(items: T[], bytesOf: (item: T) => Uint8Array): T[] =>
+  items.filter(
+    (item, i) => !items.slice(0, i).some((it) => equalBytes(bytesOf(it), bytesOf(item))),
+  );
+
+/**
+ * The peppers that a hash may have, the likeliest first. One with the current format and costs has
+ * the current pepper or a listed one. Any other may also have none.
+ */
+export function peppersFor(
+  { stored }: OldHash,
+  settings: Settings,
+  current: Uint8Array,
+  listed: Uint8Array[],
+): Uint8Array[] {
+  const none = new Uint8Array(0);
+  const all = !stored
+    ? [none, ...listed, current]
+    : [current, ...listed, ...(isCurrent(stored, settings) ? [] : [none])];
+  return distinct(all, (pepper) => pepper);
+}
+
+/**
+ * Whether other passwords match wherever these bytes do. HMAC ignores NULs at the end of a short
+ * key, and bcrypt repeats its key after one, and reads only its start.
+ */
+export const isAmbiguous = (bytes: Uint8Array, blindFrom = Infinity): boolean =>
+  bytes.includes(0) || bytes.length >= blindFrom;
+
+/** A text normalised for a reading, and then as it was typed. */
+function unicodeSpellings(
+  secret: Secret,
+  typed: string,
+  reading: Reading,
+  settings: Settings,
+): Spelling[] {
+  const newForm = formFor(settings, FORMATS[settings.format]);
+  const normal = inForm(typed, reading.normalize ?? formFor(settings));
+  return [normal, typed].map((text) => ({
+    bytes: secret(utf8(text)),
+    // What the old form takes for the same password, the new one must too.
+    exact: text === typed || inForm(text, newForm) === inForm(typed, newForm),
+  }));
+}
+
+/** A password as a login form in PHP gives it, and as an import or a plugin may have. */
+function phpSpellings(secret: Secret, { bytes, exact }: Spelling, escapes: Escapes): Spelling[] {
+  const inner = trimmed(bytes);
+  const isWhole = exact && inner.length === bytes.length;
+  const isPlain = !looksEscaped(bytes, escapes);
+  return [
+    { bytes: escaped(inner, escapes, secret), exact: isWhole },
+    { bytes: inner, exact: isWhole && isPlain },
+    { bytes, exact: exact && isPlain },
+  ];
+}
+
+/** Every try of a password against a hash, in order. It derives nothing. */
+export function planTries(
+  secret: Secret,
+  password: string | Uint8Array,
+  { readings }: OldHash,
+  settings: Settings,
+  peppers: Uint8Array[],
+): Try[] {
+  const unpeppered = readings.flatMap((reading) => {
+    const { escapes, blindFrom } = reading;
+    const texts =
+      typeof password === "string"
+        ? unicodeSpellings(secret, password, reading, settings)
+        : [{ bytes: password, exact: true }];
+    const all = texts
+      .map(({ bytes, exact }) => ({ bytes, exact: exact && !isAmbiguous(bytes, blindFrom) }))
+      .flatMap((spelling) => (escapes ? phpSpellings(secret, spelling, escapes) : [spelling]));
+    return distinct(all, ({ bytes }) => bytes).map((spelling) => ({ ...spelling, reading }));
+  });
+  return peppers.flatMap((pepper) => unpeppered.map((each) => ({ ...each, pepper })));
+}
+
+/** Makes the tries in order, and resolves to the first that matches. */
+export async function firstMatch(call: Call, tries: Try[]): Promise<Try | undefined> {
+  for (const [i, each] of tries.entries()) {
+    const part = partOf(call, i / tries.length, 1 / tries.length);
+    part.watch.report(0);
+    const bytes = call.secret(concatBytes(each.bytes, each.pepper));
+    if (await each.reading.matches(bytes, part)) return each;
+  }
+  return undefined;
+}
