@@ -111,9 +111,9 @@ const config: RollupOptions[] = [
     input: entries,
     external: [...external, /^@noble/],
     plugins: [dts()],
-    // It warns that the aliases for bytes are not exported. They resolve to Buffer or Uint8Array.
+    // It warns that some aliases are not exported. They resolve to types that every program has.
     onwarn: (warning, warn) =>
-      /re-export: (BufferOr)?Bytes\./.test(warning.message) || warn(warning),
+      /re-export: ((BufferOr)?Bytes|MaybeStored|, )+\./.test(warning.message) || warn(warning),
     output: [modules("esm", "es", "d.mts"), modules("cjs", "es", "d.cts")],
   },
   {

@@ -2,6 +2,9 @@
 
 const PASSWORD = Uint8Array.from("correct horse battery staple", (c) => c.charCodeAt(0));
 
+/** The backend that uniscrypt has chosen here. It is asked for only once the clock has stopped. */
+export const ourBackend = async () => (await import("uniscrypt")).configure().backend;
+
 export const ENTRANTS = {
   async uniscrypt({ viaHash }) {
     const u = await import("uniscrypt");

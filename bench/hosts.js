@@ -17,6 +17,10 @@ const inRuntime =
   (...call) =>
     JSON.parse(output(...command, "bench/in-runtime.js", JSON.stringify(call)));
 
+/** Has glibc keep freed memory, so that a peer's next table costs no page faults. */
+const REUSE =
+  "GLIBC_TUNABLES=glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000:glibc.malloc.arena_max=1";
+
 const BUNDLE = { bundle: true, format: "esm", write: false, outdir: "out", minify: true };
 const NOT_PORTABLE = ["node:crypto", "sodium-native"];
 
@@ -94,7 +98,7 @@ async function onHermes(_task, { N, r, p, async }, _names, rounds) {
       for (let turn = 0; turn < 2 * ${rounds}; turn++) {
         const start = Date.now();
         const output = (await entrants[turn % 2]()).join();
-        samples[turn % 2].push({ ms: Date.now() - start, output });
+        samples[turn % 2].push({ ms: Date.now() - start, output, backend: u.configure().backend });
       }
       return samples;
     })().catch(String).then((result) => print(JSON.stringify(result)));`;
@@ -105,6 +109,7 @@ const NO_WASM = "script-src 'self'";
 
 export const HOST_CALLS = {
   Node: inRuntime(process.execPath, "--expose-gc"),
+  "Node, reusing": inRuntime("env", REUSE, process.execPath, "--expose-gc"),
   Deno: inRuntime(bin("deno"), "run", "--allow-all"),
   Bun: inRuntime(hostBin("bun")),
   Chromium: inBrowser("chromium"),
@@ -116,6 +121,9 @@ export const HOST_CALLS = {
   "Firefox, no Wasm, workers": inBrowser("firefox", `${NO_WASM}; worker-src blob:`),
   Hermes: onHermes,
 };
+
+/** The backend that we must be on in a host. On another, a right key would hide a wrong figure. */
+export const backendIn = (host) => (/no Wasm|Hermes/.test(host) ? "js" : "wasm");
 
 export const closeHosts = () => Promise.all(Object.values(browsers).map((b) => b.close()));
 

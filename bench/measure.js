@@ -1,13 +1,15 @@
 // Runs inside the host that is being measured.
-import { ENTRANTS } from "./entrants.js";
+import { ENTRANTS, ourBackend } from "./entrants.js";
 
 /** Times the calls of one piece of work, and gives their keys as text. */
-async function time(derive, work, start = performance.now()) {
+async function time(name, derive, work, start = performance.now()) {
   // libsodium takes only salts of 32 bytes.
   const salt = (call) => new Uint8Array(work.viaHash ? 16 : 32).fill(call);
   const calls = Array.from({ length: work.calls ?? 1 }, (_, call) => derive(work, salt(call)));
   const keys = await Promise.all(calls);
-  return { ms: performance.now() - start, output: keys.map((key) => Array.from(key)).join() };
+  const ms = performance.now() - start;
+  const backend = name === "uniscrypt" ? await ourBackend() : undefined;
+  return { ms, backend, output: keys.map((key) => Array.from(key)).join() };
 }
 
 /** The entrants take turns, twice to warm up and then `rounds` times. Returns all their samples. */
@@ -21,7 +23,7 @@ export async function warm(work, names, rounds) {
         await new Promise((resolve) => setTimeout(resolve, 10));
         globalThis.gc();
       }
-      const sample = await time(derive, work);
+      const sample = await time(names[i], derive, work);
       if (round >= 0) samples[i].push(sample);
     }
   }
@@ -31,5 +33,5 @@ export async function warm(work, names, rounds) {
 /** One sample of the import and the first call. */
 export async function first(work, name) {
   const start = performance.now();
-  return time(await ENTRANTS[name](work), work, start);
+  return time(name, await ENTRANTS[name](work), work, start);
 }

@@ -24,25 +24,42 @@ const withoutWasm = (browser) => [
   ],
 ];
 
+/** Each row, and then the same with the peer's memory reused. That makes no difference to a first call. */
+const bothWays = (rows) =>
+  rows.flatMap(([title, host, work, peers]) => [
+    [title, host, work, peers],
+    [title, "Node, reusing", { ...work, warmOnly: true }, peers],
+  ]);
+
 const onHermes = { N: 2 ** 12, r: 8, p: 1, rounds: 5, warmOnly: true };
 
 export const TABLES = {
   "Logins, at the default cost": [
-    ...both("Node", NATIVE),
-    ["`hashSync`", "Node", login, WASM],
-    ["`hashSync`, after a collection", "Node", { ...login, collect: true, warmOnly: true }, NATIVE],
-    ["16 `hash` calls at once", "Node", async({ ...login, calls: 16, rounds: 5 }), NATIVE],
+    ...bothWays([
+      ...both("Node", NATIVE),
+      ["`hashSync`", "Node", login, WASM],
+      [
+        "`hashSync`, after a collection",
+        "Node",
+        { ...login, collect: true, warmOnly: true },
+        NATIVE,
+      ],
+      ["16 `hash` calls at once", "Node", async({ ...login, calls: 16, rounds: 5 }), NATIVE],
+    ]),
     ...["Deno", "Bun"].flatMap((host) => both(host, [...NATIVE, ...WASM, ...NOBLE])),
     ...["Chromium", "Firefox"].flatMap((host) => both(host, [...WASM, ...NOBLE])),
     ...both("workerd", [...NATIVE, ...NOBLE]),
   ],
   Keys: [
-    ...[NATIVE, WASM, ["sodium-native"]].map((peers) => ["N=2^14, sync", "Node", small, peers]),
-    ["N=2^17, sync", "Node", { N: 2 ** 17, r: 8, p: 1 }, NATIVE],
-    ["N=2^14, p=4, sync", "Node", { ...small, p: 4 }, NATIVE],
-    ["N=2^14, 32 async calls at once", "Node", async({ ...small, calls: 32, rounds: 9 }), NATIVE],
-    ["BIP38: N=2^14, p=8, async", "Node", async({ ...small, p: 8 }), NATIVE],
-    ["Ethereum: N=2^18, r=1, p=8, async", "Node", async({ N: 2 ** 18, r: 1, p: 8 }), NOBLE],
+    ...bothWays([
+      ...[NATIVE, WASM, ["sodium-native"]].map((peers) => ["N=2^14, sync", "Node", small, peers]),
+      ["N=2^17, sync", "Node", { N: 2 ** 17, r: 8, p: 1 }, NATIVE],
+      ["N=2^14, p=4, sync", "Node", { ...small, p: 4 }, NATIVE],
+      ["N=2^14, 32 async calls at once", "Node", async({ ...small, calls: 32, rounds: 9 }), NATIVE],
+      ["N=2^10, 200 async calls at once", "Node", async({ ...small, N: 1024, calls: 200 }), NATIVE],
+      ["BIP38: N=2^14, p=8, async", "Node", async({ ...small, p: 8 }), NATIVE],
+      ["Ethereum: N=2^18, r=1, p=8, async", "Node", async({ N: 2 ** 18, r: 1, p: 8 }), NOBLE],
+    ]),
     ["N=2^14, async", "Chromium", async({ ...small, rounds: 5 }), ["scrypt-js"]],
   ],
   "Without WebAssembly": [

@@ -3,9 +3,11 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { chart } from "./chart.js";
-import { closeHosts, HOST_CALLS, versions } from "./hosts.js";
+import { chart, loadChart } from "./chart.js";
+import { backendIn, closeHosts, HOST_CALLS, versions } from "./hosts.js";
 import { TABLES } from "./rows.js";
+import { driveServers } from "./server.js";
+import { median, percent } from "./traffic.js";
 
 const [argument] = process.argv.slice(2);
 const wanted = new RegExp(argument === "--write" ? "" : (argument ?? ""));
@@ -17,14 +19,17 @@ function print(line) {
   console.log(line);
 }
 
-const median = (samples) => samples.map(({ ms }) => ms).sort((a, b) => a - b)[samples.length >> 1];
+function checkBackend({ backend }, expected = "wasm") {
+  if (backend !== expected) throw new Error(`we ran on ${backend}, and not on ${expected}`);
+}
 
 /** Our median against the fastest peer's. Our samples come first, and all outputs must agree. */
-function compare(samples, peers) {
+function compare(samples, peers, host = "Node") {
+  for (const sample of samples[0]) checkBackend(sample, backendIn(host));
   if (new Set(samples.flat().map(({ output }) => output)).size !== 1) {
     throw new Error(`the results of ${peers} differ from ours`);
   }
-  const [ours, ...others] = samples.map(median);
+  const [ours, ...others] = samples.map((each) => median(each.map(({ ms }) => ms)));
   const theirs = Math.min(...others);
   return { ours, theirs, ratio: theirs / ours, peer: peers[others.indexOf(theirs)] };
 }
@@ -43,15 +48,23 @@ const cells = (result) => (result ? `${times(result)} | ${result.ratio.toFixed(2
 async function row([title, host, work, peers]) {
   const call = HOST_CALLS[host];
   const names = ["uniscrypt", ...peers];
-  const warm = compare(await call("warm", work, names, work.rounds ?? 9), peers);
-  const first = work.warmOnly ? undefined : compare(await firstCalls(call, work, names), peers);
+  const warm = compare(await call("warm", work, names, work.rounds ?? 9), peers, host);
+  const first = work.warmOnly
+    ? undefined
+    : compare(await firstCalls(call, work, names), peers, host);
   const peer = [...new Set([warm.peer, first?.peer ?? warm.peer])].join(", then ");
   print(`| ${title} | ${host} | ${peer} | ${cells(warm)} | ${cells(first)} |`);
   const label = `${title.replaceAll("`", "")}, ${host} · ${peer}`;
   bars.push({ label, warm: warm.ratio, first: first?.ratio });
 }
 
-const run = (script) => JSON.parse(execFileSync(process.execPath, [script]));
+const run = (...args) => JSON.parse(execFileSync(process.execPath, args));
+
+function runOnKernel(...args) {
+  const result = run(...args);
+  checkBackend(result);
+  return result;
+}
 
 try {
   for (const [title, rows] of Object.entries(TABLES)) {
@@ -65,12 +78,46 @@ try {
   await closeHosts();
 }
 
+let servers;
+if (wanted.test("a login server")) {
+  servers = await driveServers();
+  print("### A login server\n");
+  print("| Server | Load | Sent a second | Logins a second | p99, ms | Refused | Timed out |");
+  print("| --- | --: | --: | --: | --: | --: | --: |");
+  for (const { name, load, sent, perSecond, p99, refused, timedOut } of servers) {
+    const rates = [sent, perSecond].map((rate) => rate.toFixed(1));
+    const cells = [
+      name,
+      `${load}×`,
+      ...rates,
+      p99?.toFixed(0) ?? "",
+      percent(refused),
+      percent(timedOut),
+    ];
+    print(`| ${cells.join(" | ")} |`);
+  }
+  print("");
+}
+
+if (wanted.test("mixed traffic")) {
+  print("### Mixed traffic, on Node\n");
+  print("| Traffic | Result |");
+  print("| --- | --- |");
+  for (const traffic of run("bench/mixed.js")) {
+    print(`| ${traffic} | ${runOnKernel("bench/mixed.js", traffic).result} |`);
+  }
+  print("");
+}
+
 if (wanted.test("other figures")) {
   const site = compare(run("bench/site.js"), ["aprico-gen"]);
-  const load = run("bench/load.js");
+  const nostr = compare(run("bench/nostr.js"), ["@noble/hashes"]);
+  const load = runOnKernel("bench/load.js");
   print(`### Other figures
 
 - A site password on Node, warm, against aprico-gen: ${times(site)} ms, a ratio of ${site.ratio.toFixed(2)}.
+- nostr-tools opening a NIP-49 key (N=2^16) on Node, warm, with the alias to \`uniscrypt/noble\` and without:
+  ${times(nostr)} ms, a ratio of ${nostr.ratio.toFixed(2)}.
 - Of 1,000 calls at N=2^14 started at once on Node, ${load.correct} were right. Peak RSS was ${load.rssMiB.toFixed(0)} MiB, and
   event-loop delay was ${load.p99Ms.toFixed(1)} ms at p99.
 
@@ -82,4 +129,5 @@ if (argument === "--write") {
   const page = readFileSync("docs/performance.md", "utf8");
   writeFileSync("docs/performance.md", page.replace(figures, lines.join("\n")));
   writeFileSync("docs/performance.svg", chart(bars));
+  writeFileSync("docs/load.svg", loadChart(servers));
 }

@@ -8,7 +8,11 @@ for (let round = 0; round < 21; round++) {
   for (const [i, library] of [uniscrypt, aprico].entries()) {
     const start = performance.now();
     const output = library.getPassword(...input).pass;
-    samples[i].push({ ms: performance.now() - start, output });
+    samples[i].push({
+      ms: performance.now() - start,
+      output,
+      backend: uniscrypt.configure().backend,
+    });
   }
 }
 console.log(JSON.stringify(samples));
