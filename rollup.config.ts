@@ -19,7 +19,7 @@ const entries = {
   noble: "src/compat/noble.ts",
 };
 
-const external = ["bcryptjs", /^node:/];
+const external = ["bcryptjs", /^csv-parse/, "@streamparser/json", /^node:/];
 
 const banner =
   "/*! uniscrypt, with @noble/hashes (c) 2022 Paul Miller and scrypt-js (c) 2016 Richard Moore. MIT */";
@@ -53,7 +53,7 @@ const bundling = (): Plugin[] => [
 ];
 
 /** What only some entries need. noble's legacy.js has SHA-1, for PBKDF2 hashes. */
-const OWN_CHUNK = /^(index|cli|compat|migrate)\b|hashes[\\/]legacy\.js$/;
+const OWN_CHUNK = /^(index|cli|common|compat|migrate)\b|hashes[\\/]legacy\.js$/;
 
 /** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
 const EXPORTS: OutputOptions = { exports: "named", esModule: false };
@@ -130,7 +130,7 @@ const config: RollupOptions[] = [
   },
   {
     input: "page/generator.ts",
-    plugins: [compile(), singlePage],
+    plugins: [compile(), nodeResolve(), singlePage],
     output: { file: "dist/generator.html", format: "iife" },
   },
 ];

@@ -1,10 +1,10 @@
 // Keeps the service and its options in the URL's fragment, so that a bookmark remembers them.
 // The ID and the master password are never read from it or written to it.
-import { BLANK, SWITCHES, type Switch, TEXTS, type Values } from "./form.ts";
+import { NO_OPTIONS, SWITCHES, type Switch, TEXTS, type Values } from "./form.ts";
 
 /** The value of every field that the fragment sets, and whether it held anything else. */
 export function readAddress(): { values: Values; damaged: boolean } {
-  const values = { ...BLANK };
+  const values = { service: "", ...NO_OPTIONS };
   const seen = new Set<string>();
   let damaged = false;
   for (const [name, value] of new URLSearchParams(location.hash.slice(1))) {

@@ -1,4 +1,5 @@
 // What the page says of input that works, but may not give the password that was wanted.
+import type { SavedOptions } from "../src/common/sites.ts";
 
 /** A message of the library's, as a sentence. */
 export const sentence = (message: string): string =>
@@ -29,4 +30,13 @@ export function judgeRules(
   } catch (error) {
     return { strength: sentence((error as Error).message), warnings: [] };
   }
+}
+
+/** Saved options, in words. */
+export function describe(options: SavedOptions): string {
+  const words = Object.entries(options).map(([name, value]) => {
+    if (typeof value === "boolean") return value ? name : `no ${name}`;
+    return typeof value === "number" ? `${name} ${value}` : `${name} “${value}”`;
+  });
+  return words.join(", ") || "the default options";
 }

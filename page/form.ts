@@ -13,8 +13,11 @@ export type Switch = keyof typeof SWITCHES;
 /** What those fields and checkboxes hold. */
 export type Values = Record<(typeof TEXTS)[number], string> & Record<Switch, boolean>;
 
-/** An empty form. */
-export const BLANK: Values = { service: "", length: "", variant: "", rules: "", ...SWITCHES };
+/** What the fields of the options hold. */
+export type OptionValues = Omit<Values, "service">;
+
+/** Those fields, as they are at first. */
+export const NO_OPTIONS: OptionValues = { length: "", variant: "", rules: "", ...SWITCHES };
 
 /** The element with this ID. */
 export const $ = <T extends HTMLElement = HTMLElement>(id: string): T =>
@@ -31,6 +34,19 @@ export function fill(values: Partial<Values>): void {
   }
 }
 
+/** What the fields of the options hold now. */
+export function readValues(): OptionValues {
+  const now = Object.keys(NO_OPTIONS).map((name) => [
+    name,
+    field(name)[name in SWITCHES ? "checked" : "value"],
+  ]);
+  return Object.fromEntries(now);
+}
+
+/** Whether any option has been changed. */
+export const hasOptions = (): boolean =>
+  JSON.stringify(readValues()) !== JSON.stringify(NO_OPTIONS);
+
 /** The options as they are set, not yet checked. */
 export function readOptions(): SiteOptions & { length?: string; variant: string } {
   const common = {
@@ -42,10 +58,20 @@ export function readOptions(): SiteOptions & { length?: string; variant: string 
   return { ...common, ...Object.fromEntries(switches) };
 }
 
+/** A new element. Its text stays text. */
+export function element(tag: string, ...children: (string | Node)[]): HTMLElement {
+  const made = document.createElement(tag);
+  made.append(...children);
+  return made;
+}
+
+/** A new button. */
+export const button = (label: string, onclick: () => void): HTMLElement =>
+  Object.assign(element("button", label), { type: "button", onclick });
+
 /** Shows warnings beside a field. */
 export function showWarnings(id: string, warnings: string[]): void {
-  const paragraph = (textContent: string): HTMLElement =>
-    Object.assign(document.createElement("p"), { textContent });
+  const paragraph = (text: string): HTMLElement => element("p", text);
   const box = $(`${id}-warnings`);
   // Left as it is, a warning is not read out again at every key.
   if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));

@@ -1,7 +1,9 @@
 import { readAddress, writeAddress } from "./address.ts";
 import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { $, field, fill, readOptions, showWarnings } from "./form.ts";
+import { $, field, fill, hasOptions, readOptions, showWarnings } from "./form.ts";
+import { follow, keepForm, serviceInUse, showRecall } from "./recall.ts";
+import { startSaved } from "./saved.ts";
 
 const REQUIRED: Record<string, string> = {
   id: "Enter your ID.",
@@ -63,7 +65,7 @@ function refresh(): void {
     element.removeAttribute("aria-invalid");
 
   const { rules, legacy, length, variant } = readOptions();
-  const service = normalized(field("service").value, legacy);
+  const service = normalized(serviceInUse(), legacy);
   const { strength, warnings } = judgeRules(rules, length);
   $<HTMLFieldSetElement>("scheme").disabled = rules !== undefined;
   $("normalized").textContent = service;
@@ -74,28 +76,26 @@ function refresh(): void {
   showWarnings("rules", warnings);
   $("bookmark").hidden = !service;
   document.title = `${service || "Site passwords"} · uniscrypt`;
-  $("changed").hidden = [
-    ...$("options").querySelectorAll<HTMLInputElement>("input, textarea"),
-  ].every((input) =>
-    input.type === "checkbox" ? input.checked === input.defaultChecked : !input.value,
-  );
+  $("changed").hidden = !hasOptions();
+  showRecall();
 }
 
-function remember(): void {
+function updateAddress(): void {
   const options = readOptions();
-  const typed = field("service").value;
+  const typed = serviceInUse();
   const name = normalized(typed, options.legacy);
   // A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same.
   writeAddress({ ...options, service: normalized(name, options.legacy) === name ? name : typed });
 }
 
-function recall(): void {
+function openAddress(): void {
   const { values, damaged } = readAddress();
   fill(values);
+  keepForm();
   const damage = "Part of this page's address was not understood. Check the service and options.";
   showWarnings("address", damaged ? [damage] : []);
   refresh();
-  remember();
+  updateAddress();
   if (damaged || !$("changed").hidden) $<HTMLDetailsElement>("options").open = true;
   $(Object.keys(REQUIRED).find((id) => !field(id).value) ?? "generate").focus();
 }
@@ -139,7 +139,7 @@ async function generate(event: Event): Promise<void> {
     });
     const { pass } = await uniscrypt.getPasswordAsync(
       field("master").value,
-      field("service").value,
+      serviceInUse(),
       hashId,
       options,
     );
@@ -164,12 +164,20 @@ async function copy(): Promise<void> {
   }
 }
 
-for (const id of ["id", "master"]) {
-  $(id).addEventListener("input", clearFingerprint);
-  $(id).addEventListener("blur", showFingerprint);
+/** The ID as it was at the last change. A saved site may fill it in. */
+let lastId = "";
+
+function onInput({ target }: Event): void {
+  const { id } = target as HTMLElement;
+  follow(id);
+  if (id === "master" || field("id").value !== lastId) clearFingerprint();
+  lastId = field("id").value;
+  refresh();
+  updateAddress();
 }
-$("form").addEventListener("input", refresh);
-$("form").addEventListener("input", remember);
+
+for (const id of ["id", "master"]) $(id).addEventListener("blur", showFingerprint);
+$("form").addEventListener("input", onInput);
 $("form").addEventListener("submit", generate);
 $("copy").addEventListener("click", copy);
 $("reveal").addEventListener("click", () => showPassword(password, !revealed));
@@ -180,6 +188,7 @@ addEventListener("pagehide", () => {
   clearFingerprint();
   refresh();
 });
-addEventListener("hashchange", recall);
+addEventListener("hashchange", openAddress);
 // This also runs on the way back, after a browser has put its own values into the form.
-addEventListener("pageshow", recall);
+addEventListener("pageshow", openAddress);
+startSaved();

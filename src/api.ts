@@ -11,6 +11,7 @@ export type { SiteOptions } from "./site/options.ts";
 export { getPassword, getPasswordAsync } from "./site/password.ts";
 export { checkRules } from "./site/rules/check.ts";
 export { normalizeService } from "./site/service.ts";
+export { calibrate } from "./stored/calibrate.ts";
 export { hash, hashSync } from "./stored/hash.ts";
 export { hashPassword } from "./stored/hash-password.ts";
 export type { HashOptions } from "./stored/options.ts";

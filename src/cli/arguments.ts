@@ -5,9 +5,15 @@ import { invalid } from "../errors.ts";
 /** The flags that a command takes. */
 export type Flags = Record<string, { type: "string" | "boolean"; short?: string }>;
 
+/** A flag that takes a value. */
+export const TEXT = { type: "string" } as const;
+
+/** A flag that takes none. */
+export const SWITCH = { type: "boolean" } as const;
+
 /** What a command was given. */
 export type Given = {
-  /** The one positional argument, or `""` if the command takes none. */
+  /** The one positional argument, or `""` if there is none. */
   operand: string;
   has(flag: string): boolean;
   text(flag: string): string | undefined;
@@ -16,7 +22,10 @@ export type Given = {
 
 const HELP_FLAG: Flags = { help: { type: "boolean", short: "h" } };
 
-/** Checks `args` against a command's flags and the name of its operand. `undefined` asks for help. */
+/**
+ * Checks `args` against a command's flags and the name of its operand, which ends in `?` if it may
+ * be left out. `undefined` asks for help.
+ */
 export function readArguments(args: string[], flags: Flags, operand?: string): Given | undefined {
   // Node turns bytes that are not UTF-8 into U+FFFD, which would quietly give another password.
   if (args.some((arg) => arg.includes("\ufffd"))) {
@@ -46,7 +55,7 @@ export function readArguments(args: string[], flags: Flags, operand?: string): G
       "too many arguments: quote any with spaces, and give a secret at the prompt or on standard input",
     );
   }
-  if (operand && !positionals[0]?.trim())
+  if (operand && !operand.endsWith("?") && !positionals[0]?.trim())
     throw invalid(`<${operand}> is missing: see uniscrypt --help`);
 
   return {

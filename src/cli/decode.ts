@@ -1,11 +1,6 @@
 /** Turns the bytes of a secret into text. */
+import { encodingOf } from "../common/encoding.ts";
 import { invalid } from "../errors.ts";
-
-/** UTF-16, if the bytes start with its byte-order mark, or else UTF-8. */
-export function encodingOf(bytes: Uint8Array): string {
-  const mark = (bytes[0] << 8) | bytes[1];
-  return mark === 0xfffe ? "utf-16le" : mark === 0xfeff ? "utf-16be" : "utf-8";
-}
 
 /** Decodes UTF-8, or UTF-16 with a byte-order mark, and drops the mark and one final line end. */
 export function decodeSecret(bytes: Uint8Array): string {

@@ -7,11 +7,13 @@ export const HELP: string = `Derive site passwords, and hash or check stored one
 
 Usage
   uniscrypt password <service> --id <id>   print the password for a service
+  uniscrypt sites                          list the saved sites
   uniscrypt id <id>                        print the hash ID of an ID
   uniscrypt hash                           print a hash of a password, to store
   uniscrypt verify <stored>                exit 0 if a password matches, 1 if not
-  uniscrypt inspect < hashes.txt           count stored hashes by layout and cost;
+  uniscrypt inspect [file]                 count the hashes in an export of users;
                                            exit 1 if any cannot be checked
+  uniscrypt calibrate                      pick costs for this machine
 
 A secret is never an argument. It is asked for without echo, or read from
 standard input, less one final line end. Errors exit with 2.
@@ -24,6 +26,12 @@ password
   --variant <text>      another password for the same service
   --rules <rules>       a site's rules, as in HTML's passwordrules attribute
   --legacy              repeat aprico-gen's faults (also for id)
+  --save                keep the ID and options, so that the service is enough
+  --copy                put it on the clipboard, and print nothing
+
+sites
+  --json                print the file of sites
+  --forget <service>    remove an entry; add --id if the service has several
 
 hash, and inspect for the costs that hashes should have
   -N, --cost <n>              a power of two (default 32768)
@@ -37,8 +45,14 @@ hash, verify and inspect
   --maxmem <bytes>      the limit on 128*N*r
   --maxwork <n>         the limit on N*r*p
 
-inspect
+inspect, which reads CSV, JSON, SQL clients' tables, COPY, or one hash a line
+  --column <which>      the hashes' column, by name, number or dotted path
   --json                print the report as JSON
+
+calibrate
+  --ms <n>              the most that one login may take (default 250)
+  --maxmem <bytes>      the limit on 128*N*r (default 134217728)
+  --json                print the result as JSON
 
   -h, --help            print this text
   -v, --version         print the version
@@ -46,6 +60,7 @@ inspect
 Examples
   uniscrypt password example.com --id me@example.com
   uniscrypt password bank.example --id me@example.com \\
-    --rules 'maxlength: 12; required: digit; allowed: lower, upper'
+    --rules 'maxlength: 12; required: digit; allowed: lower, upper' --save
+  uniscrypt inspect users.csv
   uniscrypt hash --cost 131072 -p 1 > hash.txt
   uniscrypt verify "$(cat hash.txt)" < password.txt && echo match`;

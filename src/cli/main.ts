@@ -5,6 +5,7 @@ import { version } from "../version.ts";
 import { readArguments } from "./arguments.ts";
 import { COMMANDS, type Result } from "./commands.ts";
 import { HELP } from "./help.ts";
+import { note } from "./warnings.ts";
 
 async function run([name, ...args]: string[]): Promise<Result> {
   if (["--help", "-h", "help"].includes(name)) return HELP;
@@ -19,6 +20,7 @@ async function run([name, ...args]: string[]): Promise<Result> {
 }
 
 function finish(result: Result): void {
+  if (result === undefined) return;
   if (typeof result === "boolean") {
     // A script reads the exit code; a person at a terminal cannot see it.
     if (process.stderr.isTTY) process.stderr.write(result ? "Match.\n" : "No match.\n");
@@ -31,7 +33,7 @@ function finish(result: Result): void {
 }
 
 function fail(error: Error): void {
-  process.stderr.write(`uniscrypt: ${error.message.replace(/[\s\p{Cc}]+/gu, " ")}\n`);
+  note(error.message.replace(/\s*\n\s*/g, " "));
   process.exitCode = 2;
 }
 

@@ -1,10 +1,14 @@
 /** Warns of slips that would give another result without a word. No result is changed. */
 import process from "node:process";
+import { plain } from "./terminal.ts";
+
+/** Prints a line on standard error. */
+export function note(message: string): void {
+  process.stderr.write(`uniscrypt: ${plain(message)}\n`);
+}
 
 /** Prints a warning on standard error. */
-export function warn(message: string): void {
-  process.stderr.write(`uniscrypt: warning: ${message}\n`);
-}
+export const warn = (message: string): void => note(`warning: ${message}`);
 
 /** What is odd about some text. It is never quoted, since it may be a secret. */
 function slipIn(text: string): string | undefined {

@@ -22,7 +22,7 @@ type FirebaseUser = { passwordHash?: string; salt?: string; passwordSalt?: strin
 const NAMES = ["algorithm", "base64_signer_key", "base64_salt_separator", "rounds", "mem_cost"];
 
 /** What Firebase gives in place of a hash, to a caller who may not read them: "REDACTED". */
-const REDACTED = "UkVEQUNURUQ=";
+export const REDACTED = "UkVEQUNURUQ=";
 
 function decode(value: unknown, name: string): Uint8Array {
   const text = checkText(value, name, MAX_STORED);

@@ -20,11 +20,22 @@ const READ: [RegExp, string, string?][] = [
   [/^(pbkdf2(_sha(1|256)\$|:sha(1|256|512):)|\$pbkdf2(-sha\d+)?\$)/, "PBKDF2"],
   [/^(argon2|\{argon2.*\})?\$argon2/, "Argon2", "argon2"],
   [/^\$(wp|[PH])\$/, "WordPress or phpass"],
-  [/^(AQAAAA|A[A-P].{64}==$)/, "ASP.NET Identity"],
+  [/^(AQAAAA|A[A-P][\w+/]{63}[AQgw]=*$)/, "ASP.NET Identity"],
 ];
 
-/** Bare MD5 and SHA-1, and the marks of other schemes that are surely not scrypt. */
-const NOT_SCRYPT = /^([\da-f]{32}$|[\da-f]{40}$|\$(S|apr1)\$|[${]?(s?sha|md5)\d*[$}])/i;
+/** The marks of other schemes that are surely not scrypt. */
+const NOT_SCRYPT = /^(\$(S|apr1)\$|[${]?(s?sha|md5)\d*[$}])/i;
+
+/** MD5 or SHA-1, with nothing to mark it. */
+const BARE_DIGEST = /^[\da-f]{32}([\da-f]{8})?$/i;
+
+/** The starts of the formats. */
+const SCRYPT = /^(\$(scrypt|7|s0)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
+
+/** Whether a text that is in none of the formats still looks like a password hash. */
+export const looksForeign = (text: string): boolean =>
+  [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) ||
+  READ.some(([look]) => look.test(text));
 
 /** The error for a hash of which `what` is known. A check rejects if it is marked as not scrypt. */
 const errorFor = (text: string, what: string): UniscryptError =>
@@ -37,11 +48,12 @@ export function unknownShape(text: string, reader: string): UniscryptError {
   if (!text) return unreadable("is empty: the account has no password");
   const remedy = `pass previous.verify to ${reader}`;
   if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${remedy}`);
-  if (REJECTED.test(text) || NOT_SCRYPT.test(text)) {
+  if ([REJECTED, NOT_SCRYPT, BARE_DIGEST].some((look) => look.test(text))) {
     return errorFor(text, `is of an algorithm or variant that is not read: ${remedy}`);
   }
-  const isCut = /^(\$(scrypt|7|s0)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/.test(text);
-  const first = isCut ? "it starts as one does, so check that it was stored whole; or " : "";
+  const first = SCRYPT.test(text)
+    ? "it starts as one does, so check that it was stored whole; or "
+    : "";
   return unreadable(
     `has the shape of no known format: ${first}${remedy}, or previous.read if it is scrypt`,
   );

@@ -1,0 +1,63 @@
+/** Finds the column that holds the hashes: by its values first, and by its name second. */
+import { invalid } from "../../errors.ts";
+import { namesOtherSecret, namesPassword, plainName } from "./cells.ts";
+import { type Column, isNamed } from "./tables.ts";
+
+const MAX_LISTED = 12;
+
+/** A column as a person would find it, and as `--column` takes it. */
+export function labelOf({ table, name, number }: Column): string {
+  const path = plainName([table.name, name].filter(Boolean).join("."));
+  if (number === undefined) return path ? `the field "${path}"` : "the array's values";
+  return path ? `column ${number}, "${path}"` : `column ${number}`;
+}
+
+function list(columns: Column[]): string {
+  const more = columns.length > MAX_LISTED ? [`${columns.length - MAX_LISTED} more`] : [];
+  return [...columns.slice(0, MAX_LISTED).map(labelOf), ...more].join("; ");
+}
+
+/** A hash that someone has pasted into a note does not make that a column of hashes. */
+const holdsHashes = ({ tally }: Column): boolean =>
+  tally.hashLike > 0 && 10 * tally.hashLike >= tally.values;
+
+const hasItsName = ({ name }: Column): boolean => namesPassword(name ?? "");
+
+/** Of the first kind of evidence that any column has, those that have it. */
+function candidates(columns: Column[]): Column[] {
+  const kinds: ((column: Column) => boolean)[] = [
+    (column) => holdsHashes(column) && hasItsName(column),
+    (column) => holdsHashes(column) && !namesOtherSecret(column.name ?? ""),
+    (column) => hasItsName(column) && column.tally.values > 0,
+    hasItsName,
+    ({ tally }) => tally.hashLike > 0,
+  ];
+  return kinds.map((kind) => columns.filter(kind)).find(({ length }) => length) ?? [];
+}
+
+function named(columns: Column[], wanted: string): Column[] {
+  const all = columns.filter((column) => isNamed(column, wanted));
+  const exact = all.filter(({ name }) => name === wanted);
+  return exact.length ? exact : all;
+}
+
+/** The one column that `wanted` names or that holds the hashes, and any others that hold some. */
+export function chooseColumn(all: Column[], wanted?: string): { column: Column; others: Column[] } {
+  const columns = all.filter(({ table }) => table.rows);
+  // An export that failed must not pass for a table with nothing wrong in it.
+  if (!columns.length) throw invalid("there are no hashes in the input: it has no rows");
+  const found = wanted ? named(columns, wanted) : candidates(columns);
+  if (found.length > 1) {
+    throw invalid(`the hashes could be in more than one place, so pass --column: ${list(found)}`);
+  }
+  const [column] = found;
+  if (!column) {
+    const fault = wanted ? "--column names no column" : "no column seems to hold hashes";
+    throw invalid(`${fault}. Pass --column with one of: ${list(columns)}`);
+  }
+  if (column.isPartial) {
+    throw invalid(`the export has too many fields to count: pass --column for ${labelOf(column)}`);
+  }
+  const others = wanted ? [] : columns.filter((other) => other !== column && holdsHashes(other));
+  return { column, others: others.slice(0, MAX_LISTED) };
+}

@@ -1,0 +1,122 @@
+/** CSV and TSV, and the unaligned output of SQL clients. */
+import { pipeline } from "node:stream/promises";
+import { CsvError, type Options, parse } from "csv-parse";
+import { parse as parseAll } from "csv-parse/sync";
+import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
+import { withoutParameters } from "./column.ts";
+import { checkRowCount, ROW_COUNT } from "./sql-table.ts";
+import type { Tables } from "./tables.ts";
+import { damaged, firstLines, MAX_RECORD, type Text, tooLong } from "./text.ts";
+
+/** The separators, and the name of each one's format. Of two that fit equally, the first wins. */
+const SEPARATORS: Record<string, string> = {
+  "\t": "TSV",
+  ";": "CSV with semicolons",
+  "|": "CSV with bars",
+  ",": "CSV",
+};
+
+/** Firebase and sqlite3 leave quotes inside a cell as they are. Rows are counted by the caller. */
+const LENIENT: Options = {
+  relax_column_count: true,
+  relax_quotes: true,
+  record_delimiter: ["\r\n", "\n", "\r"],
+};
+
+/** How an export is laid out. `start` is the index of its first record: the header, if it has one. */
+type Layout = { delimiter: string; width: number; start: number; names?: (string | undefined)[] };
+
+const isBlank = (cells: string[]): boolean => cells.every((cell) => !cell.trim());
+
+const hasHash = (cells: string[]): boolean =>
+  cells.some((cell) => isHashLike(cell) && !/[\t;|]/.test(cell));
+
+/** The commonest number of cells over 1, and how well a separator that gives these rows fits. */
+function fitOf(rows: string[][]): { width: number; score: number } {
+  const counts = new Map<number, number>();
+  for (const cells of rows) {
+    const weight = hasHash(cells) ? 2 : 1;
+    if (cells.length > 1) counts.set(cells.length, (counts.get(cells.length) ?? 0) + weight);
+  }
+  const [[width, score] = [1, 0]] = [...counts].sort((a, b) => b[1] - a[1]);
+  return { width, score };
+}
+
+/** Finds the header, or else the first row, below any title. */
+function findStart(rows: string[][], width: number): Omit<Layout, "delimiter"> {
+  const filled = (cells: string[]): number => cells.filter(Boolean).length;
+  const firstHash = rows.findIndex(hasHash);
+  const above = rows.slice(0, firstHash < 0 ? undefined : firstHash);
+  const isHeader = (cells: string[]): boolean => filled(cells) > 1 && isSurelyHeader(cells);
+  const sure = above.findIndex((cells) => isHeader(cells) && cells.length === width);
+  // Hashes that hold the separator, and have no quotes, make every row wider than its header.
+  const header = sure < 0 ? above.findIndex(isHeader) : sure;
+  if (header >= 0) return { width: rows[header].length, start: header, names: rows[header] };
+
+  const isTitle = (cells: string[]): boolean => cells.length !== width || isBlank(cells);
+  const start = above.every(isTitle) ? above.length : above.findIndex((cells) => !isTitle(cells));
+  // This may be a user whose password is not hashed, so its words are never shown.
+  return { width, start, names: above[start]?.every(isHeading) ? [] : undefined };
+}
+
+function layoutOf(head: string): Layout {
+  const sample = withoutParameters(firstLines(head).join("\n"));
+  const [{ delimiter, rows, width }] = Object.keys(SEPARATORS)
+    .map((each) => {
+      const options = { ...LENIENT, delimiter: each, skip_records_with_error: true };
+      const rows = (parseAll(sample, options) as string[][]).map((cells) => cells.map(cellValue));
+      return { delimiter: each, rows, ...fitOf(rows) };
+    })
+    .sort((a, b) => b.score - a.score);
+  return { delimiter, ...findStart(rows, width) };
+}
+
+const lineBreaksIn = (cells: string[]): number =>
+  cells.reduce((sum, cell) => sum + (cell.match(/\r\n|\n|\r/g)?.length ?? 0), 0);
+
+/** Reads the export. */
+export async function readCsv(text: Text, tables: Tables): Promise<string> {
+  const { delimiter, width, start, names } = layoutOf(text.head);
+  let addRow: ReturnType<Tables["ofRows"]> | undefined;
+  /** The line on which the next record starts, its index, and the characters that it has so far. */
+  let [line, index, length] = [1, 0, 0];
+  let rows = 0;
+
+  function take(cells: string[]): void {
+    const isHeader = index === start && names;
+    if (index === start) addRow = tables.ofRows(width, names && { line, names });
+    if (!addRow || isHeader || isBlank(cells)) return;
+    if (cells.length === 1 && ROW_COUNT.test(cells[0])) {
+      checkRowCount(cells[0], rows, line);
+    } else {
+      addRow(cells, line);
+      rows++;
+    }
+  }
+
+  function onRecord(cells: string[]): null {
+    if (cells.reduce((sum, cell) => sum + cell.length + 1, 0) > MAX_RECORD) throw tooLong(line);
+    take(cells);
+    line += 1 + lineBreaksIn(cells);
+    index++;
+    length = 0;
+    return null;
+  }
+
+  async function* bounded(): AsyncGenerator<string> {
+    for await (const piece of text.pieces) {
+      // Some pieces may be waiting for the parser, so this is only a bound on memory.
+      if (length > 2 * MAX_RECORD) throw tooLong(line);
+      length += piece.length;
+      yield piece;
+    }
+  }
+
+  try {
+    await pipeline(bounded, parse({ ...LENIENT, delimiter, on_record: onRecord }).resume());
+  } catch (error) {
+    // The parser's own messages quote the file.
+    throw error instanceof CsvError ? damaged(line, "a quote is not closed") : error;
+  }
+  return SEPARATORS[delimiter];
+}

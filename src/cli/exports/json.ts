@@ -1,0 +1,171 @@
+/** JSON Lines, and JSON whose users are in an array, alone or under a key. */
+import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from "@streamparser/json";
+import { overLimit, UniscryptError } from "../../errors.ts";
+import { isHashLike } from "./cells.ts";
+import type { Tables } from "./tables.ts";
+import { damaged, MAX_RECORD, type Text, tooLong } from "./text.ts";
+
+const MAX_DEPTH = 64;
+
+const OPENING = [TokenType.LEFT_BRACE, TokenType.LEFT_BRACKET];
+const CLOSING = [TokenType.RIGHT_BRACE, TokenType.RIGHT_BRACKET];
+
+/** Whether a text that starts so is JSON. Some hashes start with a brace too, as `{bcrypt}` does. */
+export const isJson = (head: string): boolean => /^\s*(\{\s*["}]|\[\s*([[{"\]]|null))/.test(head);
+
+/** Whether a second value follows the first, which makes each of them a record. */
+function isJsonLines(head: string): boolean {
+  const tokenizer = new Tokenizer();
+  let [depth, values] = [0, 0];
+  tokenizer.onToken = ({ token }) => {
+    if (OPENING.includes(token) && depth++ === 0 && ++values > 1) throw new Error("enough");
+    if (CLOSING.includes(token)) depth--;
+  };
+  // A fault is found again, and placed, when the text is read.
+  tokenizer.onError = () => {};
+  tokenizer.write(head);
+  return values > 1;
+}
+
+/** A record that is being gathered: its fields by dotted path, and where they go. */
+type Gathering = {
+  fields: Map<string, string>;
+  line: number;
+  add: ReturnType<Tables["ofRecords"]>;
+};
+
+/** An object or array that is open. */
+type Frame = {
+  isArray: boolean;
+  /** The key of the member that is being read, or how many elements have started. */
+  key?: string;
+  count: number;
+  /** Its path within `record`, or `undefined` if it is that record itself. */
+  path?: string;
+  record?: Gathering;
+  /** Set if each of its elements is a record. */
+  addElement?: Gathering["add"];
+};
+
+const joined = (path: string | undefined, key: string): string => (path ? `${path}.${key}` : key);
+
+/** Turns tokens, which another parser has found to be in order, into records. */
+class Records {
+  /** The line that is being read, and the characters since a record last started or ended. */
+  line = 1;
+  length = 0;
+  private readonly open: Frame[] = [];
+  private readonly tables: Tables;
+  private readonly isLines: boolean;
+  private readonly addTop: Gathering["add"];
+  /** Elements of an array in a record share one path, unless `--column` picks one by its index. */
+  private readonly keepsIndexes: boolean;
+
+  constructor(tables: Tables, isLines: boolean) {
+    this.tables = tables;
+    this.isLines = isLines;
+    this.addTop = tables.ofRecords("");
+    this.keepsIndexes = /\.\d+(\.|$)/.test(tables.wanted ?? "");
+  }
+
+  /** The line on which the record that is being read started. */
+  get recordLine(): number {
+    return this.open.at(-1)?.record?.line ?? this.line;
+  }
+
+  take({ token, value }: ParsedTokenInfo): void {
+    const parent = this.open.at(-1);
+    if (token === TokenType.COLON) return;
+    if (token === TokenType.COMMA) {
+      if (parent) parent.key = undefined;
+    } else if (CLOSING.includes(token)) {
+      const { record, path } = this.open.pop() as Frame;
+      if (record && path === undefined) this.end(record);
+    } else if (parent && !parent.isArray && parent.key === undefined) {
+      parent.key = value as string;
+    } else {
+      this.takeValue(token, `${value ?? ""}`, parent);
+    }
+  }
+
+  private end(record: Gathering): void {
+    record.add(record.fields, record.line);
+    this.length = 0;
+  }
+
+  /** The record that the next value belongs to, and its path there. With no path, it is a new one. */
+  private placeIn(parent: Frame | undefined): { record: Gathering; path?: string } {
+    if (!parent?.record) {
+      const add = parent?.addElement ?? this.addTop;
+      return { record: { fields: new Map(), line: this.line, add } };
+    }
+    const { record, path, key } = parent;
+    if (!parent.isArray) return { record, path: joined(path, key as string) };
+    const index = parent.count++;
+    // A record that is an array has columns, which are counted from 1.
+    if (path === undefined) return { record, path: `${index + 1}` };
+    return { record, path: this.keepsIndexes ? joined(path, `${index}`) : path };
+  }
+
+  private takeValue(token: TokenType, text: string, parent: Frame | undefined): void {
+    const { record, path } = this.placeIn(parent);
+    if (!OPENING.includes(token)) {
+      const before = record.fields.get(path ?? "");
+      if (!before || (!isHashLike(before) && isHashLike(text))) record.fields.set(path ?? "", text);
+      if (path === undefined) this.end(record);
+      return;
+    }
+    if (this.open.length === MAX_DEPTH) {
+      throw overLimit(`line ${this.line} is nested over ${MAX_DEPTH} deep: export fewer fields`);
+    }
+    const isArray = token === TokenType.LEFT_BRACKET;
+    // In one document, an array that is in no other is a table.
+    if (isArray && !this.isLines && !this.open.some((frame) => frame.isArray)) {
+      this.open.push({ isArray, count: 0, addElement: this.tables.ofRecords(path ?? "") });
+    } else {
+      this.open.push({ isArray, count: 0, record, path });
+    }
+  }
+}
+
+/** Reads the export. */
+export async function readJson(text: Text, tables: Tables): Promise<string> {
+  const isLines = isJsonLines(text.head);
+  const records = new Records(tables, isLines);
+  const tokenizer = new Tokenizer();
+  // It only checks the grammar, and keeps no value.
+  const grammar = new TokenParser({ paths: [], keepStack: false, separator: "" });
+  tokenizer.onToken = (token) => {
+    grammar.write(token);
+    records.take(token);
+  };
+
+  let column = 0;
+  try {
+    for await (const piece of text.pieces) {
+      // The tokenizer does not say where it is, so it gets a line at a time, or part of a long one.
+      for (const [part] of piece.matchAll(/[^\n]{1,4096}\n?|\n/g)) {
+        if (column === -1) records.line++;
+        records.length += part.length;
+        column = Math.max(column, 0);
+        tokenizer.write(part);
+        if (records.length > MAX_RECORD) throw tooLong(records.recordLine);
+        column = part.endsWith("\n") ? -1 : column + part.length;
+      }
+    }
+  } catch (error) {
+    if (error instanceof UniscryptError) throw error;
+    // The parser's own messages quote the file.
+    throw damaged(
+      records.line,
+      `it is not valid JSON${column ? `, soon after character ${column}` : ""}`,
+    );
+  }
+  try {
+    tokenizer.end();
+    grammar.end();
+  } catch {
+    throw damaged(records.line, "the JSON ends before it is whole");
+  }
+  return isLines ? "JSON Lines" : "JSON";
+}

@@ -1,0 +1,85 @@
+/** What `inspect` found, as data and for a person to read. */
+
+/** The hashes of one layout and cost. */
+export type Group = {
+  layout: string;
+  costs: string;
+  /** The function that reads them, and any setting that it needs. */
+  readBy: string;
+  count: number;
+  needRehash: number;
+};
+
+/** Where a value is. In JSON, where one line may hold every user, the record is counted too. */
+export type Place = { line: number; record?: number };
+
+/** What `inspect` finds. `--json` prints it as it is. */
+export type Report = {
+  /** The values read, which are `readable`, `noPassword`, `unreadable` or `overLimit`. */
+  total: number;
+  readable: number;
+  needRehash: number;
+  noPassword: number;
+  unreadable: number;
+  overLimit: number;
+  /** The line that was taken for the columns' names, if any was. */
+  headerLine: number | null;
+  groups: Group[];
+  /** The first of those that are unreadable or over a limit. */
+  problems: (Place & { code: string; message: string })[];
+  /** For more than a single column: the format, the column taken, and others that hold hashes. */
+  format?: string;
+  column?: string;
+  otherColumns?: string[];
+};
+
+/** The layout of users who are still as Firebase exported them. */
+export const FIREBASE_EXPORT = "Firebase export";
+
+const FIREBASE_NOTE = [
+  "Firebase's users are readable once fromFirebase has joined each hash and salt. Its exports leave out",
+  "the hashes of users who were imported under another algorithm, who count here as having no password.",
+];
+
+function notes({ format, column, otherColumns, headerLine, groups }: Report): string[] {
+  return [
+    ...(format ? [`Read as ${format}. The hashes were taken from ${column}.`] : []),
+    ...(otherColumns?.length
+      ? [`Hashes are also in ${otherColumns.join(" and ")}: see --column.`]
+      : []),
+    ...(groups.some(({ layout }) => layout === FIREBASE_EXPORT) ? FIREBASE_NOTE : []),
+    ...(headerLine ? [`Line ${headerLine} was taken for a header.`] : []),
+  ];
+}
+
+function table({ groups }: Report): string[] {
+  const rows = [
+    ["Count", "Rehash", "Layout", "Costs", "Read by"],
+    ...groups.map((g) => [`${g.count}`, `${g.needRehash}`, g.layout, g.costs, g.readBy]),
+  ];
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column < 2 ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+/** The report as text. */
+export function describe(report: Report): string {
+  const { total, readable, needRehash, noPassword, unreadable, overLimit, problems } = report;
+  const more = unreadable + overLimit - problems.length;
+  const paragraphs = [
+    report.groups.length ? table(report) : [],
+    [
+      ...problems.map(
+        ({ line, record, message }) =>
+          `Line ${line}${record ? `, record ${record}` : ""}: ${message}`,
+      ),
+      ...(more ? [`And ${more} more.`] : []),
+    ],
+    [
+      ...notes(report),
+      `Of ${total}: ${readable} readable (${needRehash} to rehash), ${noPassword} with no password, ${unreadable} unreadable, ${overLimit} over a limit.`,
+    ],
+  ];
+  return paragraphs.flatMap((lines) => (lines.length ? lines.join("\n") : [])).join("\n\n");
+}

@@ -1,0 +1,102 @@
+/** Counts what one column holds, in bounded memory. */
+import { Buffer } from "node:buffer";
+import { UniscryptError } from "../../errors.ts";
+import { readAny } from "../../migrate/read.ts";
+import { secrets } from "../../scrypt/steps.ts";
+import { MAX_STORED, type Settings } from "../../stored/options.ts";
+import { isCurrent } from "../../stored/parse.ts";
+import { meansNoPassword } from "../../stored/unreadable.ts";
+import { isHashLike } from "./cells.ts";
+import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
+import type { Group, Place, Report } from "./report.ts";
+
+/** A screenful. */
+const MAX_PROBLEMS = 20;
+
+/** Past this many, a layout's further costs are counted together. */
+const MAX_GROUPS = 100;
+
+/** The group of one hash, as a count of one. It throws if the hash cannot be checked. */
+function classify(value: string, settings: Settings): Group {
+  const [secret, wipe] = secrets();
+  try {
+    const { layout, readings, stored, needs } = readAny(value, settings, secret, { argon2: true });
+    return {
+      layout,
+      costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
+      readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs.setting}` : ""}`,
+      count: 1,
+      needRehash: stored && isCurrent(stored, settings) ? 0 : 1,
+    };
+  } finally {
+    wipe();
+  }
+}
+
+/** The counts for a column. Rows that it is not told of have no password. */
+export class Tally {
+  /** The values that are neither empty nor a mark of no password, and those that look like hashes. */
+  values = 0;
+  hashLike = 0;
+  private overLimit = 0;
+  private readonly groups: Map<string, Group> = new Map();
+  private readonly problems: Report["problems"] = [];
+  private readonly settings: Settings;
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  /** Counts a value. `explain` may know better than the readers why one cannot be read. */
+  add(
+    value: string | FirebaseCell,
+    place: Place,
+    explain?: (value: string) => string | undefined,
+  ): void {
+    const isText = typeof value === "string";
+    if (isText && meansNoPassword(value)) return;
+    this.values++;
+    const hasRoom = this.problems.length < MAX_PROBLEMS;
+    if (!isText || isHashLike(value)) this.hashLike++;
+    // Most cells of an export are no hash, and an error for each would take minutes.
+    else if (!hasRoom && Buffer.byteLength(value) <= MAX_STORED) return;
+    try {
+      this.addTo(isText ? classify(value, this.settings) : firebaseGroup(value));
+    } catch (error) {
+      if (!(error instanceof UniscryptError)) throw error;
+      if (error.code === "LIMIT_EXCEEDED") this.overLimit++;
+      const message = (isText && explain?.(value)) || error.message;
+      if (hasRoom) this.problems.push({ ...place, code: error.code, message });
+    }
+  }
+
+  private addTo(one: Group): void {
+    const { groups } = this;
+    const hasRoom = groups.size < MAX_GROUPS || groups.has(`${one.layout} ${one.costs}`);
+    const costs = hasRoom ? one.costs : "others";
+    const key = `${one.layout} ${costs}`;
+    const group = groups.get(key) ?? { ...one, costs, count: 0, needRehash: 0 };
+    groups.set(key, group);
+    group.count++;
+    group.needRehash += one.needRehash;
+  }
+
+  /** The report on a column of `total` rows. */
+  report(total: number, headerLine: number | null): Report {
+    const { values, overLimit, problems } = this;
+    const groups = [...this.groups.values()].sort((a, b) => b.count - a.count);
+    const sum = (key: "count" | "needRehash"): number => groups.reduce((n, g) => n + g[key], 0);
+    const readable = sum("count");
+    return {
+      total,
+      readable,
+      needRehash: sum("needRehash"),
+      noPassword: total - values,
+      unreadable: values - readable - overLimit,
+      overLimit,
+      headerLine,
+      groups,
+      problems,
+    };
+  }
+}

@@ -1,0 +1,60 @@
+/** Settles what a password is derived from: the flags that were given, and else what was saved. */
+import {
+  type Site,
+  sameOptions,
+  savedTwin,
+  serviceOf,
+  sitesFor,
+  siteWithId,
+} from "../../common/sites.ts";
+import { invalid } from "../../errors.ts";
+import { getHashId } from "../../site/hash-id.ts";
+import type { SiteOptions } from "../../site/options.ts";
+import { quoted } from "../terminal.ts";
+import { note, warn } from "../warnings.ts";
+import { flag, flagsOf } from "./flags.ts";
+
+/** What a command was given. Any of it but the service may have been saved instead. */
+export type Request = { service: string; id?: string; hashId?: string; options?: SiteOptions };
+
+/** The IDs of some entries, as flags to choose from. */
+export const choices = (entries: Site[]): string =>
+  entries.map(({ id = "" }) => flag("id", id)).join(", ");
+
+function entryFor(entries: Site[], { id, hashId }: Request): Site | undefined {
+  if (hashId === undefined) return siteWithId(entries, id);
+  const isOwn = ({ id, options: { legacy } }: Site): boolean =>
+    !!id && getHashId(id, { legacy }) === hashId;
+  return entries.find(isOwn) ?? entries.find((site) => !site.id);
+}
+
+/** Says why nothing was recalled, where the user may have expected it. */
+function explainNone(sites: Site[], entries: Site[], request: Request): void {
+  const twin = savedTwin(sites, request.service);
+  if (twin) warn(`this service is not saved, but ${quoted(twin)} is, and has another password`);
+  if (!entries.length) return;
+  const saved = choices(entries.filter(({ id }) => id));
+  if (!request.id && !request.hashId)
+    throw invalid(`this service has several entries: pass ${saved}`);
+  warn(`this service is saved only for another ID: ${saved}`);
+}
+
+/** The request with what was saved filled in. It says on standard error what that was. */
+export function recall(sites: Site[], request: Request): Request {
+  const entries = sitesFor(sites, request.service);
+  const entry = entryFor(entries, request);
+  if (!entry) {
+    explainNone(sites, entries, request);
+    return request;
+  }
+  const id = request.hashId === undefined ? (request.id ?? entry.id) : undefined;
+  if (!request.options) {
+    note(`recalled for ${quoted(entry.service)}: ${flagsOf(entry)}`);
+    return { ...request, id, service: serviceOf(entry), options: entry.options };
+  }
+  if (id && !request.id) note(`recalled for ${quoted(entry.service)}: ${flag("id", id)}`);
+  if (!sameOptions(request.options, entry.options)) {
+    warn(`these options give another password than the saved ones: ${flagsOf(entry)}`);
+  }
+  return { ...request, id };
+}
