@@ -73,6 +73,7 @@ const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOp
 
 const minify = terser({
   ecma: 2020,
+  compress: { passes: 3 },
   // Node finds the named exports of a CommonJS file by looking for this word.
   mangle: { reserved: ["exports"] },
   format: { comments: false, ascii_only: true, preamble: banner },

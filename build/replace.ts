@@ -24,12 +24,17 @@ export function rewrite(file: string, change: (code: string) => string): Plugin 
   };
 }
 
-/** Makes the chunk `name` pass on the exports of the module at `path`, in place of its own code. */
+/**
+ * Makes the ES chunk `name` pass on the exports of the CommonJS file at `path`, in place of its own
+ * code. It goes through a tiny file, since Node scans one that is imported, which would take 30 ms.
+ */
 export const forwardChunk = (name: string, path: string): Plugin => ({
   name: `forward ${name}`,
   generateBundle(_options, bundle) {
     const chunk = Object.values(bundle).find((file) => file.name === name);
     if (chunk?.type !== "chunk") return this.error(`the build has no chunk ${name} to replace`);
-    chunk.code = `export { ${chunk.exports.join(", ")} } from "${path}";\n`;
+    const source = `const all = require("${path}");\nmodule.exports = all;\n`;
+    this.emitFile({ type: "asset", fileName: chunk.fileName.replace(/\.\w+$/, ".cjs"), source });
+    chunk.code = `import all from "./${name}.cjs";\nexport const { ${chunk.exports.join(", ")} } = all;\n`;
   },
 });

@@ -2,6 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { build, stop } from "esbuild";
+import { minify } from "terser";
 import loadWabt from "wabt";
 import { blockMixSource } from "./javascript.ts";
 import { romix } from "./romix.ts";
@@ -27,14 +28,14 @@ const { outputFiles } = await build({
   bundle: true,
   format: "iife",
   target: "es2021",
-  minify: true,
   write: false,
 });
 await stop();
 
+const worker = await minify(outputFiles[0].text, { ecma: 2020, compress: { passes: 3 } });
 write(
   "pool/script",
   `/** The bundle of worker.ts. It is text, which no tool of a user's will rewrite. */
-export const WORKER: string = ${JSON.stringify(outputFiles[0].text)};
+export const WORKER: string = ${JSON.stringify(worker.code)};
 `,
 );

@@ -2,7 +2,7 @@ import { readAddress, writeAddress } from "./address.ts";
 import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.ts";
 import { fingerprint } from "./fingerprint.ts";
 import { $, field, fill, hasOptions, readOptions, showWarnings } from "./form.ts";
-import { follow, keepForm, serviceInUse, showRecall } from "./recall.ts";
+import { follow, followBookmark, serviceInUse, showRecall } from "./recall.ts";
 import { startSaved } from "./saved.ts";
 
 const REQUIRED: Record<string, string> = {
@@ -91,7 +91,7 @@ function updateAddress(): void {
 function openAddress(): void {
   const { values, damaged } = readAddress();
   fill(values);
-  keepForm();
+  followBookmark();
   const damage = "Part of this page's address was not understood. Check the service and options.";
   showWarnings("address", damaged ? [damage] : []);
   refresh();

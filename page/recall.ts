@@ -59,11 +59,6 @@ function apply(site: Site): void {
   recalled = { site, before, filledId };
 }
 
-/** Takes what is in the form for the user's own, as after a bookmark has been opened. */
-export function keepForm(): void {
-  recalled = undefined;
-}
-
 /** Follows a change to the field with this ID. */
 export function follow(id: string): void {
   if (id === "id" && recalled) recalled.filledId = false;
@@ -74,6 +69,12 @@ export function follow(id: string): void {
   if (isSame || (id === "id" && !recalled && hasOptions())) return;
   undo();
   if (site) apply(site);
+}
+
+/** Follows the opening of a bookmark. As with the command's flags, any options that it has win. */
+export function followBookmark(): void {
+  recalled = undefined;
+  if (!hasOptions()) follow("service");
 }
 
 /** Puts all of a saved site in the form. */

@@ -1,6 +1,7 @@
 // The parsers, on input that has been changed at random.
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
+import { isHashLike } from "../src/cli/exports/cells.ts";
 import {
   checkRules,
   hashSync,
@@ -131,6 +132,29 @@ test("nor does a mutated hash of other software, or show in a message", { timeou
       expect((await verifyAndUpgrade("wrong", stored, options).catch(check))?.valid).not.toBe(true);
     }),
     runs(3000),
+  );
+});
+
+test("inspect's quick look passes over no hash that can be read", { timeout }, () => {
+  const samples = [
+    ...["stored-hashes", "stored-hashes-other", "other-algorithms"].flatMap(vectors),
+    ...FOREIGN,
+  ];
+  const settings = readSettings();
+  fc.assert(
+    fc.property(
+      mutated(
+        samples.map(({ hash }) => hash),
+        HASH_PIECES,
+      ),
+      (stored) => {
+        const read = allowErrors(() =>
+          readAny(stored, settings, (bytes) => bytes, { argon2: true }),
+        );
+        if (read) expect(isHashLike(stored.trim())).toBe(true);
+      },
+    ),
+    runs(4000),
   );
 });
 

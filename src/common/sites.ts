@@ -53,7 +53,7 @@ export const samePlace = (a: Site, b: Site): boolean =>
  * The name itself will not always do: under `legacy`, `httpbin.org` would lose two letters.
  */
 export const spellingOf = (service: string, legacy?: boolean): string | undefined =>
-  [service, `https://${service}`, `https://${service}/`].find(
+  [service, `https://${service}`, `https://${service}/.`].find(
     (text) => normalizeService(text, { legacy }) === service,
   );
 

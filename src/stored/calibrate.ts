@@ -105,6 +105,7 @@ export function calibrate(
     // Cloudflare's clock moves only with I/O, so it would show the pauses and not the work.
     if (host.onEdge()) throw noClock();
 
+    call.watch.report(0);
     const time = timerFor(call);
     // `hash` would refuse a larger table.
     const best = await raiseP(time, ms, await findN(time, ms, Math.min(maxmem, defaultMaxmem())));

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, inject, test } from "vitest";
 import { getHashId, getPassword, parse, verifySync, version } from "../../src/index.ts";
 import { vectors } from "../support/helpers.js";
-import { run } from "../support/process.js";
+import { folder, run } from "../support/process.js";
 
 const COMMAND = join(inject("project"), "node_modules/.bin/uniscrypt");
 const cli = (args, input) => run(COMMAND, args, { input });
@@ -141,6 +141,23 @@ test.each([
   expect(result.stderr).not.toContain("hunter2");
 });
 
+test("calibrate prints options to paste, and says when even OWASP's are too slow", async () => {
+  const [text, json] = await Promise.all(
+    [[], ["--json"]].map((more) => cli(["calibrate", "--ms", "1", "--maxmem", "8388608", ...more])),
+  );
+  expect(text).toEqual({
+    code: 0,
+    stdout: expect.stringMatching(
+      /^\{ N: 8192, r: 8, p: 10 \}\n\nOne login takes \d+ ms, and 8 MiB.*\n.* logins a second/,
+    ),
+    stderr: expect.stringMatching(/even OWASP's/),
+  });
+  expect(JSON.parse(json.stdout)).toMatchObject({
+    options: { N: 8192, r: 8, p: 10 },
+    overTime: true,
+  });
+});
+
 test("--help has examples, and --version works", async () => {
   expect(await cli(["--version"])).toEqual(printed(version));
   for (const args of [["--help"], ["hash", "-h"]]) {
@@ -156,7 +173,7 @@ describe.runIf(hasScript)("on a terminal", () => {
   function typeInto(args, answers) {
     const line = `trap : INT; '${COMMAND}' ${args}; echo "exit $?"; stty -a`;
     const child = spawn("script", ["-qc", line, "/dev/null"], {
-      env: { ...process.env, SHELL: "sh" },
+      env: { ...process.env, SHELL: "sh", UNISCRYPT_SITES: join(inject("scratch"), "none.json") },
     });
     let screen = "";
     child.stdout.on("data", (text) => {
@@ -176,6 +193,13 @@ describe.runIf(hasScript)("on a terminal", () => {
     const screen = await typeInto("hash -N 16384 -p 60 --maxmem 16777216", ["a\r", "a\r"]);
     expect(screen).toMatch(/Working: \d+%.*\$scrypt\$n=16384/s);
     expect(await typeInto("hash", ["a\r", "b\r"])).toMatch(/differ.*\r\nexit 2/);
+  });
+
+  test("inspect shows progress on a large file", async () => {
+    const cwd = folder(inject("scratch"), {
+      "a.csv": `1,${vectors("stored-hashes-other")[0].hash}\n`.repeat(400_000),
+    });
+    expect(await typeInto(`inspect ${cwd}/a.csv`, [])).toMatch(/Reading: \d+%.*Of 400000: 400000/s);
   });
 
   test("Ctrl-C restores the terminal", async () => {

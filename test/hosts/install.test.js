@@ -1,4 +1,4 @@
-import { cpSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, inject, test } from "vitest";
@@ -9,7 +9,7 @@ import { HOSTS, hostBin } from "./support/app.js";
 
 const EXPORTS = {
   uniscrypt:
-    "UniscryptError checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt stats syncScrypt verify verifySync version",
+    "UniscryptError calibrate checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt stats syncScrypt verify verifySync version",
   "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
   "uniscrypt/bleskomat":
@@ -90,6 +90,14 @@ test("works when installed from a git URL", async () => {
   await expectToWork(await projectWith(inject("scratch"), `git+${pathToFileURL(cwd)}`));
 });
 
+test("the command's parsers are in none of the library's entries", () => {
+  const dist = join(inject("project"), "node_modules/uniscrypt/dist");
+  const holders = readdirSync(dist, { recursive: true })
+    .filter((file) => /\.(.?js|html)$/.test(file))
+    .filter((file) => /csv-parse|streamparser/.test(readFileSync(join(dist, file), "utf8")));
+  expect(holders).toEqual(["esm/inspect-command.mjs"]);
+});
+
 test("publint and attw are clean", async () => {
   expect(await succeed(hostBin("publint"), ["run", "--strict", inject("tarball")])).toContain(
     "All good",
@@ -123,6 +131,10 @@ test.each([
     [...inferred, u.parse("").salt, u.parse("").hashedPassword, scryptSync("a", "b", 1)].map(use);
     [parse("").hash, deserializeHash("").derivedKey].map(use);
     export const passedOn = (control: u.Control): AbortSignal | undefined => control.signal;
+    verifyAndUpgrade("a", undefined, { previous: { peppers: ["b"], verify: async (typed) => typed.trim() === "a" } });
+    const shared = { previous: { pepper: "a" } };
+    u.hash("a", shared).then((stored) => u.needsRehash(stored, shared));
+    u.calibrate({ ms: 1 }).then((result) => u.hash("a", result.options));
     u.hash("a", { signal: new AbortController().signal });
     // @ts-expect-error
     u.hash("a", { format: "md5" });`;
@@ -161,7 +173,9 @@ test("the manifests agree", () => {
   expect(deno).toEqual(jsr);
   expect([npm.version, jsr.version, jsr.name]).toEqual([version, version, "@uniscrypt/uniscrypt"]);
   expect(Object.values(jsr.imports)).toEqual(
-    Object.entries(npm.dependencies).map(([name, range]) => `npm:${name}@${range}`),
+    ["@noble/hashes", "bcryptjs", "scrypt-js"].map(
+      (name) => `npm:${name}@${npm.dependencies[name]}`,
+    ),
   );
   expect(Object.keys(jsr.exports).map((path) => path.replace(".", "uniscrypt"))).toEqual(
     Object.keys(EXPORTS),

@@ -27,6 +27,7 @@ const WORKER = `import * as u from "uniscrypt";
     conform: () => ${suiteOn("u")},
     configure: u.configure,
     stats: u.stats,
+    calibrate: u.calibrate,
     async: async (...args) => hex(await u.scrypt(...args)),
     sync: (...args) => hex(u.syncScrypt(...args)),
     abort: (...args) => u.scrypt(...args, { signal: AbortSignal.timeout(5) }).catch((e) => e.name),
@@ -140,4 +141,8 @@ test("maxQueue holds across requests, and a dropped one does not keep it full", 
 
 test("a table that would not fit in 128 MB is refused", async () => {
   expect(await ask("async", "a", "b", 2 ** 17, 8, 1, 32)).toBe("LIMIT_EXCEEDED");
+});
+
+test("calibrate fails, since the clock would mislead it", async () => {
+  expect(await ask("calibrate")).toBe("MISSING_FEATURE");
 });

@@ -16,7 +16,8 @@ export function run(program, args, { input, env, ...options } = {}) {
   const child = spawn(program, args, {
     cwd: ROOT,
     timeout: 170_000,
-    env: { ...inherited, ...quiet, ...env },
+    // No test may read or change the sites that the person who runs it has saved.
+    env: { ...inherited, ...quiet, UNISCRYPT_SITES: join(ROOT, "dist/none/sites.json"), ...env },
     ...options,
   });
   const result = { stdout: "", stderr: "" };

@@ -5,11 +5,11 @@ import { damaged, eachLine, type Text } from "./text.ts";
 
 const START = /^COPY (.+?) (?:\((.*)\) )?FROM stdin;?\s*$/i;
 
+const SQL = /^\s*(--|\/\*|\\[a-z]|(SET|SELECT|BEGIN|PRAGMA|DROP|CREATE|ALTER|COPY|INSERT)\b)/i;
+const DUMP = /^(-- (PostgreSQL|MySQL|MariaDB) .*dump|COPY .* FROM stdin|INSERT INTO .* VALUES)/im;
+
 /** Whether a text that starts so is a dump in SQL. */
-export const isDump = (head: string): boolean =>
-  /^(-- (PostgreSQL|MySQL|MariaDB) .*dump|COPY .* FROM stdin;?\s*$|INSERT INTO .* VALUES)/im.test(
-    head,
-  );
+export const isDump = (head: string): boolean => SQL.test(head) && DUMP.test(head);
 
 const unquoted = (name: string): string => name.replaceAll('"', "").trim();
 

@@ -53,7 +53,9 @@ function findStart(rows: string[][], width: number): Omit<Layout, "delimiter"> {
   const header = sure < 0 ? above.findIndex(isHeader) : sure;
   if (header >= 0) return { width: rows[header].length, start: header, names: rows[header] };
 
-  const isTitle = (cells: string[]): boolean => cells.length !== width || isBlank(cells);
+  // A spreadsheet fills a title out with empty cells.
+  const isTitle = (cells: string[]): boolean =>
+    cells.length !== width || filled(cells) < Math.min(2, width - 1);
   const start = above.every(isTitle) ? above.length : above.findIndex((cells) => !isTitle(cells));
   // This may be a user whose password is not hashed, so its words are never shown.
   return { width, start, names: above[start]?.every(isHeading) ? [] : undefined };

@@ -10,8 +10,12 @@ const MAX_DEPTH = 64;
 const OPENING = [TokenType.LEFT_BRACE, TokenType.LEFT_BRACKET];
 const CLOSING = [TokenType.RIGHT_BRACE, TokenType.RIGHT_BRACKET];
 
-/** Whether a text that starts so is JSON. Some hashes start with a brace too, as `{bcrypt}` does. */
-export const isJson = (head: string): boolean => /^\s*(\{\s*["}]|\[\s*([[{"\]]|null))/.test(head);
+/**
+ * Whether a text that starts so is JSON, or would be but for a comment or a fence above it. Some
+ * hashes start with a brace too, as `{bcrypt}` does.
+ */
+export const isJson = (head: string): boolean =>
+  /^\s*((\/\/|\/\*|#|```).*\s+)?(\{\s*["}]|\[\s*([[{"\]]|null))/.test(head);
 
 /** Whether a second value follows the first, which makes each of them a record. */
 function isJsonLines(head: string): boolean {

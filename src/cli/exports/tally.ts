@@ -57,7 +57,7 @@ export class Tally {
     if (isText && meansNoPassword(value)) return;
     this.values++;
     const hasRoom = this.problems.length < MAX_PROBLEMS;
-    if (!isText || isHashLike(value)) this.hashLike++;
+    if (!isText || isHashLike(value.trim())) this.hashLike++;
     // Most cells of an export are no hash, and an error for each would take minutes.
     else if (!hasRoom && Buffer.byteLength(value) <= MAX_STORED) return;
     try {

@@ -10,6 +10,7 @@ import {
 import { invalid } from "../../errors.ts";
 import { getHashId } from "../../site/hash-id.ts";
 import type { SiteOptions } from "../../site/options.ts";
+import { normalizeService } from "../../site/service.ts";
 import { quoted } from "../terminal.ts";
 import { note, warn } from "../warnings.ts";
 import { flag, flagsOf } from "./flags.ts";
@@ -53,8 +54,10 @@ export function recall(sites: Site[], request: Request): Request {
     return { ...request, id, service: serviceOf(entry), options: entry.options };
   }
   if (id && !request.id) note(`recalled for ${quoted(entry.service)}: ${flag("id", id)}`);
-  if (!sameOptions(request.options, entry.options)) {
-    warn(`these options give another password than the saved ones: ${flagsOf(entry)}`);
+  const name = normalizeService(request.service, { legacy: request.options.legacy });
+  if (name !== entry.service || !sameOptions(request.options, entry.options)) {
+    const saved = `${quoted(serviceOf(entry))} ${flagsOf(entry)}`;
+    warn(`this gives another password than the options that are saved: ${saved}`);
   }
   return { ...request, id };
 }

@@ -1,0 +1,266 @@
+// Saved sites on the page, and between it and the command.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, inject, test } from "vitest";
+import { getHashId, getPassword } from "../../src/index.ts";
+import { folder, ROOT, succeed } from "../support/process.js";
+import { launch } from "./support/browsers.js";
+
+const installed = (path) => join(inject("project"), "node_modules", path);
+const PAGE = pathToFileURL(installed("uniscrypt/dist/generator.html")).href;
+const FROZEN = join(ROOT, "test/vectors/sites-1.json");
+const MASTER = "letmein";
+
+function fileOf(content) {
+  const path = join(folder(inject("scratch")), "sites.json");
+  if (content)
+    writeFileSync(
+      path,
+      Array.isArray(content) ? JSON.stringify({ version: 1, sites: content }) : content,
+    );
+  return path;
+}
+
+async function command(path, ...args) {
+  const options = { input: MASTER, env: { UNISCRYPT_SITES: path } };
+  return (await succeed(installed(".bin/uniscrypt"), ["password", ...args], options)).trim();
+}
+
+describe.each(["chromium", "firefox"])("in %s", (name) => {
+  let browser;
+  let page;
+  let trouble;
+  let downloads;
+
+  beforeAll(async () => {
+    downloads = folder(inject("scratch"));
+    const chromium = { downloadBehavior: { policy: "allow", downloadPath: downloads } };
+    const extraPrefsFirefox = {
+      "browser.download.folderList": 2,
+      "browser.download.dir": downloads,
+      "browser.download.alwaysOpenPanel": false,
+    };
+    browser = await launch(name, name === "firefox" ? { extraPrefsFirefox } : chromium);
+  });
+  afterAll(() => browser?.close());
+
+  async function open(hash = "") {
+    await page.goto("about:blank");
+    await page.goto(PAGE + hash);
+    await page.waitForFunction(() => document.activeElement.id === "id");
+  }
+
+  beforeEach(async () => {
+    trouble = [];
+    page = await browser.newPage();
+    page.on("pageerror", (error) => trouble.push(error.message));
+    await open();
+    await page.evaluate("localStorage.clear()");
+    await open();
+  });
+  afterEach(async () => {
+    await page.close();
+    expect(trouble).toEqual([]);
+  });
+
+  const text = (selector) => page.$eval(selector, (element) => element.textContent);
+  const values = (...ids) =>
+    Promise.all(ids.map((id) => page.$eval(`#${id}`, (field) => field.value)));
+  const shown = (selector) => page.$eval(selector, (element) => element.checkVisibility());
+  const press = (selector) => page.$eval(selector, (element) => element.click());
+  const stored = async () =>
+    JSON.parse(await page.evaluate('localStorage.getItem("uniscrypt.sites")'))?.sites;
+
+  async function retype(id, typed) {
+    await page.$eval(`#${id}`, (field) => field.select());
+    await page.focus(`#${id}`);
+    await page.keyboard.press("Backspace");
+    await page.keyboard.type(typed);
+  }
+
+  async function importFile(path) {
+    await page.$eval("#saved-status", (status) => status.replaceChildren());
+    await (await page.$("#import-file")).uploadFile(path);
+    await page.waitForSelector("#saved-status:not(:empty), #saved-error:not(:empty)");
+  }
+
+  async function derive() {
+    await retype("master", MASTER);
+    await press("#generate");
+    await page.waitForSelector("#result:not([hidden])");
+    await press("#reveal");
+    return text("#password");
+  }
+
+  test("sites that the command saved give the same passwords after an import", async () => {
+    const path = fileOf();
+    const sites = {
+      "bank.example": [
+        "https://bank.example/",
+        "--rules",
+        "maxlength: 12; required: digit; allowed: lower",
+      ],
+      "shop.example": ["shop.example", "--length", "9", "--no-symbols", "--variant", "ü"],
+      "httpbin.org": ["https://httpbin.org", "--legacy"],
+    };
+    const expected = [];
+    for (const args of Object.values(sites))
+      expected.push(await command(path, ...args, "--id", "mé", "--save"));
+    await importFile(
+      fileOf(Buffer.from(`\ufeff${readFileSync(path)}`.replaceAll("\n", "\r\n"), "utf16le")),
+    );
+
+    await open();
+    const offered = await page.$$eval("#services option", (all) => all.map(({ value }) => value));
+    expect(offered).toEqual(Object.keys(sites).sort());
+    for (const [i, service] of Object.keys(sites).entries()) {
+      await retype("service", service);
+      expect([await shown("#length"), await derive()]).toEqual([true, expected[i]]);
+    }
+    expect(await page.evaluate("uniscrypt.engine()")).toBe("wasm-simd");
+  });
+
+  test("a site that the page remembers, only when asked, gives the same password by command", async () => {
+    await page.type("#id", "me");
+    await page.type("#service", "https://Bank.example/login");
+    await press("summary");
+    await page.type("#rules", "required: upper;\nallowed: digit");
+    const pass = await derive();
+    expect(await stored()).toBeUndefined();
+    await press("#remember");
+    await retype("service", "other.example");
+    await press("#keep-id");
+    await press("#remember");
+    const options = { rules: "required: upper;\nallowed: digit" };
+    expect(await stored()).toEqual([
+      { service: "bank.example", options },
+      { service: "other.example", id: "me", options },
+    ]);
+
+    await press("#export");
+    const path = join(downloads, "sites.json");
+    await expect
+      .poll(() => JSON.parse(readFileSync(path)).sites, { timeout: 30_000 })
+      .toHaveLength(2);
+    expect(await command(path, "bank.example", "--id", "me")).toBe(pass);
+    expect(await command(path, "other.example")).toBe(await derive());
+  });
+
+  test("typing past a saved name leaves none of its options or its ID behind", async () => {
+    await importFile(fileOf([{ service: "a.com", id: "me", options: { length: 9 } }]));
+    await page.type("#service", "a.com");
+    expect(await values("id", "length")).toEqual(["me", "9"]);
+    await page.type("#service", ".au");
+    expect(await values("id", "length")).toEqual(["", ""]);
+    await retype("service", "www.a.com");
+    expect(await text("#recall-warnings")).toMatch(/not saved, but a\.com is/);
+  });
+
+  test("of several IDs, the one typed or chosen counts", async () => {
+    await importFile(FROZEN);
+    await page.type("#service", "bank.example");
+    expect([await values("length", "rules"), (await page.$$("#offers button")).length]).toEqual([
+      ["", ""],
+      2,
+    ]);
+    await page.type("#id", "other@example.com");
+    expect(await values("length", "rules")).toEqual(["9", ""]);
+    await press("#offers button");
+    expect(await values("id", "length")).toEqual(["user@email.com", ""]);
+    expect(await derive()).toBe(await command(FROZEN, "bank.example", "--id", "user@email.com"));
+  });
+
+  test("a bookmark's options win, with a warning, and one with none gets the saved ones", async () => {
+    await importFile(fileOf([{ service: "a.com", options: { length: 9 } }]));
+    for (const [hash, length, warning] of [
+      ["&length=12", 12, /another password/],
+      ["", 9, /^$/],
+    ]) {
+      await open(`#service=a.com${hash}`);
+      await page.type("#id", "me");
+      expect(await derive()).toBe(getPassword(MASTER, "a.com", getHashId("me"), { length }).pass);
+      expect(await text("#recall-warnings")).toMatch(warning);
+    }
+  });
+
+  test("an import merges, and a conflict waits for a choice", async () => {
+    const site = (service, length) => ({ service, options: { length } });
+    await importFile(fileOf([site("a", 8), site("b", 8), site("c", 8)]));
+    await importFile(fileOf([site("a", 9), site("b", 9), site("d", 9)]));
+    expect(await stored()).toEqual([site("a", 8), site("b", 8), site("c", 8), site("d", 9)]);
+    expect(await text("#conflicts li")).toMatch(/length 8.*length 9/);
+    await press("#conflicts button:last-child");
+    await press("#conflicts button");
+    expect((await stored()).slice(0, 2)).toEqual([site("a", 9), site("b", 8)]);
+
+    await page.type("#service", "c");
+    await retype("length", "10");
+    await press("#remember");
+    expect([(await stored())[2], await text("#conflicts")]).toEqual([
+      site("c", 8),
+      expect.stringMatching(/length 10/),
+    ]);
+    await press("#sites li button:last-child");
+    expect([(await stored()).length, await text("#saved-status")]).toEqual([
+      3,
+      expect.stringMatching(/length 9/),
+    ]);
+  });
+
+  test("a file is checked like typing, and stays text", async () => {
+    const markup = "<img src=x><b>";
+    await importFile(
+      fileOf([
+        { service: "a", options: {} },
+        { service: "b", options: { length: 99 } },
+      ]),
+    );
+    expect([await text("#saved-error"), await stored()]).toEqual([
+      expect.stringMatching(/entry 2.*4 to 40/),
+      undefined,
+    ]);
+    await open();
+    await importFile(fileOf([{ service: markup, id: markup, options: { variant: markup } }]));
+    await press("#sites button");
+    expect(await values("service", "id", "variant")).toEqual([markup, markup, markup]);
+    expect(await page.$("main img, main b")).toBeNull();
+  });
+
+  test("what a newer page has stored is never overwritten", async () => {
+    const newer = '{"version":2}';
+    await page.evaluate((value) => localStorage.setItem("uniscrypt.sites", value), newer);
+    await open();
+    await page.type("#service", "a");
+    await press("#remember");
+    expect(await text("#saved-error")).toMatch(/newer version/);
+    expect(await page.evaluate('localStorage.getItem("uniscrypt.sites")')).toBe(newer);
+  });
+
+  test("with storage blocked, it offers none and works as ever", async () => {
+    await page.evaluateOnNewDocument(() => {
+      const get = () => {
+        throw new DOMException("denied", "SecurityError");
+      };
+      Object.defineProperty(window, "localStorage", { get });
+    });
+    await open();
+    await page.type("#id", "user@email.com");
+    await page.type("#service", "website.com");
+    expect([await derive(), await shown("#saved")]).toEqual(["gXUcHX1A4-r6j!iowG1L", false]);
+  });
+
+  test("fits a phone, with long entries and a conflict", async () => {
+    await page.setViewport({ width: 320, height: 640 });
+    const site = (variant) => ({
+      service: "x".repeat(90),
+      id: "y".repeat(90),
+      options: { variant },
+    });
+    for (const variant of ["z", "w"]) await importFile(fileOf([site(variant.repeat(90))]));
+    await press("#list summary");
+    await page.type("#service", "x".repeat(90));
+    await page.type("#id", "other");
+    expect(await page.evaluate("document.documentElement.scrollWidth")).toBeLessThanOrEqual(320);
+  });
+});
