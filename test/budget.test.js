@@ -1,6 +1,8 @@
 // The memory that tables take, in use and kept.
 import { expect, test } from "vitest";
+import { verifyAndUpgrade } from "../src/migrate/index.ts";
 import { checkedLibrary } from "./support/checked.js";
+import { vectors } from "./support/helpers.js";
 import { alter, alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
 
@@ -133,6 +135,21 @@ test("a call whose worker is lost starts again only when there is room", async (
   settled = true;
   await busy;
   expect(overlapped).toBe(false);
+});
+
+test("Argon2 and a stream of logins that fills the budget take turns", async () => {
+  watchWorkers({ cores: 4 });
+  const { derive, configure } = await checkedLibrary();
+  configure({ memory: 8 * MIB });
+  const { hash } = vectors("other-algorithms")[0];
+  const order = [];
+  const scrypts = () => many(3).map(() => derive().then(() => order.push("scrypt")));
+  const argon2 = () =>
+    verifyAndUpgrade("wrong", hash, { previous: { argon2: true } }).then(() =>
+      order.push("argon2"),
+    );
+  await Promise.all([...scrypts(), argon2(), ...scrypts(), argon2()]);
+  expect([order.indexOf("argon2"), order.lastIndexOf("argon2")]).toEqual([3, 7]);
 });
 
 test("a stream of small jobs does not starve one over the budget", async () => {

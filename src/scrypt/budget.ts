@@ -62,9 +62,9 @@ export class Budget {
     return this.settings.memory - total(this.inUse("working"));
   }
 
-  /** Gives up memory that is only kept, the largest first, until the total is within the budget. */
-  trim(): void {
-    let excess = total(this.inUse("kept", "brief", "working")) - this.settings.memory;
+  /** Gives up memory that is only kept, the largest first, until the budget has `wanted` to spare. */
+  trim(wanted = 0): void {
+    let excess = wanted + total(this.inUse("kept", "brief", "working")) - this.settings.memory;
     if (excess <= 0) return;
     for (const holder of this.inUse("kept").sort((a, b) => b.bytes - a.bytes)) {
       if (excess <= 0) return;

@@ -72,6 +72,7 @@ export class EdgeQueue implements Queue {
       if (!this.begin(turn)) await this.waitFor(turn);
       // The program's own check may be waiting on the network, and must hold no other up.
       if (whole.place === "program") this.end(turn);
+      this.parts.budget.trim(whole.bytes);
       return await whole.run(() => this.pause(turn));
     } finally {
       this.end(turn);

@@ -7,12 +7,15 @@ import type { Caller } from "./queue.ts";
 /** What the scheduler's lines hold. */
 export class Entry<T> {
   readonly ticket: Ticket;
+  /** How many entries came before it. */
+  readonly number: number;
   readonly promise: Promise<T>;
   private readonly watch: Caller["watch"];
   private readonly cleanUps: (() => void)[] = [];
   private settle?: { resolve(value: T): void; reject(reason: unknown): void };
 
-  constructor({ ticket, watch }: Caller) {
+  constructor({ ticket, watch }: Caller, number: number) {
+    this.number = number;
     this.ticket = ticket;
     this.watch = watch;
     this.promise = new Promise((resolve, reject) => {

@@ -34,7 +34,7 @@ const WORK_PER_TURN = 2 ** 21;
 /** The work in small jobs that takes longer than a message to an idle worker, or starting one. */
 const BACKLOG = { forIdleWorker: 2 ** 16, forNewWorker: 2 ** 18 };
 
-const laneWork = ({ life }: Queued): number => work({ ...life.job, p: 1 });
+const laneWork = ({ life: { job } }: Queued): number => work(job) / job.p;
 
 /** An entry for each lane that could start now, in the order of service. */
 function waitingLanes({ line }: Track): Queued[] {
@@ -87,8 +87,14 @@ export class LaneCalls {
     });
   }
 
-  /** Starts all that can start. It is false if a job is left waiting for its part of the budget. */
-  dispatch(): boolean {
+  /** The number of the next entry that needs part of the budget. */
+  get nextInNeed(): number {
+    const { again, ordinary } = this.tracks;
+    return (again.line.first() ?? ordinary.line.first())?.entry.number ?? Infinity;
+  }
+
+  /** Starts all that can start, or only small jobs. It is false if one is left waiting for room. */
+  dispatch(mayTakeRoom: boolean): boolean {
     const { small, ordinary, oversize, again } = this.tracks;
     const { pool } = this;
     const anywhere = (track: Track, hasWorkers: () => boolean): boolean => {
@@ -98,6 +104,7 @@ export class LaneCalls {
     };
     // Nothing but small jobs passes one that waits for room, or a stream of others could starve it.
     const roomForAll =
+      mayTakeRoom &&
       this.drainHere(again) &&
       anywhere(oversize, () => pool.size > 0) &&
       anywhere(ordinary, () => pool.size > pool.onOversize);

@@ -89,6 +89,6 @@ export class Line<T> {
 
   /** The call that is next. */
   first(): T | undefined {
-    return this.order().next().value;
+    return this.size ? this.order().next().value : undefined;
   }
 }

@@ -87,7 +87,10 @@ export class PoolWorker implements Seat, Holder, Warmth {
     }
     try {
       if (order.kind === "mix") this.thread.ref?.();
-      this.thread.postMessage(order, buffersOf(order));
+      // A module is slow to send, and a worker needs it only for its first batch.
+      const message =
+        order.kind === "mix" && this.hasSpoken ? { ...order, module: undefined } : order;
+      this.thread.postMessage(message, buffersOf(order));
     } catch {
       for (const buffer of buffersOf(order)) tryHost(() => new Uint8Array(buffer).fill(0));
       Promise.resolve().then(() => this.release());

@@ -17,6 +17,7 @@ export class Scheduler implements Queue {
   private readonly wholeCalls: WholeCalls;
   /** Those that found the queue full. Each has until the end of the next dispatch to start. */
   private readonly unplaced: Entry<unknown>[] = [];
+  private entries = 0;
   private wakes = 0;
 
   constructor(parts: Parts) {
@@ -37,7 +38,7 @@ export class Scheduler implements Queue {
 
   /** Opens an entry that `add` puts in a line. Its arrival and its end may each let work start. */
   private enter<T>(caller: Caller, add: (entry: Entry<T>) => void): Promise<T> {
-    const entry = new Entry<T>(caller);
+    const entry = new Entry<T>(caller, this.entries++);
     entry.report(0);
     entry.attempt(() => {
       entry.onEnd(() => this.wake());
@@ -63,7 +64,10 @@ export class Scheduler implements Queue {
     recover();
     budget.trim();
     this.pool.dismissSurplus();
-    this.wholeCalls.dispatch(this.laneCalls.dispatch());
+    // The two share one budget. While the older waits for room, the other takes none.
+    const { laneCalls, wholeCalls } = this;
+    if (wholeCalls.nextInNeed < laneCalls.nextInNeed) laneCalls.dispatch(wholeCalls.dispatch(true));
+    else wholeCalls.dispatch(laneCalls.dispatch(true));
     for (const entry of unplaced) {
       if (!entry.ended && !calls.admit(entry.ticket)) entry.reject(busy());
     }

@@ -40,16 +40,29 @@ export class WholeCalls {
     return settings.maxQueue === Infinity ? Infinity : Math.max(host.cores(), LEAST_PROGRAM_SEATS);
   }
 
-  /** Starts all that can start. Without `mayTakeRoom`, that is only work with no memory to count. */
-  dispatch(mayTakeRoom: boolean): void {
+  /** The number of the next entry that needs part of the budget. */
+  get nextInNeed(): number {
+    const heads = [this.tracks.here, this.tracks.host].map(({ line }) => line.first());
+    return Math.min(...heads.map((head) => (head?.work.bytes ? head.entry.number : Infinity)));
+  }
+
+  /** Starts all that can start, or only what takes no room. It is false if any is left waiting for it. */
+  dispatch(mayTakeRoom: boolean): boolean {
+    const { budget } = this.parts;
+    let roomForAll = true;
     for (const track of Object.values(this.tracks)) {
       while (track.line.size && track.running < this.seats(track)) {
         const next = track.line.first() as Queued;
         const { bytes = 0 } = next.work;
-        if (bytes && !(mayTakeRoom && this.parts.budget.roomFor(bytes) >= bytes)) break;
+        if (bytes && !(mayTakeRoom && budget.roomFor(bytes) >= bytes)) {
+          // An oversize table waits only for another, and holds no other up.
+          roomForAll &&= budget.isOversize(bytes);
+          break;
+        }
         next.entry.attempt(() => this.start(track, next));
       }
     }
+    return roomForAll;
   }
 
   private start(track: Track, queued: Queued): void {
