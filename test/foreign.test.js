@@ -196,12 +196,15 @@ describe("previous.read", () => {
 });
 
 describe("a hash that cannot be read", () => {
+  const cheaply = (check) => async (password, stored, options) =>
+    check(password, stored, { ...CHEAP, ...options });
+
   async function checks() {
     const main = newLibrary();
     return {
-      verify: main.verify,
-      verifySync: async (...args) => main.verifySync(...args),
-      verifyAndUpgrade: async (...args) => (await verifyAndUpgrade(...args)).valid,
+      verify: cheaply(main.verify),
+      verifySync: cheaply(main.verifySync),
+      verifyAndUpgrade: cheaply(async (...args) => (await verifyAndUpgrade(...args)).valid),
     };
   }
   const cut = hashSync("a", CHEAP).slice(0, -2);

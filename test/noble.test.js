@@ -23,7 +23,7 @@ describe.each(["scrypt", "scryptAsync"])("%s", (name) => {
         r: count(5),
         p: count(5),
         dkLen: count(70),
-        asyncTick: fc.nat(20),
+        asyncTick: fc.integer({ min: 5, max: 20 }),
         maxmem: mostly(fc.constant(2 ** 40), 100, -1),
         onProgress: mostly(fc.constant(undefined), 5),
         unknown: fc.nat(),

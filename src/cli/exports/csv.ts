@@ -4,7 +4,8 @@ import { CsvError, type Options, parse } from "csv-parse";
 import { parse as parseAll } from "csv-parse/sync";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
 import { withoutParameters } from "./column.ts";
-import { checkRowCount, ROW_COUNT } from "./sql-table.ts";
+import { checkRowCount } from "./sql-table.ts";
+import { ROW_COUNT } from "./table-style.ts";
 import type { Tables } from "./tables.ts";
 import { damaged, firstLines, MAX_RECORD, type Text, tooLong } from "./text.ts";
 
