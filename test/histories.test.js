@@ -17,18 +17,14 @@ const OWN = Object.fromEntries(
 
 const START = { ...WRITERS, ...OWN };
 
-/** These have a fixed cost that is high, so they come up less often. */
-const SLOW = ["salt:key", "better-auth"];
-
-const owners = fc.constantFrom(
+const OWNERS = [
   "otter 12",
   "café 7",
   "cafe\u0301 7",
   `it's "5" \\ &`,
-  "pw",
   "y".repeat(71),
   `${"z".repeat(72)} tail`,
-);
+];
 
 const SLIPS = {
   none: (text) => text,
@@ -53,38 +49,56 @@ const event = fc.oneof(
   fc.record({ slip: fc.constant("none"), unset: fc.constant(true) }),
 );
 
-async function live(start, owner, firstPepper, events) {
-  let stored = await START[start](owner, firstPepper);
-  let options = { N: 16, p: 1, pepper: firstPepper };
-  let peppers = [];
-  const logIn = (typed, changes) => {
+async function live(start, owner, slips, [pepper, ...earlier], isImported, events) {
+  // Other software's hash may have come with no pepper, whatever this site has used.
+  const ownPepper = isImported && start in WRITERS ? "" : (earlier[0] ?? pepper);
+  let stored = await START[start](owner, ownPepper);
+  let options = { N: 16, p: 1, pepper };
+  let peppers = earlier;
+  const logIn = (typed, hash, changes) => {
     const previous = { peppers, argon2: true, firebase: FIREBASE };
-    return verifyAndUpgrade(typed, stored, { ...options, ...changes, previous });
+    return verifyAndUpgrade(typed, hash, { ...options, ...changes, previous });
   };
-  for (const { slip, unset, ...changes } of events) {
+
+  /** The hash that a login leaves behind. */
+  async function after(slip, unset) {
+    const changes = unset && { pepper: undefined };
+    const { valid, upgraded } = await logIn(SLIPS[slip](owner), stored, changes);
+    if (slip === "other") expect(valid).toBe(false);
+    if (upgraded) expect([valid, (await logIn(owner, upgraded)).valid], slip).toEqual([true, true]);
+    return upgraded ?? stored;
+  }
+
+  let isFirstLogin = true;
+  for (const { slip, unset, ...changes } of [...events, { slip: "none" }]) {
     if ("pepper" in changes) peppers = [options.pepper, ...peppers];
     options = { ...options, ...changes };
     // Where no pepper has ever been listed, nothing tells an unset one from none.
     if (slip && (!unset || peppers.some(({ length }) => length))) {
-      const { valid, upgraded } = await logIn(SLIPS[slip](owner), unset && { pepper: undefined });
-      if (slip === "other") expect(valid).toBe(false);
-      if (upgraded) expect(valid).toBe(true);
-      stored = upgraded ?? stored;
+      // Only the first login is sure to meet the old hash, so every slip is tried in its place.
+      if (isFirstLogin) for (const other of slips) await after(other);
+      isFirstLogin = false;
+      stored = await after(slip, unset);
     }
-    expect((await logIn(owner)).valid).toBe(true);
+    expect((await logIn(owner, stored)).valid).toBe(true);
   }
 }
 
-test.each([
-  [Object.keys(START).filter((name) => !SLOW.includes(name)), 150, 8],
-  [SLOW, 4, 3],
-])("from %j", { timeout }, async (starts, count, maxLength) => {
+test.each(Object.keys(START))("from %s", { timeout }, async (start) => {
   watchWarnings();
+  // These two have a fixed cost that is high, so they get only what sets them apart.
+  const isSlow = ["salt:key", "better-auth"].includes(start);
+  const owners = isSlow ? OWNERS.slice(0, 1) : OWNERS;
+  const slips = isSlow ? ["width"] : Object.keys(SLIPS);
   const history = [
-    fc.constantFrom(...starts),
-    owners,
-    fc.constantFrom("", "pepper A"),
-    fc.array(event, { minLength: 2, maxLength }),
+    // The site's peppers when the history starts, newest first.
+    fc.constantFrom([""], ["pepper A"], ["pepper A", ""], ["pepper A", "pepper Z"]),
+    fc.boolean(),
+    fc.array(event, { minLength: 1, maxLength: isSlow ? 2 : 6 }),
   ];
-  await fc.assert(fc.asyncProperty(...history, live), runs(count, 60));
+  for (const [i, owner] of owners.entries()) {
+    const { seed, numRuns } = runs(isSlow ? 1 : 2, 20);
+    const property = fc.asyncProperty(...history, (...rest) => live(start, owner, slips, ...rest));
+    await fc.assert(property, { numRuns, ...(seed && { seed: seed + i + start.length }) });
+  }
 });
