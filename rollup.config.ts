@@ -52,8 +52,9 @@ const bundling = (): Plugin[] => [
   commonjs(),
 ];
 
-/** What only some entries need. noble's legacy.js has SHA-1, for PBKDF2 hashes. */
-const OWN_CHUNK = /^(index|cli|common|compat|migrate)\b|hashes[\\/]legacy\.js$/;
+/** What only some entries need. Of noble, that is the hash functions of other algorithms. */
+const OWN_CHUNK =
+  /^(index|cli|common|compat|migrate)\b|hashes[\\/](legacy|argon2|blake2|_blake)\.js$/;
 
 /** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
 const EXPORTS: OutputOptions = { exports: "named", esModule: false };
