@@ -13,11 +13,12 @@ const WORKER = `import * as u from "uniscrypt";
   import { verifyAndUpgrade } from "uniscrypt/migrate";
   import { scrypt } from "uniscrypt/node";
 
-  const memories = [];
+  // Whole kernels are held, so that none is collected: a second one then means two memories at once.
+  const kernels = [];
   WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
     construct(Instance, [module]) {
       const instance = new Instance(module);
-      memories.push(instance.exports.memory);
+      kernels.push(instance.exports);
       return instance;
     },
   });
@@ -36,8 +37,8 @@ const WORKER = `import * as u from "uniscrypt";
     logIn: async (...args) => (await verifyAndUpgrade(...args, { N: 2, previous: { argon2: true } })).valid,
     upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
     memory: () => ({
-      mib: memories.reduce((sum, { buffer }) => sum + buffer.byteLength / 2 ** 20, 0),
-      zero: memories.every(({ buffer }) => new Uint32Array(buffer).every((word) => word === 0)),
+      mib: kernels.reduce((sum, { memory }) => sum + memory.buffer.byteLength / 2 ** 20, 0),
+      zero: kernels.every(({ memory }) => new Uint32Array(memory.buffer).every((word) => word === 0)),
     }),
   };
 
