@@ -1,18 +1,12 @@
 /** The saved sites in this browser, as the text of the command's file. */
 import type { Site } from "../src/common/sites.ts";
 import { parseSites, writeSites } from "../src/common/sites-file.ts";
+import { tryHost } from "../src/host/globals.ts";
 
 const KEY = "uniscrypt.sites";
 
 /** Whether the browser lets this page read its storage. */
-export function hasStorage(): boolean {
-  try {
-    localStorage.getItem(KEY);
-    return true;
-  } catch {
-    return false;
-  }
-}
+export const hasStorage = (): boolean => tryHost(() => localStorage.getItem(KEY)) !== undefined;
 
 /** The last text that was read. Checking every entry again at each key would be slow. */
 let last: { text: string; sites: Site[] } | undefined;

@@ -1,3 +1,5 @@
+import { tryHost } from "./host/globals.ts";
+
 /** The messages that have been shown. None holds data, so there are only a few. */
 export const warned: Set<string> = /* @__PURE__ */ new Set();
 
@@ -5,9 +7,6 @@ export const warned: Set<string> = /* @__PURE__ */ new Set();
 export function warnOnce(message: string): void {
   if (warned.has(message)) return;
   warned.add(message);
-  try {
-    console.warn(`uniscrypt: ${message}`);
-  } catch {
-    // Some hosts have no console.
-  }
+  // Some hosts have no console.
+  tryHost(() => console.warn(`uniscrypt: ${message}`));
 }

@@ -1,7 +1,7 @@
 /** Text from a file, made fit for a terminal. */
 
 /** Controls, characters that reorder or hide text, and line breaks. */
-const UNSEEN = /[\p{C}\p{Zl}\p{Zp}]/gu;
+export const UNSEEN: RegExp = /[\p{C}\p{Zl}\p{Zp}]/gu;
 
 /** A text with each character that could act on a terminal written as a shell's escape. */
 export const plain = (text: string): string =>

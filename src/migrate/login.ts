@@ -4,7 +4,7 @@ import type { Call } from "../scrypt/steps.ts";
 import { decoy, type MaybeStored, orNoTries } from "../stored/decoy.ts";
 import type { Settings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
-import { isUnreadable, meansNoPassword, reportUnreadable } from "../stored/unreadable.ts";
+import { isUnreadable, meansNoPassword, orReport } from "../stored/unreadable.ts";
 import { blindFromOf } from "./bcrypt-hash.ts";
 import type { OldHash } from "./old-hash.ts";
 import type { CheckedPrevious } from "./previous.ts";
@@ -73,19 +73,7 @@ export async function logIn(
   if (stored === null || stored === undefined) return refuse(call, login, false);
   const { settings, previous } = login;
   const text = storedText(stored);
-
-  /** The result of `read`, or `null` once it has been reported that the hash cannot be read. */
-  function orReport<T>(read: () => T): T | null {
-    try {
-      return read();
-    } catch (error) {
-      if (!isUnreadable(error)) throw error;
-      reportUnreadable(error, text, settings.onUnreadable);
-      return null;
-    }
-  }
-
-  let hash = orReport(() => readOwn(stored, settings, previous));
+  let hash = orReport(() => readOwn(stored, settings, previous), text, settings.onUnreadable);
   const { verify } = previous;
   if (hash === undefined && verify && isForHook(text, settings)) {
     const run = (): Promise<boolean | undefined> => verify(login.given, stored);
@@ -95,7 +83,8 @@ export async function logIn(
     if (verdict) return { exact, pepper: new Uint8Array(0), isCurrent: false };
   }
   if (hash === undefined) {
-    hash = orReport(() => checkRunnable(readAny(stored, settings, call.secret, previous)));
+    const read = (): OldHash => checkRunnable(readAny(stored, settings, call.secret, previous));
+    hash = orReport(read, text, settings.onUnreadable);
   }
   return hash ? byReaders(call, hash, login) : refuse(call, login, true);
 }

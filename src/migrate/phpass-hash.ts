@@ -2,8 +2,7 @@
 import { md5 } from "@noble/hashes/legacy.js";
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
-import { regroup } from "../stored/encoding.ts";
-import { DIGITS } from "../stored/formats/crypt7.ts";
+import { DIGITS, readKey } from "../stored/formats/crypt7.ts";
 import { malformed, readAs } from "../stored/unreadable.ts";
 import { utf8 } from "../text.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
@@ -17,14 +16,6 @@ const MAX_PASSWORD = 4096;
 
 /** In blocks of MD5: the most that a check may take, which is seconds, and the most between pauses. */
 const BLOCKS = { most: 2 ** 23, inSlice: 2 ** 13 };
-
-/** The key is one little-endian number. Reversed, 24 digits are 18 bytes, of which two are spare. */
-function readKey(text: string): Uint8Array {
-  const digits = Array.from(text, (digit) => DIGITS.indexOf(digit)).reverse();
-  const [, spare, ...bytes] = regroup([0, 0, ...digits], 6, 8);
-  if (spare) throw malformed("its key is over 16 bytes");
-  return Uint8Array.from(bytes).reverse();
-}
 
 function phpassReading(text: string): Reading {
   const [, digit, salt, keyText] = /^...([./\w])(.{8})([./\dA-Za-z]{22})$/.exec(text) ?? [];

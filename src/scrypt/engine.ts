@@ -5,20 +5,12 @@ import { Budget } from "./budget.ts";
 import { Spaces } from "./lanes/spaces.ts";
 import { Calls } from "./pool/calls.ts";
 import { EdgeQueue } from "./pool/edge.ts";
-import type { Queue } from "./pool/queue.ts";
+import type { Parts, Queue } from "./pool/queue.ts";
 import { Scheduler } from "./pool/scheduler.ts";
 import { Settings } from "./settings.ts";
 
-/** An engine. Each part knows only those above it. */
-export type Engine = {
-  host: Host;
-  settings: Settings;
-  budget: Budget;
-  spaces: Spaces;
-  calls: Calls;
-  queue: Queue;
-  backends: Backends;
-};
+/** An engine. Each part knows only those that are made before it. */
+export type Engine = Parts & { queue: Queue; backends: Backends };
 
 /** A new engine. It compiles nothing and starts nothing until it has a job. */
 export function createEngine(host: Host): Engine {

@@ -3,6 +3,7 @@ import { checkOptions, MIB } from "../checks.ts";
 import { invalid, UniscryptError } from "../errors.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
 import { type Cost, defaultMaxmem, readLimits, tableBytes } from "../scrypt/job.ts";
+import { MAX_WIDTH } from "../scrypt/lanes/kernel.ts";
 import { type Call, partOf, withCall } from "../scrypt/steps.ts";
 
 const r = 8;
@@ -110,7 +111,10 @@ export function calibrate(
     // `hash` would refuse a larger table.
     const best = await raiseP(time, ms, await findN(time, ms, Math.min(maxmem, defaultMaxmem())));
     // Enough logins to fill every worker's widest batch, as far as the budget goes.
-    const lanes = Math.min(4 * (settings.workers || 1), settings.memory / tableBytes(best.options));
+    const lanes = Math.min(
+      MAX_WIDTH * (settings.workers || 1),
+      settings.memory / tableBytes(best.options),
+    );
     const count = Math.max(2, Math.ceil(lanes / best.options.p));
     await time(best.options, count);
     return { ...best, perSecond: (1000 * count) / (await time(best.options, count)) };

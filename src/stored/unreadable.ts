@@ -31,15 +31,24 @@ export const MYSQL: RegExp = /^\*[\da-f]{40}$/i;
 export const meansNoPassword = (text: string): boolean =>
   /^($|[!*])/.test(text.trim()) && !MYSQL.test(text.trim());
 
-/** Tells the program, or else the console, why a check of `stored` is about to be false. */
-export function reportUnreadable(
-  error: UniscryptError,
+/**
+ * The result of `read`. If `stored` cannot be read, it is `null`, and the program or else the
+ * console is told why the check is about to be false.
+ */
+export function orReport<T>(
+  read: () => T,
   stored: string,
   onUnreadable?: (error: UniscryptError) => void,
-): void {
-  if (onUnreadable) {
-    onUnreadable(error);
-  } else if (!meansNoPassword(stored)) {
-    warnOnce(`no password can match, as ${error.message}`);
+): T | null {
+  try {
+    return read();
+  } catch (error) {
+    if (!isUnreadable(error)) throw error;
+    if (onUnreadable) {
+      onUnreadable(error);
+    } else if (!meansNoPassword(stored)) {
+      warnOnce(`no password can match, as ${error.message}`);
+    }
+    return null;
   }
 }

@@ -11,7 +11,7 @@ import { FORMATS } from "./formats/index.ts";
 import { spellings, storedKey } from "./key.ts";
 import { type HashOptions, readSettings, type Settings } from "./options.ts";
 import { readStored, type Stored } from "./parse.ts";
-import { isUnreadable, reportUnreadable } from "./unreadable.ts";
+import { orReport } from "./unreadable.ts";
 
 /**
  * The limits on what a stored hash may ask. The defaults stretch to the settings' own costs, so
@@ -28,17 +28,6 @@ export function storedLimits({ limits, params }: Settings): { maxmem: number; ma
 /** Refuses a stored hash that asks for too much, and returns the `maxmem` in force. */
 export const checkAffordable = (stored: Cost, settings: Settings): number =>
   checkLimits(stored, storedLimits(settings));
-
-/** Reads a stored hash. If that cannot be done, it reports why and gives `undefined`. */
-function readOrReport(text: string, settings: Settings): Stored | undefined {
-  try {
-    return readStored(text, settings.format);
-  } catch (error) {
-    if (!isUnreadable(error)) throw error;
-    reportUnreadable(error, text, settings.onUnreadable);
-    return undefined;
-  }
-}
 
 function* anyMatches(
   secret: Secret,
@@ -63,7 +52,7 @@ export function* verifySteps(
 ): Steps<boolean | undefined> {
   // A password of the wrong type is an error whatever the hash.
   secret(toBytes(password, "password"));
-  const stored = readOrReport(text, settings);
+  const stored = orReport(() => readStored(text, settings.format), text, settings.onUnreadable);
   if (!stored) return undefined;
   checkAffordable(stored, settings);
   const tries = spellings(secret, password, settings, FORMATS[stored.format]);

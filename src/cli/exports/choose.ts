@@ -2,6 +2,7 @@
 import { invalid } from "../../errors.ts";
 import { namesOtherSecret, namesPassword, plainName } from "./cells.ts";
 import { type Column, isNamed } from "./tables.ts";
+import { noRows } from "./text.ts";
 
 const MAX_LISTED = 12;
 
@@ -44,8 +45,7 @@ function named(columns: Column[], wanted: string): Column[] {
 /** The one column that `wanted` names or that holds the hashes, and any others that hold some. */
 export function chooseColumn(all: Column[], wanted?: string): { column: Column; others: Column[] } {
   const columns = all.filter(({ table }) => table.rows);
-  // An export that failed must not pass for a table with nothing wrong in it.
-  if (!columns.length) throw invalid("there are no hashes in the input: it has no rows");
+  if (!columns.length) throw noRows();
   const found = wanted ? named(columns, wanted) : candidates(columns);
   if (found.length > 1) {
     throw invalid(`the hashes could be in more than one place, so pass --column: ${list(found)}`);

@@ -4,7 +4,7 @@ import type { Settings } from "../../stored/options.ts";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
 import type { Report } from "./report.ts";
 import { Tally } from "./tally.ts";
-import { eachLine, firstLines, type LineLimit, type Text } from "./text.ts";
+import { eachLine, firstLines, type LineLimit, noRows, type Text } from "./text.ts";
 
 /** Far over the longest hash, so that a line which is merely too long can still be counted. */
 const LIMIT: LineLimit = {
@@ -71,8 +71,7 @@ export async function readColumn(text: Text, settings: Settings, wanted?: string
   }
   await eachLine(text, visit, LIMIT);
 
-  // An export that failed must not pass for a table with nothing wrong in it.
-  if (!total) throw invalid("there are no hashes in the input: it has no rows");
+  if (!total) throw noRows();
   if (wanted && wanted !== "1" && wanted.toLowerCase() !== header?.name.toLowerCase()) {
     throw invalid("--column names no column: the input has only one, so leave it out");
   }

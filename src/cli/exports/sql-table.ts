@@ -24,8 +24,9 @@ export async function readSqlTable(text: Text, tables: Tables): Promise<string> 
   let state = "open" as "open" | "closed" | "over";
 
   function endRow(): void {
-    if (row) addRow(row.cells, row.line);
-    if (row) rows++;
+    if (!row) return;
+    addRow(row.cells, row.line);
+    rows++;
     row = undefined;
   }
 

@@ -22,6 +22,10 @@ const PIECE = 65536;
 export const damaged = (line: number, cause: string): UniscryptError =>
   invalid(`the export is cut or malformed at line ${line}: ${cause}`);
 
+/** An export that failed must not pass for a table with nothing wrong in it. */
+export const noRows = (): UniscryptError =>
+  invalid("there are no hashes in the input: it has no rows");
+
 /** A record over {@link MAX_RECORD}. */
 export const tooLong = (line: number): UniscryptError =>
   overLimit(

@@ -3,7 +3,7 @@ import { type Site, sameId, samePlace, savedTwin, sitesFor } from "../../common/
 import { sorted, writeSites } from "../../common/sites-file.ts";
 import { invalid } from "../../errors.ts";
 import type { Given } from "../arguments.ts";
-import { quoted } from "../terminal.ts";
+import { quoted, UNSEEN } from "../terminal.ts";
 import { note } from "../warnings.ts";
 import { flagsOf } from "./flags.ts";
 import { choices } from "./recall.ts";
@@ -29,13 +29,13 @@ async function forget(service: string, id: string | undefined): Promise<void> {
   note(`forgot ${quoted(site.service)}, whose password needs: ${flagsOf(site)}`);
 }
 
-/** JSON leaves some characters that act on a terminal as they are. */
+const jsonEscape = (unit: string): string =>
+  `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+
+/** JSON leaves some characters that act on a terminal as they are. Its line ends must stay. */
 const plainJson = (json: string): string =>
-  json.replace(/(?!\n)[\p{C}\p{Zl}\p{Zp}]/gu, (character) =>
-    character
-      .split("")
-      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`)
-      .join(""),
+  json.replace(UNSEEN, (character) =>
+    character === "\n" ? character : character.split("").map(jsonEscape).join(""),
   );
 
 /** Resolves to the list, or to nothing if it has forgotten an entry or there is none. */

@@ -15,11 +15,14 @@ const readNumber = (text: string): number =>
 const writeNumber = (value: number): string =>
   [0, 6, 12, 18, 24].map((shift) => DIGITS[(value >> shift) & 63]).join("");
 
-// The key is one little-endian number. Reversed, 44 digits are 33 bytes, of which the first is 0.
-function readKey(text: string): Uint8Array {
-  const [spare, ...bytes] = regroup([0, ...toDigits(text).reverse()], 6, 8);
-  if (spare) throw malformed("its key is over 32 bytes");
-  return Uint8Array.from(bytes).reverse();
+/** Reads a key that is one little-endian number, and has as many whole bytes as its digits hold. */
+export function readKey(text: string): Uint8Array {
+  const length = Math.floor((6 * text.length) / 8);
+  // Reversed, and filled out to whole bytes, it starts with spare ones that must be 0.
+  const padding = DIGITS[0].repeat(-text.length & 3);
+  const bytes = regroup(toDigits(text + padding).reverse(), 6, 8);
+  if (bytes.slice(0, -length).some(Boolean)) throw malformed(`its key is over ${length} bytes`);
+  return Uint8Array.from(bytes.slice(-length)).reverse();
 }
 
 const writeKey = (key: Uint8Array): string =>
