@@ -6,6 +6,7 @@ import terser from "@rollup/plugin-terser";
 import typescript from "@rollup/plugin-typescript";
 import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
+import { forBundlers } from "./build/bundlers.ts";
 import { singlePage } from "./build/page.ts";
 import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
 import { importKernel, KERNEL_FILE, KERNEL_PATHS } from "./build/workerd.ts";
@@ -80,14 +81,14 @@ const minify = terser({
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
-for (const dir of ["esm", "cjs", "node", ...Object.keys(KERNEL_PATHS)])
+for (const dir of ["esm", "module", "cjs", "node", ...Object.keys(KERNEL_PATHS)])
   rmSync(`dist/${dir}`, { recursive: true, force: true });
 
 const config: RollupOptions[] = [
   {
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
-    plugins: bundling(),
+    plugins: [...bundling(), forBundlers(Object.keys(entries))],
     output: modules("esm", "es", "mjs"),
   },
   {

@@ -1,21 +1,27 @@
 // Each library, as a function that loads it and resolves to `derive(work, salt)`.
 
-const PASSWORD = Uint8Array.from("correct horse battery staple", (c) => c.charCodeAt(0));
+export const ascii = (text) => Uint8Array.from(text, (character) => character.charCodeAt(0));
+
+const TYPED = "correct horse battery staple";
+const PASSWORD = ascii(TYPED);
 
 /** The backend that uniscrypt has chosen here. It is asked for only once the clock has stopped. */
 export const ourBackend = async () => (await import("uniscrypt")).configure().backend;
 
 export const ENTRANTS = {
-  async uniscrypt({ viaHash }) {
+  async uniscrypt({ via }) {
     const u = await import("uniscrypt");
-    if (!viaHash) {
+    if (via === "hashPassword") {
+      return async () => (await u.hashPassword(TYPED)).match(/../g).map((hex) => +`0x${hex}`);
+    }
+    if (via !== "hash") {
       return ({ N, r, p, async }, salt) =>
         (async ? u.scrypt : u.syncScrypt)(PASSWORD, salt, N, r, p, 32);
     }
-    return async ({ async }, salt) => {
+    return async ({ N, p, async }, salt) => {
       // The peers' salt, so that the results can be compared.
       crypto.getRandomValues = (bytes) => bytes.set(salt) ?? bytes;
-      return u.parse(await (async ? u.hash : u.hashSync)(PASSWORD)).hashedPassword;
+      return u.parse(await (async ? u.hash : u.hashSync)(PASSWORD, { N, p })).hashedPassword;
     };
   },
 

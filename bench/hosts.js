@@ -7,6 +7,7 @@ import { buildSync } from "esbuild";
 import { HOSTS, hostBin } from "../test/hosts/support/app.js";
 import { findBrowser, launch } from "../test/hosts/support/browsers.js";
 import { runOnHermes } from "../test/hosts/support/hermes.js";
+import { launchWebKit } from "../test/hosts/support/webkit.js";
 import { bin, ROOT } from "../test/support/process.js";
 import { serve } from "../test/support/serve.js";
 
@@ -26,32 +27,46 @@ const NOT_PORTABLE = ["node:crypto", "sodium-native"];
 
 const browsers = {};
 
+/** Serves a page that has measure.js, for as long as `use` takes. */
+async function withPage(policy, use) {
+  // Each library is a file of its own, which a first call fetches.
+  const options = { entryPoints: ["bench/measure.js"], splitting: true, external: NOT_PORTABLE };
+  const { outputFiles } = buildSync({ ...BUNDLE, ...options });
+  const server = await serve({
+    ...Object.fromEntries(outputFiles.map(({ path, text }) => [`/${basename(path)}`, text])),
+    "/main.js": 'import * as measure from "./measure.js"; window.measure = measure;',
+    "/index.html": {
+      body: '<script type="module" src="main.js"></script>',
+      headers: policy && { "content-security-policy": policy },
+    },
+  });
+  return use(`${server.url}/index.html`).finally(server.close);
+}
+
+/** The call, as an expression for a page. A new tab keeps the other core busy for a moment. */
+const inPage = ([task, ...args]) =>
+  `new Promise((resolve) => setTimeout(resolve, 700))
+    .then(() => window.measure.${task}(...${JSON.stringify(args)}))`;
+
 const inBrowser =
   (name, policy) =>
-  async (...call) => {
-    // Each library is a file of its own, which a first call fetches.
-    const options = { entryPoints: ["bench/measure.js"], splitting: true, external: NOT_PORTABLE };
-    const { outputFiles } = buildSync({ ...BUNDLE, ...options });
-    const server = await serve({
-      ...Object.fromEntries(outputFiles.map(({ path, text }) => [`/${basename(path)}`, text])),
-      "/main.js": 'import * as measure from "./measure.js"; window.measure = measure;',
-      "/index.html": {
-        body: '<script type="module" src="main.js"></script>',
-        headers: policy && { "content-security-policy": policy },
-      },
+  (...call) =>
+    withPage(policy, async (url) => {
+      browsers[name] ??= await launch(name);
+      const page = await browsers[name].newPage();
+      try {
+        await page.goto(url);
+        return await page.evaluate(inPage(call));
+      } finally {
+        await page.close();
+      }
     });
-    browsers[name] ??= await launch(name);
-    const page = await browsers[name].newPage();
-    try {
-      await page.goto(`${server.url}/index.html`);
-      // A new tab keeps the other core busy for a moment.
-      await new Promise((resolve) => setTimeout(resolve, 700));
-      return await page.evaluate(([task, ...args]) => window.measure[task](...args), call);
-    } finally {
-      await page.close();
-      server.close();
-    }
-  };
+
+const inWebKit = (...call) =>
+  withPage(undefined, async (url) => {
+    browsers.webkit ??= await launchWebKit();
+    return browsers.webkit.evaluate(url, inPage(call));
+  });
 
 async function inWorkerd(...call) {
   const { Miniflare } = createRequire(HOSTS)("miniflare");
@@ -114,6 +129,7 @@ export const HOST_CALLS = {
   Bun: inRuntime(hostBin("bun")),
   Chromium: inBrowser("chromium"),
   Firefox: inBrowser("firefox"),
+  WebKit: inWebKit,
   workerd: inWorkerd,
   "Chromium, no Wasm": inBrowser("chromium", NO_WASM),
   "Firefox, no Wasm": inBrowser("firefox", NO_WASM),
@@ -125,7 +141,13 @@ export const HOST_CALLS = {
 /** The backend that we must be on in a host. On another, a right key would hide a wrong figure. */
 export const backendIn = (host) => (/no Wasm|Hermes/.test(host) ? "js" : "wasm");
 
-export const closeHosts = () => Promise.all(Object.values(browsers).map((b) => b.close()));
+/** Closes the browsers, which would otherwise take time from whatever is measured next. */
+export async function closeHosts() {
+  for (const [name, browser] of Object.entries(browsers)) {
+    delete browsers[name];
+    await browser.close();
+  }
+}
 
 export function versions() {
   const programs = {

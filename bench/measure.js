@@ -1,10 +1,11 @@
 // Runs inside the host that is being measured.
-import { ENTRANTS, ourBackend } from "./entrants.js";
+import { ascii, ENTRANTS, ourBackend } from "./entrants.js";
 
 /** Times the calls of one piece of work, and gives their keys as text. */
 async function time(name, derive, work, start = performance.now()) {
   // libsodium takes only salts of 32 bytes.
-  const salt = (call) => new Uint8Array(work.viaHash ? 16 : 32).fill(call);
+  const salt = (call) =>
+    work.salt ? ascii(work.salt) : new Uint8Array(work.via === "hash" ? 16 : 32).fill(call);
   const calls = Array.from({ length: work.calls ?? 1 }, (_, call) => derive(work, salt(call)));
   const keys = await Promise.all(calls);
   const ms = performance.now() - start;

@@ -1,15 +1,21 @@
-// What is measured: for each table, rows of [work's name, host, work, peers].
+// What is measured: for each table, rows of [work's name, host, work, peers, floors].
+// A floor is the least ratio that a change may leave, for `warm` calls or for the `first`.
 
 const NATIVE = ["node:crypto"];
 const WASM = ["hash-wasm"];
 const NOBLE = ["@noble/hashes"];
 
 const small = { N: 2 ** 14, r: 8, p: 1, rounds: 21 };
-const login = { N: 2 ** 15, r: 8, p: 3, viaHash: true };
+const login = { N: 2 ** 15, r: 8, p: 3, via: "hash" };
 const async = (work) => ({ ...work, async: true });
 
-const both = (host, peers) => [
-  ["`hashSync`", host, login, peers],
+/** One of OWASP's settings, of which four lanes fit in Cloudflare's memory. */
+const edgeLogin = async({ ...login, N: 2 ** 14, p: 5 });
+
+const fixedSalt = { N: 1024, r: 8, p: 1, via: "hashPassword", salt: "staticSalt123" };
+
+const both = (host, peers, floors) => [
+  ["`hashSync`", host, login, peers, floors],
   ["`hash`", host, async(login), peers],
 ];
 
@@ -26,40 +32,48 @@ const withoutWasm = (browser) => [
 
 /** Each row, and then the same with the peer's memory reused. That makes no difference to a first call. */
 const bothWays = (rows) =>
-  rows.flatMap(([title, host, work, peers]) => [
-    [title, host, work, peers],
+  rows.flatMap(([title, host, work, peers, floors]) => [
+    [title, host, work, peers, floors],
     [title, "Node, reusing", { ...work, warmOnly: true }, peers],
   ]);
+
+/** A row on Node against node:crypto, with the floor of its warm calls. */
+const onNode = (title, work, warm) => [title, "Node", work, NATIVE, { warm }];
 
 const onHermes = { N: 2 ** 12, r: 8, p: 1, rounds: 5, warmOnly: true };
 
 export const TABLES = {
-  "Logins, at the default cost": [
+  "Logins, at the default cost unless stated": [
     ...bothWays([
       ...both("Node", NATIVE),
-      ["`hashSync`", "Node", login, WASM],
-      [
-        "`hashSync`, after a collection",
-        "Node",
-        { ...login, collect: true, warmOnly: true },
-        NATIVE,
-      ],
-      ["16 `hash` calls at once", "Node", async({ ...login, calls: 16, rounds: 5 }), NATIVE],
+      ["`hashSync`", "Node", login, WASM, { first: 1 }],
+      onNode("`hashSync`, after a collection", { ...login, collect: true, warmOnly: true }, 1.8),
+      onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 2.6),
     ]),
     ...["Deno", "Bun"].flatMap((host) => both(host, [...NATIVE, ...WASM, ...NOBLE])),
-    ...["Chromium", "Firefox"].flatMap((host) => both(host, [...WASM, ...NOBLE])),
+    ...both("Chromium", [...WASM, ...NOBLE]),
+    ...both("Firefox", [...WASM, ...NOBLE], { warm: 2 }),
+    ...both("WebKit", [...WASM, ...NOBLE]),
     ...both("workerd", [...NATIVE, ...NOBLE]),
+    ["`hash`, N=2^14, p=5", "workerd", edgeLogin, NATIVE, { warm: 1.25 }],
   ],
   Keys: [
     ...bothWays([
       ...[NATIVE, WASM, ["sodium-native"]].map((peers) => ["N=2^14, sync", "Node", small, peers]),
-      ["N=2^17, sync", "Node", { N: 2 ** 17, r: 8, p: 1 }, NATIVE],
-      ["N=2^14, p=4, sync", "Node", { ...small, p: 4 }, NATIVE],
-      ["N=2^14, 32 async calls at once", "Node", async({ ...small, calls: 32, rounds: 9 }), NATIVE],
-      ["N=2^10, 200 async calls at once", "Node", async({ ...small, N: 1024, calls: 200 }), NATIVE],
-      ["BIP38: N=2^14, p=8, async", "Node", async({ ...small, p: 8 }), NATIVE],
-      ["Ethereum: N=2^18, r=1, p=8, async", "Node", async({ N: 2 ** 18, r: 1, p: 8 }), NOBLE],
+      onNode("N=2^17, sync", { N: 2 ** 17, r: 8, p: 1 }),
+      onNode("N=2^14, p=4, sync", { ...small, p: 4 }, 1.9),
+      onNode("N=2^14, 32 async calls at once", async({ ...small, calls: 32, rounds: 9 }), 1.8),
+      onNode("N=2^10, 200 async calls at once", async({ ...small, N: 1024, calls: 200 }), 1.4),
+      onNode("BIP38: N=2^14, p=8, async", async({ ...small, p: 8 }), 3.2),
+      [
+        "Ethereum: N=2^18, r=1, p=8, async",
+        "Node",
+        async({ N: 2 ** 18, r: 1, p: 8 }),
+        NOBLE,
+        { warm: 4.5 },
+      ],
     ]),
+    ["`hashPassword`", "Node", async({ ...fixedSalt, firsts: 41 }), ["scrypt-js"], { first: 1 }],
     ["N=2^14, async", "Chromium", async({ ...small, rounds: 5 }), ["scrypt-js"]],
   ],
   "Without WebAssembly": [
@@ -69,3 +83,13 @@ export const TABLES = {
     ["N=2^12, async", "Hermes", async(onHermes), NOBLE],
   ],
 };
+
+/** Rows for hosts whose clocks are coarse, which are run in ten fresh pages or isolates. */
+export const FRESH_STARTS = [
+  ["`hashSync`", "Firefox", login],
+  ["`hashSync`", "WebKit", login],
+  ["`hash`, N=2^14, p=5", "workerd", edgeLogin],
+];
+
+/** The most that the slowest of the ten may take beside the fastest. */
+export const MOST_SPREAD = 1.12;

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { chart, loadChart } from "./chart.js";
 import { backendIn, closeHosts, HOST_CALLS, versions } from "./hosts.js";
-import { TABLES } from "./rows.js";
+import { FRESH_STARTS, MOST_SPREAD, TABLES } from "./rows.js";
 import { driveServers } from "./server.js";
 import { median, percent } from "./traffic.js";
 
@@ -13,6 +13,7 @@ const [argument] = process.argv.slice(2);
 const wanted = new RegExp(argument === "--write" ? "" : (argument ?? ""));
 const lines = [];
 const bars = [];
+const misses = [];
 
 function print(line) {
   lines.push(line);
@@ -36,7 +37,7 @@ function compare(samples, peers, host = "Node") {
 
 async function firstCalls(call, work, names) {
   const samples = names.map(() => []);
-  for (let round = 0; round < Math.min(work.rounds ?? 9, 9); round++) {
+  for (let round = 0; round < (work.firsts ?? Math.min(work.rounds ?? 9, 9)); round++) {
     for (const [i, name] of names.entries()) samples[i].push(await call("first", work, name));
   }
   return samples;
@@ -45,7 +46,7 @@ async function firstCalls(call, work, names) {
 const times = ({ ours, theirs }) => `${ours.toFixed(0)} / ${theirs.toFixed(0)}`;
 const cells = (result) => (result ? `${times(result)} | ${result.ratio.toFixed(2)}` : "| ");
 
-async function row([title, host, work, peers]) {
+async function row([title, host, work, peers, floors = {}]) {
   const call = HOST_CALLS[host];
   const names = ["uniscrypt", ...peers];
   const warm = compare(await call("warm", work, names, work.rounds ?? 9), peers, host);
@@ -54,8 +55,26 @@ async function row([title, host, work, peers]) {
     : compare(await firstCalls(call, work, names), peers, host);
   const peer = [...new Set([warm.peer, first?.peer ?? warm.peer])].join(", then ");
   print(`| ${title} | ${host} | ${peer} | ${cells(warm)} | ${cells(first)} |`);
+  for (const [kind, result] of Object.entries({ warm, first })) {
+    if (result?.ratio < floors[kind]) misses.push(`${title}, ${host}: ${kind} < ${floors[kind]}`);
+  }
+  await closeHosts();
   const label = `${title.replaceAll("`", "")}, ${host} · ${peer}`;
   bars.push({ label, warm: warm.ratio, first: first?.ratio });
+}
+
+async function freshStarts([title, host, work]) {
+  const medians = [];
+  for (let start = 0; start < 10; start++) {
+    const samples = await HOST_CALLS[host]("warm", work, ["uniscrypt"], 15);
+    medians.push(compare(samples, [], host).ours);
+  }
+  await closeHosts();
+  const [least, most] = [Math.min(...medians), Math.max(...medians)];
+  print(
+    `| ${title} | ${host} | ${least.toFixed(0)} | ${most.toFixed(0)} | ${percent(most / least - 1)} |`,
+  );
+  if (most / least > MOST_SPREAD) misses.push(`${title}, ${host}: fresh starts differ`);
 }
 
 const run = (...args) => JSON.parse(execFileSync(process.execPath, args));
@@ -72,6 +91,13 @@ try {
     print("| Work | Host | Peer | Warm, ms | Ratio | First call, ms | Ratio |");
     print("| --- | --- | --- | --: | --: | --: | --: |");
     for (const each of rows) if (wanted.test(each.slice(0, 2).join(", "))) await row(each);
+    print("");
+  }
+  if (wanted.test("fresh starts")) {
+    print("### Ten fresh starts, once warm\n");
+    print("| Work | Host | Fastest, ms | Slowest, ms | Difference |");
+    print("| --- | --- | --: | --: | --: |");
+    for (const each of FRESH_STARTS) await freshStarts(each);
     print("");
   }
 } finally {
@@ -131,3 +157,6 @@ if (argument === "--write") {
   writeFileSync("docs/performance.svg", chart(bars));
   writeFileSync("docs/load.svg", loadChart(servers));
 }
+
+for (const miss of misses) console.error(`Under its floor: ${miss}`);
+if (misses.length) process.exitCode = 1;

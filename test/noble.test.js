@@ -53,6 +53,7 @@ describe.each(["scrypt", "scryptAsync"])("%s", (name) => {
     const onProgress = (fraction) => seen.push(fraction) > 0;
     expect(await call(ours, "a", "b", { ...COST, onProgress })).toBe(KEY);
     expect(seen).toEqual([...new Set(seen)].sort((a, b) => a - b));
+    expect(seen[0]).toBeGreaterThan(0);
     expect([seen.at(-1), seen.length > 3]).toEqual([1, ["wasm", "js"].includes(backend)]);
   });
 
@@ -71,4 +72,10 @@ test("warns of an option in the wrong case, which leaves the default", () => {
   const warnings = watchWarnings();
   expect(ours.scrypt("a", "b", { N: 2, r: 1, p: 1, dklen: 64 })).toHaveLength(32);
   expect(warnings).toEqual([expect.stringMatching(/"dklen" is ignored.*"dkLen"/)]);
+});
+
+test("is silent about the wrong case when the real option is given too", () => {
+  const warnings = watchWarnings();
+  expect(ours.scrypt("a", "b", { N: 2, n: 2, r: 1, p: 1, dklen: 64, dkLen: 64 })).toHaveLength(64);
+  expect(warnings).toEqual([]);
 });

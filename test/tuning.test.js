@@ -1,8 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { WIDTHS } from "../src/scrypt/lanes/kernel.ts";
+import { merge, noTimings, record } from "../src/scrypt/lanes/timings.ts";
 import * as tuning from "../src/scrypt/lanes/tuning.ts";
-import { chooseForms, chooseWidth, merge, noTimings, record } from "../src/scrypt/lanes/tuning.ts";
+import { chooseForms, chooseWidth } from "../src/scrypt/lanes/tuning.ts";
 import { hex, reference } from "./support/helpers.js";
 import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
@@ -17,7 +18,7 @@ const MACHINES = {
 };
 
 function measured(times, fresh) {
-  const timings = { ...noTimings(), fresh };
+  const timings = { ...noTimings(), slices: 8, fresh };
   for (let i = 0; i < 8; i++) for (const form of FORMS) record(timings, form, times[form] + i);
   return timings;
 }
@@ -49,8 +50,9 @@ describe("the width", () => {
     const timings = noTimings();
     record(timings, "scalar", 26);
     record(timings, "fourLanes", 500);
-    for (let i = 0; i < 20; i++) record(timings, "threeLanes", 0);
-    expect(chooseWidth(timings, FORMS, plenty)).toBe(4);
+    const frozen = noTimings();
+    for (let i = 0; i < 20; i++) record(frozen, "threeLanes", 0);
+    expect([timings, frozen].map((each) => chooseWidth(each, FORMS, plenty))).toEqual([4, 4]);
   });
 
   test("is one for a kernel with one form", () => {

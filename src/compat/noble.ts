@@ -25,7 +25,7 @@ export type ScryptOpts = {
   asyncTick?: number;
   /** The most bytes that 128·r·(N + p) may be. The default is just over 1 GiB. */
   maxmem?: number;
-  /** Gets rising fractions, up to 1. If it throws, the call fails with that error. */
+  /** Gets rising fractions, above 0 and up to 1. If it throws, the call fails with that error. */
   onProgress?: (progress: number) => void;
 };
 
@@ -54,11 +54,11 @@ function* keySteps(secret: Secret, password: Input, salt: Input, opts: ScryptOpt
   return key.slice();
 }
 
-/** noble ignores what the callback returns, where the main entry takes `true` for "cancel". */
+/** Unlike the main entry, noble never reports 0, and ignores what the callback returns. */
 function controlOf(opts: ScryptOpts | undefined): Control {
   const onProgress = opts?.onProgress;
   if (typeof onProgress !== "function") return { onProgress };
-  return { onProgress: (fraction) => void onProgress(fraction) };
+  return { onProgress: (fraction) => void (fraction > 0 && onProgress(fraction)) };
 }
 
 /**

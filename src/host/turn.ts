@@ -7,6 +7,18 @@ type Way = (resume: () => void) => boolean;
 /** A channel that is not in use. In a browser, a new one costs more than a slice of work. */
 let spare: MessageChannel | undefined;
 
+/**
+ * An immediate costs less than a message, and has Node load nothing. But a test may have faked it,
+ * so it is waited on only if its handle is the runtime's own.
+ */
+const byImmediate: Way = (resume) => {
+  const timers = builtin<typeof globalThis>("timers");
+  const immediate = timers?.setImmediate(resume);
+  if (immediate?._onImmediate) return true;
+  timers?.clearImmediate(immediate);
+  return false;
+};
+
 /** No test framework fakes a message, and no browser throttles one. */
 const byMessage: Way = (resume) => {
   // Jest's jsdom hides Node's global, and test set-ups put a stub in its place.
@@ -33,7 +45,10 @@ const byTimer: Way = (resume) => {
   return true;
 };
 
-/** WebCrypto answers from a thread pool. It is all that Next.js's edge runtime has. */
+/**
+ * WebCrypto answers from a thread pool. It is all that Next.js's edge runtime has. On Deno it is
+ * not always a turn: an answer that is ready at the first look is given in a microtask.
+ */
 const byDigest: Way = (resume) => {
   crypto.subtle.digest("SHA-256", new Uint8Array(1)).then(resume, resume);
   return true;
@@ -43,7 +58,8 @@ function waysHere(): Way[] {
   // On workerd, only a timer lets other requests run.
   if (onEdge()) return [byTimer];
   // Deno delivers some sixty messages in a row before it looks at its timers.
-  return onDeno() ? [byDigest, byMessage] : [byMessage, byTimer, byDigest];
+  if (onDeno()) return [byImmediate, byDigest, byMessage];
+  return [byImmediate, byMessage, byTimer, byDigest];
 }
 
 /** Resolves once timers, I/O and input have had a turn, or at once if there is no way to wait. */

@@ -5,6 +5,7 @@ import * as library from "../../src/index.ts";
 import { createEngine, shareEngine } from "../../src/scrypt/engine.ts";
 import * as jsMix from "../../src/scrypt/lanes/block-mix.generated.ts";
 import * as kernels from "../../src/scrypt/lanes/instantiate.ts";
+import { noTimings } from "../../src/scrypt/lanes/timings.ts";
 import * as tuning from "../../src/scrypt/lanes/tuning.ts";
 import { warned } from "../../src/warn.ts";
 
@@ -80,8 +81,7 @@ export function alwaysWidest() {
   alter(
     tuning,
     "chooseForms",
-    (chooseForms) => (_timings, forms, lanes) =>
-      chooseForms(tuning.noTimings(), forms, lanes, false),
+    (chooseForms) => (_timings, forms, lanes) => chooseForms(noTimings(), forms, lanes, false),
   );
 }
 

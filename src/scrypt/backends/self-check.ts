@@ -7,7 +7,7 @@ import type { Job } from "../job.ts";
 import { type Form, WIDTHS } from "../lanes/kernel.ts";
 import type { Source } from "../lanes/source.ts";
 import type { Spaces } from "../lanes/spaces.ts";
-import { noTimings } from "../lanes/tuning.ts";
+import { noTimings } from "../lanes/timings.ts";
 import { referenceKey } from "./reference.ts";
 
 /** The tiny job. With r = 2, scrypt-js would take three times as long to start. */

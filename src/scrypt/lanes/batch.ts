@@ -1,7 +1,8 @@
 /** Drives a kernel through ROMix (RFC 7914, section 5) in slices, for lanes of one N and r. */
 import { outOfMemory } from "../../errors.ts";
 import { type Form, type Kernel, type Mix, PAGE, WIDTHS } from "./kernel.ts";
-import { chooseForms, record, type Timings } from "./tuning.ts";
+import { record, type Timings } from "./timings.ts";
+import { chooseForms } from "./tuning.ts";
 
 /**
  * A lane's work in one slice, as steps times r: a few milliseconds. Slices give progress and
@@ -80,7 +81,7 @@ export function openBatch(kernel: Kernel, task: Task, now: () => number): Batch 
       if (block) permute(words(block, block.byteOffset), x, 13);
     });
     if (freshTables >= 0.5 && fillExcess) {
-      timings.fresh = Math.max(0, fillExcess) / (freshTables * 2 * N);
+      timings.fresh = (Math.max(0, fillExcess) * steps) / (freshTables * 2 * N);
     }
   }
 
@@ -99,7 +100,7 @@ export function openBatch(kernel: Kernel, task: Task, now: () => number): Batch 
       const before = clock();
       (kernel[form] as Mix)(size, N, step, end, ...addresses.splice(0, WIDTHS[form]));
       const time = clock() - before;
-      if (timed) record(timings, form, time / steps);
+      if (timed) record(timings, form, time);
       fillExcess += step < N ? time : -time;
     }
   }

@@ -2,7 +2,8 @@
 import { type Cost, tableBytes } from "../job.ts";
 import type { Task } from "./batch.ts";
 import type { Form } from "./kernel.ts";
-import { chooseWidth, noTimings, type Timings } from "./tuning.ts";
+import { noTimings, type Timings } from "./timings.ts";
+import { chooseWidth } from "./tuning.ts";
 
 /** One of the two kernels, and what is known of it here. */
 export type Source = {

@@ -1,7 +1,7 @@
 /** A batch's way to a seat and back, with lanes from one job or from several. */
 import type { Lane, Life } from "../lanes/life.ts";
 import { type Source, taskFor } from "../lanes/source.ts";
-import { merge } from "../lanes/tuning.ts";
+import { merge } from "../lanes/timings.ts";
 import type { Entry } from "./entry.ts";
 import type { Reply, Seat } from "./messages.ts";
 
