@@ -81,6 +81,13 @@ const minify = terser({
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
+/** Node reads this build at every start. Without comments it is two thirds the size, and all ASCII. */
+const withoutComments = terser({
+  compress: false,
+  mangle: false,
+  format: { comments: /^!/, ascii_only: true, beautify: true, indent_level: 2 },
+});
+
 for (const dir of ["esm", "module", "cjs", "node", ...Object.keys(KERNEL_PATHS)])
   rmSync(`dist/${dir}`, { recursive: true, force: true });
 
@@ -96,7 +103,7 @@ const config: RollupOptions[] = [
     external,
     plugins: bundling(),
     output: [
-      modules("cjs", "cjs", "cjs"),
+      { ...modules("cjs", "cjs", "cjs"), plugins: [withoutComments] },
       // In Node, `import` takes the core that `require` does, so that a program has one engine.
       { ...modules("node", "es", "mjs"), plugins: [forwardChunk("core", "../cjs/core.cjs")] },
     ],

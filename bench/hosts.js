@@ -18,6 +18,16 @@ const inRuntime =
   (...call) =>
     JSON.parse(output(...command, "bench/in-runtime.js", JSON.stringify(call)));
 
+/** The flag would slow a first call, since Node's cache of its own modules is then of no use. */
+const inNode =
+  (...before) =>
+  (task, work, ...rest) =>
+    inRuntime(...before, process.execPath, ...(work.collect ? ["--expose-gc"] : []))(
+      task,
+      work,
+      ...rest,
+    );
+
 /** Has glibc keep freed memory, so that a peer's next table costs no page faults. */
 const REUSE =
   "GLIBC_TUNABLES=glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000:glibc.malloc.arena_max=1";
@@ -123,8 +133,8 @@ async function onHermes(_task, { N, r, p, async }, _names, rounds) {
 const NO_WASM = "script-src 'self'";
 
 export const HOST_CALLS = {
-  Node: inRuntime(process.execPath, "--expose-gc"),
-  "Node, reusing": inRuntime("env", REUSE, process.execPath, "--expose-gc"),
+  Node: inNode(),
+  "Node, reusing": inNode("env", REUSE),
   Deno: inRuntime(bin("deno"), "run", "--allow-all"),
   Bun: inRuntime(hostBin("bun")),
   Chromium: inBrowser("chromium"),

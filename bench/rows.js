@@ -20,13 +20,14 @@ const both = (host, peers, floors) => [
 ];
 
 const withoutWasm = (browser) => [
-  ["N=2^14, sync", `${browser}, no Wasm`, small, NOBLE],
-  ["N=2^14, async", `${browser}, no Wasm`, async(small), NOBLE],
+  ["N=2^14, sync", `${browser}, no Wasm`, small, NOBLE, { warm: 1 }],
+  ["N=2^14, async", `${browser}, no Wasm`, async(small), NOBLE, { warm: 1 }],
   [
     "N=2^14, p=4, async",
     `${browser}, no Wasm, workers`,
     async({ ...small, p: 4, rounds: 9 }),
     NOBLE,
+    { warm: 1.4 },
   ],
 ];
 
@@ -79,8 +80,8 @@ export const TABLES = {
   "Without WebAssembly": [
     ...withoutWasm("Chromium"),
     ...withoutWasm("Firefox"),
-    ["N=2^12, sync", "Hermes", onHermes, NOBLE],
-    ["N=2^12, async", "Hermes", async(onHermes), NOBLE],
+    ["N=2^12, sync", "Hermes", onHermes, NOBLE, { warm: 1 }],
+    ["N=2^12, async", "Hermes", async(onHermes), NOBLE, { warm: 1 }],
   ],
 };
 

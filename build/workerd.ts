@@ -1,6 +1,6 @@
 /** The builds for workerd, which runs only WebAssembly that its bundler has imported as a module. */
 import type { OutputOptions, Plugin } from "rollup";
-import { kernelBytes } from "../src/scrypt/lanes/wasm.generated.ts";
+import { KERNEL } from "../src/scrypt/lanes/wasm.generated.ts";
 import { rewrite } from "./replace.ts";
 
 /** The name by which the build knows the kernel's file. */
@@ -15,7 +15,8 @@ export const importKernel = (): Plugin[] => [
   {
     name: "kernel-file",
     generateBundle() {
-      this.emitFile({ type: "asset", fileName: `workerd/${KERNEL_FILE}`, source: kernelBytes() });
+      const source = Buffer.from(KERNEL, "hex");
+      this.emitFile({ type: "asset", fileName: `workerd/${KERNEL_FILE}`, source });
     },
   },
 ];

@@ -1,5 +1,6 @@
 /** Writes the generated files of src/scrypt/: the two kernels, and the script of a worker. */
 import { writeFileSync } from "node:fs";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { build, stop } from "esbuild";
 import { minify } from "terser";
 import loadWabt from "wabt";
@@ -15,8 +16,8 @@ const module = (await loadWabt()).parseWat("romix.wat", romix);
 module.validate();
 write(
   "lanes/wasm",
-  `/** The module that kernel/romix.ts describes. Text would take milliseconds to decode. */
-export const kernelBytes = (): Uint8Array => new Uint8Array([${module.toBinary({}).buffer}]);
+  `/** The module that kernel/romix.ts describes, in hex. */
+export const KERNEL: string = "${bytesToHex(module.toBinary({}).buffer)}";
 `,
 );
 
