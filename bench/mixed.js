@@ -1,5 +1,6 @@
 // Runs one kind of traffic, named on the command line, and prints its result as JSON. With no name,
 // it lists them.
+import { pbkdf2Sync, scryptSync } from "node:crypto";
 import { monitorEventLoopDelay } from "node:perf_hooks";
 import bcrypt from "bcryptjs";
 import { configure, hashSync, scrypt, verify } from "uniscrypt";
@@ -24,11 +25,31 @@ async function inRow(count, gap = 0) {
 
 const warmLogin = async () => median((await inRow(12)).slice(5));
 
-async function overload(settings, optionsOf, failure) {
-  const capacity = await capacityOf(logIn);
+/** A wrong password on `salt:key`: a hook that leaves it alone, and then three readings. */
+function refusalInSteps() {
+  const salt = "0123456789abcdef".repeat(2);
+  const old = `${salt}:${scryptSync("a", salt, 64).toString("hex")}`;
+  const previous = { verify: () => undefined };
+  return async (options) => {
+    const { valid } = await verifyAndUpgrade("b", old, { ...options, previous });
+    if (valid) throw new Error("a wrong password was taken");
+  };
+}
+
+/** A right password on PBKDF2, and then its upgrade. */
+function upgradeInSteps() {
+  const key = pbkdf2Sync("a", "salt", 100_000, 32, "sha256").toString("hex");
+  return async (options) => {
+    const { upgraded } = await verifyAndUpgrade("a", `pbkdf2:sha256:100000$salt$${key}`, options);
+    if (!upgraded) throw new Error("a hash was not upgraded");
+  };
+}
+
+async function overload(login, settings, optionsOf, failure) {
+  const capacity = await capacityOf(login);
   configure(settings);
   const call = () =>
-    logIn(optionsOf()).then(
+    login(optionsOf()).then(
       () => "ok",
       (error) => (failure.test(`${error.name} ${error.code}`) ? "failed" : Promise.reject(error)),
     );
@@ -66,10 +87,20 @@ async function bcryptBurst() {
   return `the event loop stops for ${(delay.max / 1e6).toFixed(0)} ms at most`;
 }
 
+const deadline = () => ({ signal: AbortSignal.timeout(1000) });
+
+/** Both kinds of overload, for the login that `make` gives. */
+const overloads = (name, make) => ({
+  [`${name} at three times capacity, each with a deadline of 1 s`]: () =>
+    overload(make(), {}, deadline, /TimeoutError/),
+  [`${name} at three times capacity, with \`maxQueue: 16\``]: () =>
+    overload(make(), { maxQueue: 16 }, () => ({}), /BUSY/),
+});
+
 const TRAFFIC = {
-  "Three times capacity, each with `AbortSignal.timeout(1000)`": () =>
-    overload({}, () => ({ signal: AbortSignal.timeout(1000) }), /TimeoutError/),
-  "Three times capacity, with `maxQueue: 16`": () => overload({ maxQueue: 16 }, () => ({}), /BUSY/),
+  ...overloads("Logins", () => logIn),
+  ...overloads("Wrong passwords on `salt:key`, after a hook,", refusalInSteps),
+  ...overloads("Upgrades from PBKDF2", upgradeInSteps),
   "Logins beside one call with N=2^15, p=256": () => beside(1, 2 ** 15, 256),
   "Logins beside three calls with N=2^20": () => beside(3, 2 ** 20, 1),
   "One login every 10 s": () => seldom({}),

@@ -1,9 +1,13 @@
 // The memory that tables take, in use and kept.
+import { scrypt, scryptSync } from "node:crypto";
 import { expect, test } from "vitest";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
+import { sharedEngine } from "../src/scrypt/engine.ts";
+import { Refusal } from "../src/scrypt/refusal.ts";
 import { checkedLibrary } from "./support/checked.js";
 import { vectors } from "./support/helpers.js";
-import { alter, alwaysWidest, freshLibrary, watchKernels } from "./support/library.js";
+import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
+import { WRITERS } from "./support/old-hashes.js";
 import { watchWorkers } from "./support/workers.js";
 
 const MIB = 2 ** 20;
@@ -150,6 +154,30 @@ test("Argon2 and a stream of logins that fills the budget take turns", async () 
     );
   await Promise.all([...scrypts(), argon2(), ...scrypts(), argon2()]);
   expect([order.indexOf("argon2"), order.lastIndexOf("argon2")]).toEqual([3, 7]);
+});
+
+test.each([false, true])("Argon2 makes kept memory give way (edge: %s)", async (onEdge) => {
+  onHost({ onEdge: () => onEdge });
+  const { syncScrypt, configure, stats } = await checkedLibrary();
+  configure({ memory: 32 * MIB });
+  syncScrypt("a", "b", 2 ** 15, 8, 1, 32);
+  expect(stats().bytes).toBe(32 * MIB);
+  await verifyAndUpgrade("wrong", await WRITERS.Argon2("pw"), { previous: { argon2: true } });
+  expect(stats().bytes).toBe(0);
+});
+
+test("a native job makes kept memory give way, and is counted while it runs", async () => {
+  const seen = [];
+  const native = { scryptSync, scrypt: (...args) => seen.push(stats().bytes) && scrypt(...args) };
+  const { derive, syncScrypt, configure, stats } = await checkedLibrary();
+  configure({ memory: 8 * MIB, workers: 0, native });
+  syncScrypt("a", "b", 2 ** 13, 8, 1, 32);
+  // With no addresses for another instance of the kernel, a job goes on to the next backend.
+  alter(sharedEngine().spaces, "open", () => () => {
+    throw new Refusal();
+  });
+  await derive({ r: 4 });
+  expect([seen.at(-1), stats().bytes]).toEqual([4 * MIB, 0]);
 });
 
 test("a stream of small jobs does not starve one over the budget", async () => {

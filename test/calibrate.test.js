@@ -13,8 +13,8 @@ async function machine(laneMs, cores = 1) {
   const jobs = [];
   onHost({ now: () => time, cores: () => cores });
   await freshLibrary();
-  sharedEngine().backends.async = async ({ N, p }, { watch }) => {
-    watch.report(1);
+  sharedEngine().backends.async = async ({ N, p }, call) => {
+    call.report(1);
     jobs.push({ N, p });
     time += (laneMs * N * Math.ceil(p / cores)) / 2 ** 15;
   };

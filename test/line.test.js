@@ -3,9 +3,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Line } from "../src/scrypt/pool/line.ts";
 
+let arrivals = 0;
+
 function lineOf(names) {
   const line = new Line();
-  for (const name of names) line.join(name, name < "a");
+  for (const name of names) line.join(name, name < "a", arrivals++);
   return line;
 }
 
@@ -22,6 +24,12 @@ test("calls start in order of arrival", () => {
   expect(serveAll(lineOf("AbCDe"))).toBe("AbCDe");
 });
 
+test("a call that joins late takes the place of its arrival", () => {
+  const line = new Line();
+  for (const name of "bDeAc") line.join(name, name < "a", name.toLowerCase().charCodeAt(0));
+  expect(serveAll(line)).toBe("AbcDe");
+});
+
 test("after an expiry, those with a signal go newest first, and the rest keep their place", () => {
   const line = lineOf("AbCDeF");
   line.expired();
@@ -33,7 +41,7 @@ test("order of arrival is back once the line has drained", () => {
   line.expired();
   serveAll(line);
   line.expired();
-  for (const name of "CDE") line.join(name, true);
+  for (const name of "CDE") line.join(name, true, arrivals++);
   expect(serveAll(line)).toBe("CDE");
 });
 
@@ -41,7 +49,7 @@ test("a call that is under way goes first, until it joins again", () => {
   const line = lineOf("abc");
   line.serve("b");
   expect([...line.order()].join("")).toBe("bac");
-  line.join("b", false);
+  line.join("b", false, arrivals++);
   expect(serveAll(line)).toBe("acb");
 });
 
@@ -49,7 +57,7 @@ test.each([true, false])("under endless arrivals (signal: %s), no call starves",
   const line = lineOf("ABc");
   line.expired();
   const served = Array.from({ length: 18 }, (_, i) => {
-    for (let k = 0; k < 3; k++) line.join(`${i}.${k}`, hasSignal);
+    for (let k = 0; k < 3; k++) line.join(`${i}.${k}`, hasSignal, arrivals++);
     return serveNext(line);
   });
   expect(served).toEqual(expect.arrayContaining([..."ABc"]));

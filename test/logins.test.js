@@ -8,6 +8,7 @@ import { readAny } from "../src/migrate/read.ts";
 import { peppersFor, planTries } from "../src/migrate/tries.ts";
 import * as ends from "../src/scrypt/ends.ts";
 import { readSettings } from "../src/stored/options.ts";
+import { Password } from "../src/stored/password.ts";
 import { fault } from "./support/helpers.js";
 import { alter, freshLibrary, watchWarnings } from "./support/library.js";
 import { FIREBASE, WRITERS } from "./support/old-hashes.js";
@@ -58,7 +59,7 @@ describe("the plan of tries", () => {
   ])("for %s and %j under %j", (writer, typed, options, expected) => {
     const settings = readSettings({ ...CHEAP, ...options });
     const stored = read(WRITERS[writer]("a"), readSettings());
-    const tries = planTries(keep, typed, stored, settings, [Buffer.of()]);
+    const tries = planTries(keep, new Password(keep, typed), stored, settings, [Buffer.of()]);
     expect(tries.map(({ bytes, exact }) => text(bytes) + (exact ? "" : "?"))).toEqual(expected);
   });
 });

@@ -151,6 +151,15 @@ test("a worker that stays silent loses no call", async () => {
   expect([pool.workers.length, pool.alive().length]).toEqual([1, 0]);
 });
 
+test("a worker that still reports is not silent, however long its batch takes", async () => {
+  const { advance } = manualTimers();
+  const pool = watchWorkers();
+  const { slices } = watchKernels();
+  const onProgress = (fraction) => void (fraction > 0 && fraction < 0.9 && advance(20_000));
+  await (await checkedScrypt())({ N: 2 ** 15, onProgress });
+  expect([pool.alive().length, slices]).toEqual([1, []]);
+});
+
 test.each([undefined, 0])(
   "a starved worker is not idle, with idleTimeout %s",
   async (idleTimeout) => {

@@ -2,9 +2,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { nextTurn } from "../src/host/turn.ts";
+import { verifyAndUpgrade } from "../src/migrate/index.ts";
 import { runs, timeout } from "./support/fuzz.js";
 import { hex, reference } from "./support/helpers.js";
 import { freshLibrary, onHost } from "./support/library.js";
+import { FIREBASE, WRITERS } from "./support/old-hashes.js";
 
 const upTo = (max) => fc.integer({ min: 1, max });
 
@@ -29,6 +31,25 @@ const call = fc.record({
   at: fc.constantFrom(0, 0.01, 0.5, 1),
 });
 
+const OLD = Object.fromEntries(
+  ["bcrypt", "PBKDF2 in Django", "home-made", "Firebase", "Argon2"].map((name) => [
+    name,
+    WRITERS[name]("pw"),
+  ]),
+);
+
+/** A login of several steps: a hook, the tries of two peppers, and an upgrade. */
+const login = fc.record({
+  old: fc.constantFrom(...Object.keys(OLD)),
+  typed: fc.constantFrom("pw", "wrong"),
+  hook: fc.constantFrom("none", "at once", "later"),
+  copies: fc.constantFrom(1, 6),
+  ending: fc.constantFrom("plain", "plain", "signal", "abort", "cancel", "throw"),
+  at: fc.constantFrom(0, 0.01, 0.5, 1),
+});
+
+const HOOKS = { "at once": () => undefined, later: () => nextTurn() };
+
 const settings = fc.record(
   {
     workers: fc.constantFrom(0, 1, 3, undefined),
@@ -41,30 +62,44 @@ const settings = fc.record(
 
 const step = fc.oneof(
   { arbitrary: call, weight: 5 },
+  { arbitrary: login, weight: 2 },
   fc.record({ settings }),
   fc.record({ turns: upTo(20) }),
 );
 
 const OWN_ERROR = new Error("from the test");
 
-/** Makes a call, and resolves to what is wrong with how it ended, if anything. */
-async function faultOf({ scrypt, syncScrypt }, { cost, ending, at }, salt) {
+async function derivesRightly({ scrypt, syncScrypt }, { cost, ending }, salt, control) {
   const args = ["password", salt, ...cost];
+  const key = ending === "sync" ? syncScrypt(...args) : await scrypt(...args, control);
+  return hex(key) === reference(...args);
+}
+
+async function logsInRightly({ verifySync }, { old, typed, hook }, _salt, control) {
+  const previous = { verify: HOOKS[hook], argon2: true, firebase: FIREBASE };
+  const options = { N: 4096, p: 2, pepper: "pepper", previous, ...control };
+  const { valid, upgraded } = await verifyAndUpgrade(typed, await OLD[old], options);
+  return typed === "pw" ? verifySync(typed, upgraded, { pepper: "pepper" }) : !valid;
+}
+
+/** Makes a call, and resolves to what is wrong with how it ended, if anything. */
+async function faultOf(library, plan, salt) {
+  const { ending, at } = plan;
   const controller = new AbortController();
   const act = {
     cancel: () => true,
     throw() {
       throw OWN_ERROR;
     },
-    reenter: () => void syncScrypt("a", "b", 16, 1, 2, 8),
+    reenter: () => void library.syncScrypt("a", "b", 16, 1, 2, 8),
   }[ending];
   const control = { onProgress: act && ((fraction) => fraction >= at && act()) };
   if (["abort", "signal"].includes(ending)) control.signal = controller.signal;
   if (ending === "abort") setTimeout(() => controller.abort(OWN_ERROR), 10 * at);
   try {
-    const key = ending === "sync" ? syncScrypt(...args) : await scrypt(...args, control);
+    const isRight = await (plan.old ? logsInRightly : derivesRightly)(library, plan, salt, control);
     if (["cancel", "throw"].includes(ending)) return "was not stopped";
-    return hex(key) === reference(...args) ? undefined : "gave a wrong key";
+    return isRight ? undefined : "gave a wrong result";
   } catch (error) {
     const isBusy = error.code === "BUSY" && ending !== "sync";
     const isOwn = ending === "cancel" ? error.code === "CANCELLED" : error === OWN_ERROR;

@@ -2,10 +2,12 @@
 
 import { checkRunnable, readAny } from "../migrate/read.ts";
 import { firstMatch, planTries } from "../migrate/tries.ts";
-import { secrets, withCall } from "../scrypt/steps.ts";
+import { secrets } from "../scrypt/secrets.ts";
+import { withCall } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { checkWritable, hash } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
+import { Password } from "../stored/password.ts";
 import { type Flags, type Given, SWITCH, TEXT } from "./arguments.ts";
 import { calibrateCommand } from "./calibrate.ts";
 import { withProgress } from "./progress.ts";
@@ -62,7 +64,7 @@ async function verifyCommand(given: Given): Promise<boolean> {
   const [secret, wipe] = secrets();
   try {
     const stored = checkRunnable(readAny(given.operand, settings, secret, { argon2: true }));
-    const typed = await readSecret("Password: ");
+    const typed = new Password(secret, await readSecret("Password: "));
     const tries = planTries(secret, typed, stored, settings, [new Uint8Array(0)]);
     return !!(await withProgress((control) =>
       withCall(control, (call) => firstMatch(call, tries)),

@@ -12,6 +12,7 @@ import { bleskomat } from "../stored/formats/bleskomat.ts";
 import { hashSteps } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, MAX_STORED, MIN_KEY, readSettings } from "../stored/options.ts";
 import { readStored, type Stored } from "../stored/parse.ts";
+import { Password } from "../stored/password.ts";
 import { randomSalt } from "../stored/salt.ts";
 import { malformed } from "../stored/unreadable.ts";
 import { verifySteps } from "../stored/verify.ts";
@@ -47,7 +48,12 @@ function readOwn(stored: string): Stored {
 
 function* compareSteps(secret: Secret, password: Input, stored: string): Steps<boolean> {
   readOwn(stored);
-  return !!(yield* verifySteps(secret, password, stored, readSettings(FORMAT)));
+  return !!(yield* verifySteps(
+    secret,
+    new Password(secret, password),
+    stored,
+    readSettings(FORMAT),
+  ));
 }
 
 /**

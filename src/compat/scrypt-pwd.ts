@@ -7,7 +7,8 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes, type Input, toBytes } from "../bytes.ts";
 import { checkOptions, MIB } from "../checks.ts";
 import { UniscryptError } from "../errors.ts";
-import { runAsync, type Secret, type Steps, secrets } from "../scrypt/steps.ts";
+import { secrets } from "../scrypt/secrets.ts";
+import { runAsync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { hash as hashWith } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, readSettings } from "../stored/options.ts";
 import {
@@ -15,6 +16,7 @@ import {
   type ParsedHash,
   parse as parseWith,
 } from "../stored/parse.ts";
+import { Password } from "../stored/password.ts";
 import { verifySteps } from "../stored/verify.ts";
 import { utf8 } from "../text.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
@@ -116,9 +118,12 @@ export async function verify(password: Input, stored: string, options?: Options)
   const settings = readSettings(asHashOptions(given));
   const joined = joinedAsText(password, given.pepper);
   function* steps(secret: Secret): Steps<boolean | undefined> {
-    const valid = yield* verifySteps(secret, password, text, settings);
+    const valid = yield* verifySteps(secret, new Password(secret, password), text, settings);
     if (valid !== false || joined === undefined) return valid;
-    return yield* verifySteps(secret, joined, text, { ...settings, pepper: "" });
+    return yield* verifySteps(secret, new Password(secret, joined), text, {
+      ...settings,
+      pepper: "",
+    });
   }
   try {
     return !!(await runAsync(steps));

@@ -1,4 +1,4 @@
-/** Timers for housekeeping. They keep no process alive, and no healthy call waits on one. */
+/** Timers for housekeeping. No healthy call waits on one, and they keep no process alive unasked. */
 import { outsideZones } from "./context.ts";
 import { builtin, onEdge, tryHost } from "./globals.ts";
 
@@ -9,7 +9,11 @@ export type Cancel = () => void;
 const LONGEST = 2 ** 31 - 1;
 
 /** Calls `callback` after `ms`, or never for `Infinity`. `undefined` if the host has no timers. */
-export function later(callback: () => void, ms: number): Cancel | undefined {
+export function later(
+  callback: () => void,
+  ms: number,
+  { keepsAlive = false } = {},
+): Cancel | undefined {
   // workerd drops a timer with the request that set it.
   if (ms === Infinity || onEdge()) return () => {};
   return tryHost(() => {
@@ -19,7 +23,7 @@ export function later(callback: () => void, ms: number): Cancel | undefined {
     // Not every host that has timers can clear them.
     let wanted = true;
     const timer = outsideZones(() => set(() => wanted && callback(), Math.min(ms, LONGEST)));
-    (timer as { unref?(): void } | undefined)?.unref?.();
+    if (!keepsAlive) (timer as { unref?(): void } | undefined)?.unref?.();
     return () => {
       wanted = false;
       tryHost(() => clear(timer));

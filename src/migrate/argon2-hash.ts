@@ -9,11 +9,12 @@ import {
 } from "@noble/hashes/argon2.js";
 import { equalBytes } from "../bytes.ts";
 import { orOutOfMemory, overLimit, UniscryptError } from "../errors.ts";
+import { runWhole } from "../scrypt/steps.ts";
 import { fromBase64 } from "../stored/encoding.ts";
+import { storedLimits } from "../stored/limits.ts";
 import type { Settings } from "../stored/options.ts";
 import { checkKey } from "../stored/parse.ts";
 import { malformed, readAs, unreadable } from "../stored/unreadable.ts";
-import { storedLimits } from "../stored/verify.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { inSlices } from "./slices.ts";
 
@@ -84,12 +85,12 @@ function argon2Reading(kind: Kind, rest: string, settings: Settings): Reading {
       };
       const inOnePiece = (): Uint8Array =>
         orOutOfMemory(() => KINDS[kind].sync(password, salt, options));
-      const derived = await call.engine.queue.whole(call, {
+      const derived = await runWhole(call, {
         place: "here",
         bytes,
         run: (pause) => inSlices(pause, start, inOnePiece),
       });
-      return equalBytes(call.secret(derived), key);
+      return equalBytes(derived, key);
     },
   };
 }

@@ -3,7 +3,7 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { compare, compareSync, encodeBase64 } from "bcryptjs";
-import type { Secret } from "../scrypt/steps.ts";
+import { runWhole, type Secret } from "../scrypt/steps.ts";
 import { fromBase64, toBase64 } from "../stored/encoding.ts";
 import { malformed, readAs } from "../stored/unreadable.ts";
 import { utf8 } from "../text.ts";
@@ -76,7 +76,7 @@ function bcryptReading(hash: string, { input, escapes, blindFrom }: Variant): Re
         new Promise((resolve, reject) => {
           compare(text, hash, (error, equal) => (error ? reject(error) : resolve(!!equal)), beat);
         });
-      return call.engine.queue.whole(call, {
+      return runWhole(call, {
         place: "here",
         run: (pause) => inSlices(pause, start, () => compareSync(text, hash)),
       });

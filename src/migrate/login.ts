@@ -1,22 +1,20 @@
 /** Checks a password against whatever a user table holds, and says what a match has proved. */
-import { equalBytes, type Input } from "../bytes.ts";
-import type { Call } from "../scrypt/steps.ts";
-import { decoy, type MaybeStored, orNoTries } from "../stored/decoy.ts";
+import { equalBytes } from "../bytes.ts";
+import { type Call, runSteps, runWhole } from "../scrypt/steps.ts";
+import { decoySteps, type MaybeStored } from "../stored/decoy.ts";
 import type { Settings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
+import type { Password } from "../stored/password.ts";
 import { isUnreadable, meansNoPassword, orReport } from "../stored/unreadable.ts";
 import { blindFromOf } from "./bcrypt-hash.ts";
 import type { OldHash } from "./old-hash.ts";
 import type { CheckedPrevious } from "./previous.ts";
-import { checkRunnable, inFormat, readAny, readOwn } from "./read.ts";
-import { firstMatch, isAmbiguous, peppersFor, planTries, type Try } from "./tries.ts";
+import { checkRunnable, readAny, readOwn } from "./read.ts";
+import { currentPeppers, firstMatch, isAmbiguous, peppersFor, planTries } from "./tries.ts";
 
 /** All that a login is given, checked. */
 export type Login = {
-  /** The password as it was given, a copy of its bytes, and what to try: its text, or else those. */
-  given: Input;
-  bytes: Uint8Array;
-  password: string | Uint8Array;
+  password: Password;
   pepper: Uint8Array;
   settings: Settings;
   previous: CheckedPrevious;
@@ -32,16 +30,12 @@ export type Match = {
   isCurrent: boolean;
 };
 
-function triesOn(call: Call, hash: OldHash, login: Login): Try[] {
-  const { password, pepper, settings, previous } = login;
-  const peppers = peppersFor(hash, settings, pepper, previous.peppers);
-  return planTries(call.secret, password, hash, settings, peppers);
-}
-
 async function byReaders(call: Call, hash: OldHash, login: Login): Promise<Match | undefined> {
-  const match = await firstMatch(call, triesOn(call, hash, login));
+  const { password, settings, previous } = login;
+  const peppers = peppersFor(hash, settings, login.pepper, previous.peppers);
+  const match = await firstMatch(call, planTries(call.secret, password, hash, settings, peppers));
   if (!match) return undefined;
-  const hasCurrentCosts = !!hash.stored && isCurrent(hash.stored, login.settings);
+  const hasCurrentCosts = !!hash.stored && isCurrent(hash.stored, settings);
   const { exact, pepper } = match;
   return { exact, pepper, isCurrent: hasCurrentCosts && equalBytes(pepper, login.pepper) };
 }
@@ -58,9 +52,8 @@ function isForHook(text: string, { format }: Settings): boolean {
 
 /** Does the work of a wrong password on a current hash. */
 async function refuse(call: Call, login: Login, hasHash: boolean): Promise<undefined> {
-  const plan = (): Try[] => triesOn(call, inFormat(decoy(login.settings), login.settings), login);
-  // With no hash, it fails as it would on a real one, or the error would tell who has an account.
-  await firstMatch(call, hasHash ? orNoTries(plan) : plan());
+  const peppers = currentPeppers(login.pepper, login.previous.peppers);
+  await runSteps(call, decoySteps(call.secret, login.password, login.settings, hasHash, peppers));
   return undefined;
 }
 
@@ -76,10 +69,9 @@ export async function logIn(
   let hash = orReport(() => readOwn(stored, settings, previous), text, settings.onUnreadable);
   const { verify } = previous;
   if (hash === undefined && verify && isForHook(text, settings)) {
-    const run = (): Promise<boolean | undefined> => verify(login.given, stored);
-    const verdict = await call.engine.queue.whole(call, { place: "program", run });
+    const verdict = await runWhole(call, { place: "hook", run: () => verify(stored) });
     if (verdict === false) return undefined;
-    const exact = !isAmbiguous(login.bytes, blindFromOf(text));
+    const exact = !isAmbiguous(login.password.typed, blindFromOf(text));
     if (verdict) return { exact, pepper: new Uint8Array(0), isCurrent: false };
   }
   if (hash === undefined) {

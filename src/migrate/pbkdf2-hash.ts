@@ -1,5 +1,6 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
 import { equalBytes } from "../bytes.ts";
+import { runWhole } from "../scrypt/steps.ts";
 import { fromBase64, fromHex } from "../stored/encoding.ts";
 import { checkKey } from "../stored/parse.ts";
 import { malformed, readAs } from "../stored/unreadable.ts";
@@ -25,14 +26,13 @@ export function pbkdf2Reading(
   return {
     costs: `iterations=${iterations}`,
     async matches(password, call) {
-      const { queue } = call.engine;
       const derived =
-        (await queue.whole(call, { place: "host", run: () => onWebCrypto(password, stretch) })) ??
-        (await queue.whole(call, {
+        (await runWhole(call, { place: "host", run: () => onWebCrypto(password, stretch) })) ??
+        (await runWhole(call, {
           place: "here",
           run: (pause) => onThisThread(password, stretch, pause),
         }));
-      return equalBytes(call.secret(derived), key);
+      return equalBytes(derived, key);
     },
   };
 }

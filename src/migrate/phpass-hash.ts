@@ -2,6 +2,7 @@
 import { md5 } from "@noble/hashes/legacy.js";
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
+import { runWhole } from "../scrypt/steps.ts";
 import { DIGITS, readKey } from "../stored/formats/crypt7.ts";
 import { malformed, readAs } from "../stored/unreadable.ts";
 import { utf8 } from "../text.ts";
@@ -52,7 +53,7 @@ function phpassReading(text: string): Reading {
           input.fill(0);
         }
       }
-      return call.engine.queue.whole(call, { place: "here", run });
+      return runWhole(call, { place: "here", run });
     },
   };
 }

@@ -1,5 +1,5 @@
 /** The `previous` option: what old hashes need in order to be read. */
-import { type Input, toBytes } from "../bytes.ts";
+import { type Input, isArrayBuffer, toBytes } from "../bytes.ts";
 import { checkFlag, checkOptions } from "../checks.ts";
 import { invalid } from "../errors.ts";
 import { inThisContext } from "../host/context.ts";
@@ -26,7 +26,7 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
   read?(stored: string): OwnFields | undefined;
   /**
    * Checks a hash of any algorithm, or gives `undefined` to leave it to the built-in readers. It
-   * gets the password as it was given, with no pepper.
+   * gets the password as it was given, with no pepper. Bytes are a copy, which is wiped at the end.
    */
   verify?(password: Password, stored: string): Verdict | PromiseLike<Verdict>;
 };
@@ -36,7 +36,8 @@ export type CheckedPrevious = Pick<Previous, "format" | "argon2"> & {
   peppers: Uint8Array[];
   signerKey?: Uint8Array;
   read?(stored: string): Fields | undefined;
-  verify?(password: Input, stored: string): Promise<Verdict>;
+  /** Asks the hook about the call's password. */
+  verify?(stored: string): Promise<Verdict>;
 };
 
 /** Wrong types are the program's fault, and reject. Wrong values may come from the hash. */
@@ -64,8 +65,21 @@ function readPeppers({ pepper, peppers }: Previous, secret: Secret): Uint8Array[
   return Array.from(peppers, (each, i) => secret(toBytes(each, `previous.peppers[${i}]`)));
 }
 
-/** Checks the option, and copies its secrets. */
-export function readPrevious(previous: Previous | undefined, secret: Secret): CheckedPrevious {
+/** A copy of a checked password in its own type, since its owner may wipe it before a hook runs. */
+function copyOf(password: Input, secret: Secret): Input {
+  if (typeof password === "string") return password;
+  if (isArrayBuffer(password)) return secret(new Uint8Array(password.slice(0))).buffer;
+  // A Buffer's own `slice` makes no copy.
+  if (ArrayBuffer.isView(password)) return secret(Uint8Array.prototype.slice.call(password));
+  return secret(Array.from(password));
+}
+
+/** Checks the option, and copies its secrets. `password` is for its hook. */
+export function readPrevious(
+  previous: Previous | undefined,
+  secret: Secret,
+  password: Input,
+): CheckedPrevious {
   const names = ["format", "pepper", "peppers", "argon2", "firebase", "read", "verify"];
   const given = checkOptions(previous, names, "previous");
   const { format, firebase, read, verify } = given;
@@ -74,8 +88,9 @@ export function readPrevious(previous: Previous | undefined, secret: Secret): Ch
       throw invalid(`previous.${name} must be a function`);
     }
   }
-  async function checkedVerify(password: Input, stored: string): Promise<Verdict> {
-    const verdict = await verify?.call(previous, password, stored);
+  const copy = verify ? copyOf(password, secret) : "";
+  async function checkedVerify(stored: string): Promise<Verdict> {
+    const verdict = await verify?.call(previous, copy, stored);
     if (verdict === undefined || typeof verdict === "boolean") return verdict;
     throw invalid("previous.verify must give true, false or undefined");
   }

@@ -1,12 +1,11 @@
 /** The plan of a login: which bytes are tried against which reading, and what a match would prove. */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
-import { type Call, partOf, type Secret } from "../scrypt/steps.ts";
+import type { Call, Secret } from "../scrypt/steps.ts";
 import { FORMATS } from "../stored/formats/index.ts";
-import { formFor, inForm } from "../stored/key.ts";
 import type { Settings } from "../stored/options.ts";
 import { isCurrent } from "../stored/parse.ts";
-import { utf8 } from "../text.ts";
+import { formFor, type Password } from "../stored/password.ts";
 import type { Escapes, OldHash, Reading } from "./old-hash.ts";
 import { escaped, looksEscaped, trimmed } from "./php.ts";
 
@@ -26,10 +25,11 @@ const distinct = <T>(items: T[], bytesOf: (item: T) => Uint8Array): T[] =>
     (item, i) => !items.slice(0, i).some((it) => equalBytes(bytesOf(it), bytesOf(item))),
   );
 
-/**
- * The peppers that a hash may have, the likeliest first. One with the current format and costs has
- * the current pepper or a listed one. Any other may also have none.
- */
+/** The peppers that a hash with the current format and costs may have, the likeliest first. */
+export const currentPeppers = (current: Uint8Array, listed: Uint8Array[]): Uint8Array[] =>
+  distinct([current, ...listed], (pepper) => pepper);
+
+/** The same for any hash. One that is not current may also have none. */
 export function peppersFor(
   { stored }: OldHash,
   settings: Settings,
@@ -37,10 +37,8 @@ export function peppersFor(
   listed: Uint8Array[],
 ): Uint8Array[] {
   const none = new Uint8Array(0);
-  const all = !stored
-    ? [none, ...listed, current]
-    : [current, ...listed, ...(isCurrent(stored, settings) ? [] : [none])];
-  return distinct(all, (pepper) => pepper);
+  if (!stored) return distinct([none, ...listed, current], (pepper) => pepper);
+  return currentPeppers(current, isCurrent(stored, settings) ? listed : [...listed, none]);
 }
 
 /**
@@ -50,19 +48,14 @@ export function peppersFor(
 export const isAmbiguous = (bytes: Uint8Array, blindFrom = Infinity): boolean =>
   bytes.includes(0) || bytes.length >= blindFrom;
 
-/** A text normalised for a reading, and then as it was typed. */
-function unicodeSpellings(
-  secret: Secret,
-  typed: string,
-  reading: Reading,
-  settings: Settings,
-): Spelling[] {
+/** A password normalised for a reading, and then as it was typed. */
+function unicodeSpellings(password: Password, reading: Reading, settings: Settings): Spelling[] {
   const newForm = formFor(settings, FORMATS[settings.format]);
-  const normal = inForm(typed, reading.normalize ?? formFor(settings));
-  return [normal, typed].map((text) => ({
-    bytes: secret(utf8(text)),
-    // What the old form takes for the same password, the new one must too.
-    exact: text === typed || inForm(text, newForm) === inForm(typed, newForm),
+  return password.spellings(reading.normalize ?? formFor(settings)).map((bytes) => ({
+    bytes,
+    // What the old form takes for the same password, the new one must too. NFKC takes the most.
+    exact:
+      bytes === password.typed || newForm === "NFKC" || equalBytes(bytes, password.inForm(newForm)),
   }));
 }
 
@@ -81,18 +74,14 @@ function phpSpellings(secret: Secret, { bytes, exact }: Spelling, escapes: Escap
 /** Every try of a password against a hash, in order. It derives nothing. */
 export function planTries(
   secret: Secret,
-  password: string | Uint8Array,
+  password: Password,
   { readings }: OldHash,
   settings: Settings,
   peppers: Uint8Array[],
 ): Try[] {
   const unpeppered = readings.flatMap((reading) => {
     const { escapes, blindFrom } = reading;
-    const texts =
-      typeof password === "string"
-        ? unicodeSpellings(secret, password, reading, settings)
-        : [{ bytes: password, exact: true }];
-    const all = texts
+    const all = unicodeSpellings(password, reading, settings)
       .map(({ bytes, exact }) => ({ bytes, exact: exact && !isAmbiguous(bytes, blindFrom) }))
       .flatMap((spelling) => (escapes ? phpSpellings(secret, spelling, escapes) : [spelling]));
     return distinct(all, ({ bytes }) => bytes).map((spelling) => ({ ...spelling, reading }));
@@ -103,10 +92,12 @@ export function planTries(
 /** Makes the tries in order, and resolves to the first that matches. */
 export async function firstMatch(call: Call, tries: Try[]): Promise<Try | undefined> {
   for (const [i, each] of tries.entries()) {
-    const part = partOf(call, i / tries.length, 1 / tries.length);
-    part.watch.report(0);
     const bytes = call.secret(concatBytes(each.bytes, each.pepper));
-    if (await each.reading.matches(bytes, part)) return each;
+    const matches = (): Promise<boolean> => {
+      call.report(0);
+      return each.reading.matches(bytes, call);
+    };
+    if (await call.inPart(i / tries.length, 1 / tries.length, matches)) return each;
   }
   return undefined;
 }

@@ -1,19 +1,19 @@
 import { type Input, toBytes } from "../bytes.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
-import { partOf, runSteps, withCall } from "../scrypt/steps.ts";
+import { runSteps, withCall } from "../scrypt/steps.ts";
 import type { MaybeStored } from "../stored/decoy.ts";
 import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
+import { Password } from "../stored/password.ts";
 import { warnOnce } from "../warn.ts";
 import { type Login, logIn, type Match } from "./login.ts";
 import { type Previous, readPrevious } from "./previous.ts";
 
 /** The options of `hash`, for the new hash, and what old hashes need in order to be read. */
-type UpgradeOptions<Password extends Input> = HashOptions &
-  Control & { previous?: Previous<Password> };
+type UpgradeOptions<Given extends Input> = HashOptions & Control & { previous?: Previous<Given> };
 
 /** A literal is widened, so that a hook written for any string fits. */
-type Widened<Password extends Input> = Password extends string ? string : Password;
+type Widened<Given extends Input> = Given extends string ? string : Given;
 
 /** The part of a call's progress that is set aside for making the new hash. */
 const UPGRADE_SHARE = 1 / 3;
@@ -35,38 +35,40 @@ function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: b
  *
  * @example
  * ```ts
- * const { valid, upgraded } = await verifyAndUpgrade(password, user?.passwordHash);
- * if (upgraded) await users.update(user.id, { passwordHash: upgraded });
+ * const stored = user?.passwordHash;
+ * const { valid, upgraded } = await verifyAndUpgrade(password, stored);
+ * // Only if the row still holds the hash that was checked: it may have been reset meanwhile.
+ * const sql = "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3";
+ * if (upgraded) await db.query(sql, [upgraded, user.id, stored]);
  * ```
  */
-export function verifyAndUpgrade<Password extends Input>(
-  password: Password,
+export function verifyAndUpgrade<Given extends Input>(
+  password: Given,
   stored: MaybeStored,
-  options?: UpgradeOptions<Widened<Password>>,
+  options?: UpgradeOptions<Widened<Given>>,
 ): Promise<{ valid: boolean; upgraded: string | undefined }> {
   return withCall(options, async (call) => {
     const { secret } = call;
     const settings = readSettings(options, CONTROL);
     checkWritable(settings);
-    const bytes = secret(toBytes(password, "password"));
     const hasPepper = options?.pepper !== undefined;
     const login: Login = {
-      given: password,
-      bytes,
-      password: typeof password === "string" ? password : bytes,
+      password: new Password(secret, password),
       pepper: secret(toBytes(settings.pepper, "pepper")),
       settings,
-      previous: readPrevious(options?.previous, secret),
+      previous: readPrevious(options?.previous, secret, password),
     };
 
-    const match = await logIn(partOf(call, 0, 1 - UPGRADE_SHARE), stored, login);
+    const match = await call.inPart(0, 1 - UPGRADE_SHARE, () => logIn(call, stored, login));
     if (!match || match.isCurrent || !match.exact) return { valid: !!match, upgraded: undefined };
     if (wouldLosePepper(match, login, hasPepper)) {
       warnOnce('no hash is upgraded while pepper is undefined: set it, or pass "" to remove it');
       return { valid: true, upgraded: undefined };
     }
     const steps = hashSteps(secret, login.password, { ...settings, pepper: login.pepper });
-    const upgraded = await runSteps(partOf(call, 1 - UPGRADE_SHARE, UPGRADE_SHARE), steps);
+    const upgraded = await call.inPart(1 - UPGRADE_SHARE, UPGRADE_SHARE, () =>
+      runSteps(call, steps),
+    );
     return { valid: true, upgraded };
   });
 }

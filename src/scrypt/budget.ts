@@ -14,19 +14,18 @@ export type Use = "kept" | "brief" | "working" | "oversize";
 
 /** Something that holds memory for tables: a worker, a kernel on this thread, or a native job. */
 export type Holder = {
-  /** The bytes of table that it has memory for. */
-  readonly bytes: number;
-  readonly use: Use;
-  /** Gives up memory that is only kept. */
+  /** The bytes of table that it has memory for, and what for. Only the budget sets these. */
+  bytes: number;
+  use: Use;
+  /** Gives up memory that is only kept, and so must `drop` itself. */
   release(): void;
 };
 
 const total = (holders: Holder[]): number => holders.reduce((sum, { bytes }) => sum + bytes, 0);
 
-/** The account. */
+/** The account. Memory is reserved and released only through it, and each change keeps the limit. */
 export class Budget {
-  /** All that hold memory. Each adds and removes itself. */
-  readonly holders: Set<Holder> = new Set();
+  private readonly holders: Set<Holder> = new Set();
   private readonly settings: Settings;
 
   constructor(settings: Settings) {
@@ -62,9 +61,28 @@ export class Budget {
     return this.settings.memory - total(this.inUse("working"));
   }
 
-  /** Gives up memory that is only kept, the largest first, until the budget has `wanted` to spare. */
-  trim(wanted = 0): void {
-    let excess = wanted + total(this.inUse("kept", "brief", "working")) - this.settings.memory;
+  /** Notes what a holder has memory for now. Kept memory then makes way, its own too. */
+  hold(holder: Holder, use: Use, bytes: number): void {
+    Object.assign(holder, { use, bytes });
+    this.holders.add(holder);
+    this.keepWithinLimit();
+  }
+
+  /** Notes that a holder has no memory any more. */
+  drop(holder: Holder): void {
+    this.holders.delete(holder);
+  }
+
+  /** Holds memory for work that keeps none afterwards, until the holder returned is dropped. */
+  reserve(bytes: number): Holder {
+    const holder: Holder = { bytes, use: "working", release() {} };
+    this.hold(holder, this.isOversize(bytes) ? "oversize" : "working", bytes);
+    return holder;
+  }
+
+  /** Releases memory that is only kept, the largest first, until the limit holds. */
+  keepWithinLimit(): void {
+    let excess = total(this.inUse("kept", "brief", "working")) - this.settings.memory;
     if (excess <= 0) return;
     for (const holder of this.inUse("kept").sort((a, b) => b.bytes - a.bytes)) {
       if (excess <= 0) return;

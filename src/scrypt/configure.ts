@@ -51,7 +51,7 @@ export function configure(changes?: EngineSettings): {
     spaces.restartIdleTime();
     queue.restartIdleTime();
   }
-  budget.trim();
+  budget.keepWithinLimit();
   queue.wake();
   return { workers, memory, maxQueue, idleTimeout, backend: backends.current() };
 }
@@ -70,7 +70,7 @@ export function engine(): "wasm-simd" | "scrypt-js" {
 }
 
 /**
- * Counts the async calls that wait to start and those that have started, and the bytes of table
+ * Counts the async calls that wait, for their first step or a later one, and those at work, and the bytes of table
  * that are in use or kept. It is cheap enough for a metrics endpoint.
  *
  * @example
@@ -79,6 +79,10 @@ export function engine(): "wasm-simd" | "scrypt-js" {
  * ```
  */
 export function stats(): { waiting: number; running: number; bytes: number } {
-  const { calls, budget } = sharedEngine();
-  return { waiting: calls.waiting.size, running: calls.running.size, bytes: budget.bytes };
+  const { counts, budget } = sharedEngine();
+  return {
+    waiting: counts.waiting + counts.resuming,
+    running: counts.running,
+    bytes: budget.bytes,
+  };
 }

@@ -23,14 +23,14 @@ export type Control = {
 /** The names in {@link Control}. */
 export const CONTROL: readonly string[] = ["signal", "onProgress"];
 
-/** A checked {@link Control}. `report` throws whatever the call must now reject with. */
-export type Watch = { signal?: AbortSignal; report(fraction: number): void };
+/** Reports a fraction of a call's progress. It throws whatever the call must now reject with. */
+export type Report = (fraction: number) => void;
 
 // The message is scrypt-js's, for programs that compare it.
 const cancelled = (): UniscryptError => new UniscryptError("CANCELLED", "cancelled");
 
 /** Checks a control. Fractions that do not rise only test the signal. */
-export function watch(control: Control | undefined): Watch {
+export function watch(control: Control | undefined): Report {
   const { signal, onProgress } = control ?? {};
   if (signal && typeof signal.addEventListener !== "function") {
     throw invalid("signal must be an AbortSignal");
@@ -40,43 +40,51 @@ export function watch(control: Control | undefined): Watch {
   // Reports come from whatever woke the engine, such as a worker that another request started.
   const tell = onProgress && inThisContext(onProgress);
   let last = -1;
-  return {
-    signal,
-    report(fraction) {
-      let stop = false;
-      if (fraction > last && !signal?.aborted) {
-        last = fraction;
-        stop = !!tell && tell(fraction) === true;
-      }
-      // Older signals have no reason.
-      if (signal?.aborted) throw signal.reason === undefined ? cancelled() : signal.reason;
-      if (stop) throw cancelled();
-    },
+  return (fraction) => {
+    let stop = false;
+    if (fraction > last && !signal?.aborted) {
+      // A callback that cancels or throws hears no more.
+      last = Infinity;
+      stop = !!tell && tell(fraction) === true;
+      if (!stop) last = fraction;
+    }
+    // Older signals have no reason.
+    if (signal?.aborted) throw signal.reason === undefined ? cancelled() : signal.reason;
+    if (stop) throw cancelled();
   };
 }
 
-/** A watch on one part of a call. It stops short of 1, which only the whole call reports. */
-export const part = (whole: Watch, from: number, share: number): Watch => ({
-  signal: whole.signal,
-  report: (fraction) => whole.report(Math.min(from + fraction * share, 0.999)),
-});
+/** Reports on one part of a call. It stops short of 1, which only the whole call reports. */
+export const part =
+  (whole: Report, from: number, share: number): Report =>
+  (fraction) =>
+    whole(Math.min(from + fraction * share, 0.999));
 
-let listeners: WeakMap<AbortSignal, Set<() => void>> | undefined;
+type Listeners = { all: Set<() => void>; callAll(): void };
+
+let listening: WeakMap<AbortSignal, Listeners> | undefined;
 
 /**
- * Calls `listener` on abort, until the function returned is called. Calls that share a signal
- * share one event listener, since Node warns of a leak at the eleventh.
+ * Calls `listener` on abort, until the function returned is called. Calls that share a signal share
+ * one event listener, since Node warns of a leak at the eleventh. The last to end removes it, since
+ * Node keeps a signal from `AbortSignal.any` for as long as it has one.
  */
 export function onAbort(signal: AbortSignal | undefined, listener: () => void): () => void {
   if (!signal) return () => {};
-  listeners ??= new WeakMap();
-  const all = listeners.get(signal) ?? new Set();
-  if (!listeners.has(signal)) {
-    listeners.set(signal, all);
-    signal.addEventListener("abort", () => {
-      for (const each of all) each();
-    });
-  }
+  listening ??= new WeakMap();
+  const { all, callAll } = listening.get(signal) ?? newListeners();
+  listening.set(signal, { all, callAll });
+  if (!all.size) signal.addEventListener("abort", callAll);
   all.add(listener);
-  return () => all.delete(listener);
+  return () => {
+    if (all.delete(listener) && !all.size) signal.removeEventListener?.("abort", callAll);
+  };
+}
+
+function newListeners(): Listeners {
+  const all: Set<() => void> = new Set();
+  const callAll = (): void => {
+    for (const each of all) each();
+  };
+  return { all, callAll };
 }

@@ -3,7 +3,6 @@ import { type Host, THIS_HOST } from "../host/host.ts";
 import { Backends } from "./backends/choice.ts";
 import { Budget } from "./budget.ts";
 import { Spaces } from "./lanes/spaces.ts";
-import { Calls } from "./pool/calls.ts";
 import { EdgeQueue } from "./pool/edge.ts";
 import type { Parts, Queue } from "./pool/queue.ts";
 import { Scheduler } from "./pool/scheduler.ts";
@@ -17,8 +16,8 @@ export function createEngine(host: Host): Engine {
   const settings = new Settings(host);
   const budget = new Budget(settings);
   const spaces = new Spaces(host, settings, budget);
-  const calls = new Calls(host, settings);
-  const parts = { host, settings, budget, spaces, calls };
+  const counts = { waiting: 0, running: 0, resuming: 0, arrivals: 0 };
+  const parts = { host, settings, budget, spaces, counts };
   const queue = host.onEdge() ? new EdgeQueue(parts) : new Scheduler(parts);
   return { ...parts, queue, backends: new Backends(parts, queue) };
 }
@@ -31,7 +30,7 @@ export function sharedEngine(): Engine {
   return shared;
 }
 
-/** Gives later calls another engine. It is for tests: calls under way keep the one they have. */
+/** Gives later calls another engine. It is for tests. */
 export function shareEngine(engine: Engine): void {
   shared = engine;
 }

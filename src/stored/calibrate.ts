@@ -2,9 +2,10 @@
 import { checkOptions, MIB } from "../checks.ts";
 import { invalid, UniscryptError } from "../errors.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
+import { sharedEngine } from "../scrypt/engine.ts";
 import { type Cost, defaultMaxmem, readLimits, tableBytes } from "../scrypt/job.ts";
 import { MAX_WIDTH } from "../scrypt/lanes/kernel.ts";
-import { type Call, partOf, withCall } from "../scrypt/steps.ts";
+import { type Call, withCall } from "../scrypt/steps.ts";
 
 const r = 8;
 
@@ -27,17 +28,17 @@ const noClock = (): UniscryptError =>
   new UniscryptError("MISSING_FEATURE", "the clock stands still here: calibrate somewhere else");
 
 function timerFor(call: Call): Timer {
-  const { host, backends } = call.engine;
+  const { host, backends } = sharedEngine();
   let done = 0;
   return async (cost, count = 1) => {
     // How many timings are left is not known, so each takes a part of what remains.
     const share = (1 - done) / 10;
-    const part = partOf(call, done, share);
-    done += share;
     const nothing = new Uint8Array(0);
     const job = { ...cost, password: nothing, salt: nothing, dkLen: 1, maxmem: defaultMaxmem() };
     const start = host.now();
-    await Promise.all(Array.from({ length: count }, () => backends.async(job, part)));
+    const logIn = (): Promise<unknown> => backends.async(job, call);
+    await call.inPart(done, share, () => Promise.all(Array.from({ length: count }, logIn)));
+    done += share;
     const ms = host.now() - start;
     if (!(ms > 0)) throw noClock();
     return ms;
@@ -102,11 +103,11 @@ export function calibrate(
     const { maxmem = 128 * MIB } = readLimits(given);
     if (!(Number.isFinite(ms) && ms > 0)) throw invalid("ms must be a positive number");
     if (maxmem < 8 * MIB) throw invalid("maxmem must be at least 8 MiB, for OWASP's least table");
-    const { host, settings } = call.engine;
+    const { host, settings } = sharedEngine();
     // Cloudflare's clock moves only with I/O, so it would show the pauses and not the work.
     if (host.onEdge()) throw noClock();
 
-    call.watch.report(0);
+    call.report(0);
     const time = timerFor(call);
     // `hash` would refuse a larger table.
     const best = await raiseP(time, ms, await findN(time, ms, Math.min(maxmem, defaultMaxmem())));

@@ -1,25 +1,44 @@
-/** Makes a check with no hash take as long as a wrong password, so that time tells nobody apart. */
+/** Makes a check with no hash take as long as a wrong password on a current one. */
 import { UniscryptError } from "../errors.ts";
+import type { Secret, Steps } from "../scrypt/steps.ts";
+import { anyMatches, candidates } from "./key.ts";
+import { checkAffordable } from "./limits.ts";
 import type { Settings } from "./options.ts";
-import type { Stored } from "./parse.ts";
+import type { Password } from "./password.ts";
 
-/** What a user table holds for one user, or `undefined` for a user who is not in it. */
+/** What the users' table holds for one user, or `undefined` for a user who is not in it. */
 export type MaybeStored = string | null | undefined;
 
-/** A hash with the current format and costs. The result of a check against it is never used. */
-export const decoy = ({ params, format }: Settings): Stored => ({
-  ...params,
-  format,
-  salt: new Uint8Array(params.saltlength),
-  key: new Uint8Array(params.hashlength),
-});
-
-/** The result of `plan`, or no tries if that is refused: a hash that cannot be read never throws. */
-export function orNoTries<T>(plan: () => T[]): T[] {
+/** Whether `check` passes. A hash that cannot be read is false, and never an error of ours. */
+function passes(check: () => unknown): boolean {
   try {
-    return plan();
+    check();
+    return true;
   } catch (error) {
-    if (error instanceof UniscryptError) return [];
+    if (error instanceof UniscryptError) return false;
     throw error;
   }
+}
+
+/**
+ * Does the work of a wrong password on a hash with the current format and costs, and is false.
+ * Without `hasHash` it also fails as that would, or the error would tell who has an account.
+ */
+export function* decoySteps(
+  secret: Secret,
+  password: Password,
+  settings: Settings,
+  hasHash: boolean,
+  peppers?: Uint8Array[],
+): Steps<false> {
+  const { params, format } = settings;
+  const plan = (): Uint8Array[] => candidates(secret, password, settings, format, peppers);
+  if (hasHash && !passes(plan)) return false;
+  const tries = plan();
+  const salt = new Uint8Array(params.saltlength);
+  const decoy = { ...params, format, salt, key: new Uint8Array(params.hashlength) };
+  if (passes(() => checkAffordable(params, settings))) {
+    yield* anyMatches(secret, tries, decoy, settings);
+  }
+  return false;
 }

@@ -6,8 +6,9 @@ import { checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { warnOnce } from "../warn.ts";
 import { FORMATS } from "./formats/index.ts";
-import { spellings, storedKey } from "./key.ts";
+import { candidates, storedKey } from "./key.ts";
 import { MAX_STORED, readSettings, type Settings, type SharedOptions } from "./options.ts";
+import { Password } from "./password.ts";
 import { randomSalt } from "./salt.ts";
 
 /** Refuses settings that `hash` cannot use, and returns the `maxmem` in force. */
@@ -22,14 +23,15 @@ export function checkWritable({ format, params, limits }: Settings): number {
 /** Hashes a password, with a random salt unless one of the settings' length is given. */
 export function* hashSteps(
   secret: Secret,
-  password: Input,
+  given: Input | Password,
   settings: Settings,
   givenSalt?: Uint8Array,
 ): Steps<string> {
   const { params } = settings;
   const codec = FORMATS[settings.format];
   const maxmem = checkWritable(settings);
-  const [bytes] = spellings(secret, password, settings, codec);
+  const password = given instanceof Password ? given : new Password(secret, given);
+  const [bytes] = candidates(secret, password, settings, settings.format);
   if (settings.pepperIsUnset) {
     warnOnce('pepper is undefined, so hashes get none: set it, or pass "" if that is meant');
   }

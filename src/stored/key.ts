@@ -1,35 +1,24 @@
 /** From a password to the key that a hash stores. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { type Input, toBytes } from "../bytes.ts";
+import { equalBytes, toBytes } from "../bytes.ts";
 import type { Secret, Steps } from "../scrypt/steps.ts";
-import { normalize, utf8 } from "../text.ts";
 import type { Codec, Fields } from "./codec.ts";
+import { FORMATS, type Format } from "./formats/index.ts";
+import { storedLimits } from "./limits.ts";
 import type { Settings } from "./options.ts";
+import type { Stored } from "./parse.ts";
+import { formFor, type Password } from "./password.ts";
 
-/** The Unicode form that passwords are put in, for a format, or `false` for none. */
-export const formFor = (
-  { normalize }: Pick<Settings, "normalize">,
-  codec?: Pick<Codec, "normalize">,
-): string | false => normalize ?? codec?.normalize ?? "NFC";
-
-/** A text in a Unicode form, or as it is for none. */
-export const inForm = (text: string, form: string | false): string =>
-  form ? normalize(text, "password", form) : text;
-
-/** The peppered bytes of a password: normalised, and then, if that differs, as it was typed. */
-export function spellings(
+/** What to try on a hash in a format: each spelling with each pepper. The first is what is written. */
+export function candidates(
   secret: Secret,
-  password: Input,
+  password: Password,
   settings: Settings,
-  codec: Codec,
+  format: Format,
+  peppers: Uint8Array[] = [secret(toBytes(settings.pepper, "pepper"))],
 ): Uint8Array[] {
-  const forms = [secret(toBytes(password, "password"))];
-  if (typeof password === "string") {
-    const normal = inForm(password, formFor(settings, codec));
-    if (normal !== password) forms.unshift(secret(utf8(normal)));
-  }
-  const pepper = secret(toBytes(settings.pepper, "pepper"));
-  return forms.map((bytes) => secret(concatBytes(bytes, pepper)));
+  const spellings = password.spellings(formFor(settings, FORMATS[format]));
+  return peppers.flatMap((pepper) => spellings.map((bytes) => secret(concatBytes(bytes, pepper))));
 }
 
 /** The key that `password` gives with these costs, this salt and this length of key. */
@@ -52,4 +41,19 @@ export function* storedKey(
     share,
   };
   return seal ? seal.apply(derived, fields) : derived;
+}
+
+/** Whether any of the candidates gives a hash's key. It stops at the first that does. */
+export function* anyMatches(
+  secret: Secret,
+  tries: Uint8Array[],
+  stored: Stored,
+  settings: Settings,
+): Steps<boolean> {
+  const { maxmem } = storedLimits(settings);
+  for (const bytes of tries) {
+    const key = yield* storedKey(bytes, FORMATS[stored.format], stored, maxmem, 1 / tries.length);
+    if (equalBytes(secret(key), stored.key)) return true;
+  }
+  return false;
 }

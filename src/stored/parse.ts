@@ -108,7 +108,11 @@ export const isCurrent = (stored: Stored, { format, params }: Settings): boolean
  *
  * @example
  * ```ts
- * if ((await verify(password, stored)) && needsRehash(stored)) await save(await hash(password));
+ * if ((await verify(password, stored)) && needsRehash(stored)) {
+ *   // Only if the row still holds the hash that was checked: it may have been reset meanwhile.
+ *   const sql = "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3";
+ *   await db.query(sql, [await hash(password), user.id, stored]);
+ * }
  * ```
  */
 export function needsRehash(stored: string, options?: SharedOptions): boolean {

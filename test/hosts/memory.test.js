@@ -154,6 +154,36 @@ test("memory outlives collections while calls come, but not ten idle seconds", a
   ]);
 });
 
+test("steady logins do not keep the memory of one table that was over the budget", async () => {
+  const script = `import { configure, hash, scrypt } from "uniscrypt";
+    const { Instance } = WebAssembly;
+    const memories = [];
+    WebAssembly.Instance = function (module) {
+      const instance = new Instance(module);
+      memories.push(new WeakRef(instance.exports.memory));
+      return instance;
+    };
+    configure({ workers: 0, memory: 32 * 2 ** 20 });
+    await scrypt("a", "b", 2 ** 17, 8, 1, 32);
+    const onProgress = (fraction) => void (fraction > 0 && fraction < 0.9 && gc());
+    for (let i = 0; i < 5; i++) await hash("a", { N: 8192, p: 1, onProgress });
+    console.log(Math.max(...memories.map((memory) => memory.deref()?.buffer.byteLength ?? 0)) >> 20);`;
+  expect(Number(await node(script, { cwd, flags: ["--expose-gc"] }))).toBeLessThanOrEqual(32);
+});
+
+test("a program that waits behind aborted hooks does not end before its turn", async () => {
+  const script = `import { configure } from "uniscrypt";
+    import { verifyAndUpgrade } from "uniscrypt/migrate";
+    Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 1 } });
+    configure({ maxQueue: 4 });
+    const logIn = (verify, signal) => verifyAndUpgrade("a", "x", { signal, previous: { verify } });
+    const controller = new AbortController();
+    setTimeout(() => controller.abort(), 10);
+    await Promise.allSettled([1, 2, 3, 4].map(() => logIn(() => new Promise(() => {}), controller.signal)));
+    console.log((await logIn(() => false)).valid);`;
+  expect(await node(script, { cwd })).toBe("false\n");
+});
+
 test("16 hashes in a 512 MiB container that sees 16 cores stay under 300 MiB", async () => {
   const script = `Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 16 } });
     process.constrainedMemory = () => 512 * 2 ** 20;

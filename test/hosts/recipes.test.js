@@ -13,14 +13,14 @@ import { hashSync, verifySync } from "../../src/index.ts";
 import { hex, reference, vectors } from "../support/helpers.js";
 import { succeed } from "../support/process.js";
 import { recipe } from "../support/recipes.js";
-import { appWith } from "./support/app.js";
+import { appWith, NEWEST_BIN } from "./support/app.js";
 
 const password = "tröut \ufb01sh";
 const UPGRADED = { valid: true, upgraded: expect.stringMatching(/^\$scrypt\$n=32768/) };
 const REFUSED = { valid: false };
 
 /** Runs a recipe with `given` as its free variables, and resolves to the value of `result`. */
-async function follow(page, heading, given, result, before = "") {
+async function follow(page, heading, given, result, before = "", node = process.execPath) {
   const variables = Object.entries(given).map(
     ([name, value]) => `const ${name} = ${JSON.stringify(value)};`,
   );
@@ -31,7 +31,7 @@ async function follow(page, heading, given, result, before = "") {
       if (engineInUse() !== "wasm-simd") process.exit(3);`,
   });
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  return JSON.parse(await succeed(process.execPath, ["main.mjs"], { cwd }));
+  return JSON.parse(await succeed(node, ["main.mjs"], { cwd }));
 }
 
 test("from node:crypto", async () => {
@@ -119,39 +119,67 @@ test("native bcrypt", async () => {
   expect(await follow("other-hashes.md", heading, given, result)).toEqual([LOGGED_IN, 2]);
 });
 
-test("the login function is right for every kind of account", async () => {
-  const table = [
-    { id: 0, email: "oauth", passwordHash: null },
-    { id: 1, email: "locked", passwordHash: "!" },
-    { id: 2, email: "bcrypt", passwordHash: await bcrypt.hash(password, 4) },
-    { id: 3, email: "unpeppered", passwordHash: hashSync(password) },
-  ];
-  const before = `process.env.PEPPER = "pepper";
-    const users = {
-      findByEmail: async (email) => table.find((user) => user.email === email),
-      update: async (id, changes) => Object.assign(table[id], changes),
-      create: async (user) => table.push({ id: table.length, ...user }),
-    };
-    ${recipe("storing-passwords.md", "Sign-up")}`;
-  const result = `await signUp("new", password);
-    const ids = [];
-    for (const typed of [password, "wrong", password]) {
-      const emails = ["unknown", ...table.map(({ email }) => email)];
-      ids.push(await Promise.all(emails.map(async (email) => (await logIn(email, typed))?.id ?? false)));
-    }
-    return { ids, stored: table.slice(2).map(({ passwordHash }) => passwordHash) };`;
-  const { ids, stored } = await follow(
+/** The manual's `db`, as real SQL, with its sign-up. `afterNextRead` runs once the next row has been read. */
+const DATABASE = `import { DatabaseSync } from "node:sqlite";
+  process.env.PEPPER = "pepper";
+  const sqlite = new DatabaseSync(":memory:");
+  sqlite.exec("CREATE TABLE users (id INTEGER PRIMARY KEY, email, password_hash)");
+  let afterNextRead;
+  const db = {
+    async query(sql, values = []) {
+      const named = Object.fromEntries(values.map((value, i) => ["$" + (i + 1), value]));
+      const rows = sqlite.prepare(sql).all(named);
+      const action = afterNextRead;
+      afterNextRead = undefined;
+      await action?.();
+      return { rows };
+    },
+  };
+  for (const row of table) await db.query("INSERT INTO users VALUES (NULL, $1, $2)", row);
+  ${recipe("storing-passwords.md", "Sign-up")}`;
+
+const withLogin = (table, result) =>
+  follow(
     "storing-passwords.md",
     "Login",
     { table, password },
     result,
-    before,
+    DATABASE,
+    join(NEWEST_BIN, "node"),
   );
-  const right = [false, false, false, 2, 3, 4];
-  expect(ids).toEqual([right, Array(6).fill(false), right]);
-  expect(stored.map((hash) => verifySync(password, hash, { pepper: "pepper" }))).toEqual([
+
+test("the login function is right for every kind of account", async () => {
+  const table = [
+    ["oauth", null],
+    ["locked", "!"],
+    ["bcrypt", await bcrypt.hash(password, 4)],
+    ["unpeppered", hashSync(password)],
+  ];
+  const result = `await signUp("new", password);
+    const emails = ["unknown", ...table.map(([email]) => email), "new"];
+    const ids = [];
+    // The last is over the library's limit on combining marks, at which only some accounts would throw.
+    for (const typed of [password, "wrong", password, "\\u0301".repeat(1001)]) {
+      ids.push(await Promise.all(emails.map(async (email) => (await logIn(email, typed))?.id ?? false)));
+    }
+    const { rows } = await db.query("SELECT password_hash FROM users WHERE id > 2");
+    return { ids, stored: rows.map((row) => row.password_hash) };`;
+  const { ids, stored } = await withLogin(table, result);
+  const [right, refused] = [[false, false, false, 3, 4, 5], Array(6).fill(false)];
+  expect(ids).toEqual([right, refused, right, refused]);
+  const isPeppered = (hash) => verifySync(password, hash, { pepper: "pepper" });
+  expect(stored.map(isPeppered)).toEqual([true, true, true]);
+});
+
+test("the login function does not undo a reset that is made while it works", async () => {
+  const result = `const reset = await hash("new password", options);
+    afterNextRead = () => db.query("UPDATE users SET password_hash = $1", [reset]);
+    const results = [];
+    for (const typed of [password, password, "new password"]) results.push(!!(await logIn("a", typed)));
+    return results;`;
+  expect(await withLogin([["a", await bcrypt.hash(password, 4)]], result)).toEqual([
     true,
-    true,
+    false,
     true,
   ]);
 });

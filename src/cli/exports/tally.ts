@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../errors.ts";
 import { readAny } from "../../migrate/read.ts";
-import { secrets } from "../../scrypt/steps.ts";
+import { secrets } from "../../scrypt/secrets.ts";
 import { MAX_STORED, type Settings } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";

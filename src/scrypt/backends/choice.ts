@@ -2,7 +2,8 @@
 import { outOfMemory } from "../../errors.ts";
 import { recover } from "../../host/killed.ts";
 import { type Job, tableBytes } from "../job.ts";
-import type { Caller, Parts, Queue } from "../pool/queue.ts";
+import type { Call } from "../pool/call.ts";
+import type { Parts, Queue } from "../pool/queue.ts";
 import { Refusal } from "../refusal.ts";
 import type { Backend, BackendName, SyncCaller } from "./backend.ts";
 import { jsBackend, wasmBackend } from "./kernels.ts";
@@ -71,13 +72,13 @@ export class Backends {
   }
 
   /** Runs a job without blocking the calling thread for long. */
-  async async(job: Job, caller: Caller, from = 0): Promise<Uint8Array> {
+  async async(job: Job, call: Call, from = 0): Promise<Uint8Array> {
     checkAddressable(job);
     const [backend, next] = this.firstFrom(from);
     try {
-      return await backend.async(job, caller);
+      return await backend.async(job, call);
     } catch (error) {
-      if (error instanceof Refusal) return this.async(job, caller, next);
+      if (error instanceof Refusal) return this.async(job, call, next);
       throw error;
     }
   }

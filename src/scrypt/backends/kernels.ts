@@ -43,7 +43,7 @@ function onKernel(
   return {
     name: module ? "wasm" : "js",
     sync: (job, caller) => runToEnd(openRun(parts, source, job), caller),
-    async: (job, caller) => queue.lanes(caller, source, job),
+    async: (job, call) => queue.lanes(call, source, job),
   };
 }
 

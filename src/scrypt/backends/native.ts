@@ -78,8 +78,8 @@ export function nativeFinder(
     return {
       name: "native",
       sync,
-      async: (job, caller) =>
-        queue.whole(caller, { place: "host", bytes: countedBytes(job), run: () => run(job) }),
+      async: (job, call) =>
+        queue.whole(call, { place: "host", bytes: countedBytes(job), run: () => run(job) }),
     };
   }
 

@@ -13,8 +13,8 @@ export const referenceKey = ({ password, salt, N, r, p, dkLen }: Job): Uint8Arra
 export const referenceBackend = (queue: Queue): Backend => ({
   name: "scrypt-js",
   sync: referenceKey,
-  async: (job, caller) =>
-    queue.whole(caller, {
+  async: (job, call) =>
+    queue.whole(call, {
       place: "here",
       bytes: countedBytes(job),
       run: (pause) => pause().then(() => referenceKey(job)),

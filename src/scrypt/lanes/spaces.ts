@@ -16,31 +16,29 @@ import type { Kernel } from "./kernel.ts";
 import type { Source, Warmth } from "./source.ts";
 
 /**
- * A place for one kernel. It is `kept` or at work, as the budget knows those, or else `released`:
- * its memory then lingers until it is collected, and is better used again than doubled.
+ * A place for one kernel. Once released, its memory lingers until it is collected, and is better
+ * used again than doubled.
  */
 class Space implements Holder {
   readonly module: Source["module"];
-  state: Use | "released" = "released";
+  use: Use = "kept";
+  bytes = 0;
   /** The bytes of table that the kernel has memory for. */
   capacity = 0;
-  /** The bytes of table in the batch that it is at work on, for which it may have yet to grow. */
-  need = 0;
   served = 0;
   cancelRelease?: Cancel;
+  private readonly budget: Budget;
   private kernel?: Kernel;
   private lingering?: WeakRef<Kernel>;
 
-  constructor(module: Source["module"]) {
+  constructor(module: Source["module"], budget: Budget) {
     this.module = module;
+    this.budget = budget;
   }
 
-  get use(): Use {
-    return this.state === "released" ? "kept" : this.state;
-  }
-
-  get bytes(): number {
-    return this.state === "released" ? 0 : Math.max(this.capacity, this.need);
+  /** Whether it has wiped memory that the budget counts. */
+  get isKept(): boolean {
+    return this.use === "kept" && !!this.kernel;
   }
 
   /** The bytes of table that the next batch would find memory for. */
@@ -49,7 +47,7 @@ class Space implements Holder {
   }
 
   /** Puts it to work, and returns its kernel. */
-  occupy(use: Use, need: number): Kernel {
+  occupy(use: Use): Kernel {
     let kernel = this.kernel ?? this.lingering?.deref();
     if (!kernel) {
       const made = instantiate(this.module);
@@ -58,13 +56,14 @@ class Space implements Holder {
       kernel = made;
     }
     this.cancelRelease?.();
-    Object.assign(this, { kernel, state: use, need });
+    Object.assign(this, { kernel, use });
     return kernel;
   }
 
   release(): void {
     this.cancelRelease?.();
-    Object.assign(this, { kernel: undefined, state: "released", served: 0 });
+    Object.assign(this, { kernel: undefined, served: 0 });
+    this.budget.drop(this);
   }
 
   /** Leaves it to the garbage collector to say when its memory goes, if the host can. */
@@ -86,18 +85,19 @@ export class Spaces {
     this.budget = budget;
   }
 
-  /** The free space with the most memory. Oversize tables and others stay apart where they can. */
+  /**
+   * The free space with the most memory. Ordinary tables leave oversize memory alone, since even a
+   * look at it would keep it from the collector. But workerd has no room for both at once.
+   */
   private freeSpace(module: Source["module"], table: number): Space {
-    const { budget } = this;
-    const free = this.all
-      .filter((space) => space.use === "kept" && space.module === module)
-      .sort((a, b) => b.warmBytes - a.warmBytes);
-    const fits = (space: Space): boolean =>
-      budget.isOversize(space.warmBytes) === budget.isOversize(table);
-    if (free.length) return free.find(fits) ?? free[0];
-    const space = new Space(module);
+    const { budget, host } = this;
+    const free = this.all.filter((space) => space.use === "kept" && space.module === module);
+    const isOversize = budget.isOversize(table);
+    const alike = free.filter((space) => budget.isOversize(space.capacity) === isOversize);
+    const choice = alike.length || !(isOversize || host.onEdge()) ? alike : free;
+    if (choice.length) return choice.sort((a, b) => b.warmBytes - a.warmBytes)[0];
+    const space = new Space(module, budget);
     this.all.push(space);
-    budget.holders.add(space);
     return space;
   }
 
@@ -114,7 +114,7 @@ export class Spaces {
 
   /** Counts the idle time of kept memory from now, under the setting in force. */
   restartIdleTime(): void {
-    for (const space of this.all) if (space.state === "kept") this.startIdleTime(space);
+    for (const space of this.all) if (space.isKept) this.startIdleTime(space);
   }
 
   /** What the next batch on this thread would find. */
@@ -127,7 +127,7 @@ export class Spaces {
   open(module: Source["module"], task: Task, fail?: (error: Error) => void): Batch {
     const need = task.blocks.length * tableBytes(task);
     const space = this.freeSpace(module, tableBytes(task));
-    const batch = openBatch(space.occupy(this.budget.useFor(task), need), task, this.host.now);
+    const batch = openBatch(space.occupy(this.budget.useFor(task)), task, this.host.now);
     let open = true;
 
     const advance = (): number => {
@@ -139,17 +139,17 @@ export class Spaces {
     const close = (): void => {
       if (!open) return;
       batch.close();
-      Object.assign(space, { state: "kept", need: 0, served: space.served + need });
+      space.served += need;
+      this.budget.hold(space, "kept", space.capacity);
       open = false;
-      this.startIdleTime(space);
-      this.budget.trim();
+      if (space.isKept) this.startIdleTime(space);
     };
 
     const onKilled = (): void => {
       close();
       fail?.(killed());
     };
-    guarded(() => this.budget.trim(), onKilled);
+    guarded(() => this.budget.hold(space, space.use, Math.max(space.capacity, need)), onKilled);
     return { advance: () => guarded(advance, onKilled), close: () => guarded(close, onKilled) };
   }
 }

@@ -82,14 +82,13 @@ export function merge(timings: Timings, other: Timings): void {
   Object.assign(timings, other.slices > timings.slices && other, { fresh });
 }
 
-/** The time that a guess of 1 stands for. It is 0 until the clock has moved. */
+/** The time that a guess of 1 stands for, by the form that is best known. It is 0 on a frozen clock. */
 function unitOf({ forms }: Timings): number {
-  let [measured, guessed] = [0, 0];
+  let [unit, most] = [0, 0];
   for (const [form, { sum, count }] of Object.entries(forms)) {
-    measured += sum;
-    guessed += count * GUESS[form as Form];
+    if (count > most) [unit, most] = [sum / count / GUESS[form as Form], count];
   }
-  return measured && measured / guessed;
+  return unit;
 }
 
 /** The `likely` times or, to see what else is worth timing, the `hopeful` ones. */

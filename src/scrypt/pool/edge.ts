@@ -11,25 +11,23 @@ import { type Job, work } from "../job.ts";
 import { SLICE } from "../lanes/batch.ts";
 import { openRun, type Run } from "../lanes/direct.ts";
 import type { Source } from "../lanes/source.ts";
+import type { Call } from "./call.ts";
 import { Line } from "./line.ts";
-import type { Caller, Parts, Queue, Whole } from "./queue.ts";
+import { hookSeats, PATIENCE_MS, type Parts, type Queue, type Whole } from "./queue.ts";
+import { Step } from "./step.ts";
 
-type Outcome = { key: Uint8Array } | { error: unknown };
-
-type Turn = {
-  caller: Caller;
-  /** How often its own request has run since it arrived, and the wall clock's time of the last. */
-  beats: number;
-  heardAt: number;
-  /** Its job, if it has one on a kernel, and how that ended. */
+/** A step that its own request drives. */
+class EdgeStep<T = unknown> extends Step<T> {
+  /** How often that request has run since the step arrived, and the wall clock's time of the last. */
+  beats = 0;
+  heardAt = 0;
+  /** Its job, if it has one on a kernel. */
   run?: Run;
-  outcome?: Outcome;
-};
+}
+
+type Track = { line: Line<EdgeStep>; seated: Set<EdgeStep>; seats(): number };
 
 const POLLS_UNTIL_ABANDONED = 50;
-
-/** A call that would be refused cannot poll, so it judges the others by the clock. */
-const MS_UNTIL_ABANDONED = 2000;
 
 /** A timer costs a millisecond, so a job rests only after this much of its work, as N·r·p. */
 const WORK_PER_REST = 4 * SLICE;
@@ -37,52 +35,59 @@ const WORK_PER_REST = 4 * SLICE;
 /** The queue. */
 export class EdgeQueue implements Queue {
   private readonly parts: Parts;
-  private readonly line: Line<Turn> = new Line();
-  private current?: Turn;
+  private readonly work: Track = { line: new Line(), seated: new Set(), seats: () => 1 };
+  /** A hook may be waiting on the network, and must hold no other work up. */
+  private readonly hooks: Track;
 
   constructor(parts: Parts) {
     this.parts = parts;
+    this.hooks = { line: new Line(), seated: new Set(), seats: () => hookSeats(parts) };
   }
 
-  async lanes(caller: Caller, source: Source, job: Job): Promise<Uint8Array> {
+  async lanes(call: Call, source: Source, job: Job): Promise<Uint8Array> {
     const run = openRun(this.parts, source, job);
-    const turn = this.arrive(caller, run);
-    try {
-      if (!this.begin(turn)) await this.waitFor(turn);
-      for (let rested = 0; !turn.outcome; ) {
-        this.advance(turn, run);
-        if (!turn.outcome && (run.done() - rested) * work(job) >= WORK_PER_REST) {
-          rested = run.done();
-          await this.pause(turn);
-        }
-        caller.watch.report(run.done());
+    const step = new EdgeStep<Uint8Array>(call);
+    step.run = run;
+    step.onEnd(() => {
+      run.close();
+      this.work.seated.delete(step);
+    });
+    if (!this.arrive(this.work, step)) await this.waitFor(this.work, step);
+    for (let rested = 0; !step.ended; step.report(run.done())) {
+      this.advance(step, run);
+      if (!step.ended && (run.done() - rested) * work(job) >= WORK_PER_REST) {
+        rested = run.done();
+        await this.pause(step);
       }
-    } catch (error) {
-      if (turn.outcome && "key" in turn.outcome) turn.outcome.key.fill(0);
-      this.end(turn, { error });
     }
-    const outcome = turn.outcome as Outcome;
-    if ("error" in outcome) throw outcome.error;
-    return outcome.key;
+    return step.result();
   }
 
-  async whole<T>(caller: Caller, whole: Whole<T>): Promise<T> {
-    const turn = this.arrive(caller);
-    try {
-      if (!this.begin(turn)) await this.waitFor(turn);
-      // The program's own check may be waiting on the network, and must hold no other up.
-      if (whole.place === "program") this.end(turn);
-      this.parts.budget.trim(whole.bytes);
-      return await whole.run(() => this.pause(turn));
-    } finally {
-      this.end(turn);
-    }
+  async whole<T>(call: Call, { place, bytes = 0, run }: Whole<T>): Promise<T> {
+    const { budget, settings } = this.parts;
+    const track = place === "hook" ? this.hooks : this.work;
+    const step = new EdgeStep<T>(call);
+    if (!this.arrive(track, step)) await this.waitFor(track, step);
+    if (step.ended) return step.result();
+    const pause = async (): Promise<void> => {
+      await this.pause(step);
+      if (step.ended) step.result();
+    };
+    // A request that is dropped would never give memory back, so what is kept only makes way.
+    budget.drop(budget.reserve(Math.min(bytes, settings.memory)));
+    const over = step.endWith(
+      () => run(pause),
+      () => track.seated.delete(step),
+    );
+    // Our own work is waited for, so that its request lasts until it has stopped and been wiped.
+    await (place === "hook" ? step.untilEnd() : over);
+    return step.result();
   }
 
   /** Runs the job in progress, if any, to its end, so that its memory is free. */
   beforeSync(): void {
-    const turn = this.current;
-    while (turn?.run && !turn.outcome) this.advance(turn, turn.run);
+    for (const step of this.work.seated)
+      while (step.run && !step.ended) this.advance(step, step.run);
   }
 
   /** Each call looks for its own turn. */
@@ -91,86 +96,85 @@ export class EdgeQueue implements Queue {
   /** There are no workers. */
   restartIdleTime(): void {}
 
-  private arrive(caller: Caller, run?: Run): Turn {
-    return { caller, run, beats: 0, heardAt: this.parts.host.wallClock() };
+  /** Puts a step in line. It is true if that need not wait, as it has a seat or has been refused. */
+  private arrive(track: Track, step: EdgeStep): boolean {
+    step.heardAt = this.parts.host.wallClock();
+    step.report(0);
+    step.attempt(() => {
+      this.abandonSilent(this.hooks);
+      if (!step.call.admit()) this.abandonSilent(this.work);
+      if (step.call.isShutOut) throw busy();
+    });
+    return this.begin(track, step);
   }
 
-  /** Gives the turn to a call, if it is free and the call is next. */
-  private begin(turn: Turn): boolean {
-    const { line } = this;
-    const { ticket, watch } = turn.caller;
-    if (!line.has(turn)) {
-      if (ticket.started === undefined) line.join(turn, !!watch.signal);
-      else line.serve(turn);
-    }
-    if (this.current || line.first() !== turn) return false;
-    line.serve(turn);
-    line.leave(turn);
-    this.current = turn;
-    this.parts.calls.start(ticket);
-    return true;
-  }
-
-  private async waitFor(turn: Turn): Promise<void> {
-    const { calls, host } = this.parts;
-    const { ticket } = turn.caller;
-    if (!calls.admit(ticket)) {
-      const gone = ({ heardAt }: Turn): boolean => host.wallClock() - heardAt > MS_UNTIL_ABANDONED;
-      for (const other of [this.current, ...Array.from(this.line.order())]) {
-        if (other && gone(other)) this.abandon(other);
+  /** Seats a step, if there is a seat and it is next. It is true once the step need wait no more. */
+  private begin({ line, seated, seats }: Track, step: EdgeStep): boolean {
+    step.attempt(() => {
+      if (!line.has(step)) step.waitIn(line);
+      if (seated.size < seats() && line.first() === step) {
+        seated.add(step);
+        step.start();
+      } else if (!step.call.admit()) {
+        throw busy();
       }
-    }
-    for (let still = 0; !this.begin(turn); ) {
-      if (!calls.admit(ticket)) throw busy();
-      const ahead = this.current ?? (this.line.first() as Turn);
-      const { beats } = ahead;
-      await this.pause(turn);
-      still = ahead.beats === beats ? still + 1 : 0;
-      if (still > POLLS_UNTIL_ABANDONED) {
+    });
+    return step.ended || step.atWork;
+  }
+
+  private async waitFor(track: Track, step: EdgeStep): Promise<void> {
+    let still = 0;
+    do {
+      const isFull = track.seated.size >= track.seats();
+      const [ahead] = isFull ? Array.from(track.seated) : [track.line.first()];
+      const beats = ahead?.beats;
+      await this.pause(step);
+      still = ahead?.beats === beats ? still + 1 : 0;
+      // A hook at work does not poll, so only the clock can judge it.
+      if (isFull && track === this.hooks) {
+        this.abandonSilent(track);
+      } else if (ahead && still > POLLS_UNTIL_ABANDONED) {
         still = 0;
-        this.abandon(ahead);
+        this.abandon(track, ahead);
       }
+    } while (!this.begin(track, step));
+  }
+
+  private abandonSilent(track: Track): void {
+    const now = this.parts.host.wallClock();
+    for (const step of [...Array.from(track.seated), ...Array.from(track.line.order())]) {
+      if (now - step.heardAt > PATIENCE_MS) this.abandon(track, step);
     }
   }
 
   /** Gives up on a call. If it was only slow, it finds its key made, or joins the line again. */
-  private abandon(turn: Turn): void {
-    if (turn === this.current) this.beforeSync();
-    this.line.leave(turn);
-    if (turn === this.current) this.current = undefined;
-    this.parts.calls.forget(turn.caller.ticket);
+  private abandon({ line, seated }: Track, step: EdgeStep): void {
+    if (step.run && seated.has(step)) this.beforeSync();
+    line.leave(step);
+    seated.delete(step);
+    step.call.setAside();
   }
 
-  private async pause(turn: Turn): Promise<void> {
+  private async pause(step: EdgeStep): Promise<void> {
     await this.parts.host.nextTurn();
     recover();
-    turn.beats++;
-    turn.heardAt = this.parts.host.wallClock();
-    turn.caller.watch.report(0);
+    step.beats++;
+    step.heardAt = this.parts.host.wallClock();
+    step.report(0);
   }
 
-  private advance(turn: Turn, run: Run): void {
+  private advance(step: EdgeStep, run: Run): void {
     const slice = (): void => {
-      try {
-        const key = run.advance();
-        if (key) this.end(turn, { key });
-      } catch (error) {
-        this.end(turn, { error });
-      }
+      const key = run.advance();
+      if (key) step.resolve(key);
     };
-    guarded(slice, () => {
-      this.end(turn, { error: killed() });
-      this.parts.calls.forget(turn.caller.ticket);
-      turn.caller.wipe();
-    });
-  }
-
-  private end(turn: Turn, outcome?: Outcome): void {
-    const { ticket, watch } = turn.caller;
-    turn.run?.close();
-    turn.outcome = outcome;
-    this.line.leave(turn);
-    if (this.current === turn) this.current = undefined;
-    if (watch.signal?.aborted && this.parts.calls.mostlyWaited(ticket)) this.line.expired();
+    guarded(
+      () => step.attempt(slice),
+      () => {
+        step.reject(killed());
+        run.close();
+        step.call.settle();
+      },
+    );
   }
 }

@@ -1,7 +1,7 @@
 /**
  * The order of service.
  *
- * Calls that are under way come first, so that no work is done for nothing. The rest start in
+ * Calls that this line has served come first, so that no work is done for nothing. The rest start in
  * order of arrival until a deadline expires in the line. In that order each would then start just
  * before its own deadline, and none would finish. So, until the line has drained, calls with a
  * signal start newest first, and those with none keep their place.
@@ -16,9 +16,10 @@ export class Line<T> {
   /** These two are in order of arrival. */
   private readonly withSignal: T[] = [];
   private readonly withNone: T[] = [];
-  /** For each call in those, how many had arrived before it. */
-  private readonly places: Map<T, number> = new Map();
-  private arrivals = 0;
+  /** For each call in those, its arrival, and what `gone` will be once all that it found ahead are. */
+  private readonly places: Map<T, { arrival: number; due: number }> = new Map();
+  /** How many calls have left those. */
+  private gone = 0;
   private newestFirst = false;
   private passed = 0;
 
@@ -32,11 +33,21 @@ export class Line<T> {
     return this.underWay.has(call) || this.places.has(call);
   }
 
-  /** Puts a call at the back. */
-  join(call: T, hasSignal: boolean): void {
+  private placeOf(call: T): { arrival: number; due: number } {
+    return this.places.get(call) as { arrival: number; due: number };
+  }
+
+  /** Puts a call behind all whose `arrival` is no later than its own. */
+  join(call: T, hasSignal: boolean, arrival: number): void {
     this.leave(call);
-    this.places.set(call, this.arrivals++);
-    (hasSignal ? this.withSignal : this.withNone).push(call);
+    const [signalled, others] = [this.withSignal, this.withNone].map((calls) => {
+      let ahead = calls.length;
+      while (ahead && this.placeOf(calls[ahead - 1]).arrival > arrival) ahead--;
+      return ahead;
+    });
+    this.places.set(call, { arrival, due: this.gone + signalled + others });
+    if (hasSignal) this.withSignal.splice(signalled, 0, call);
+    else this.withNone.splice(others, 0, call);
   }
 
   /** Notes that a call has been served. It stays, ahead of all that have not, until it leaves. */
@@ -52,6 +63,7 @@ export class Line<T> {
   leave(call: T): void {
     this.underWay.delete(call);
     if (!this.places.delete(call)) return;
+    this.gone++;
     for (const calls of [this.withSignal, this.withNone]) {
       const index = calls.indexOf(call);
       if (index >= 0) calls.splice(index, 1);
@@ -68,13 +80,15 @@ export class Line<T> {
   *order(): Generator<T, undefined> {
     yield* this.underWay;
     const { withSignal, withNone, newestFirst } = this;
-    const placeOf = (call: T): number => this.places.get(call) as number;
     let { passed } = this;
     let [none, oldest, newest] = [0, 0, withSignal.length - 1];
-    for (let gone = this.arrivals - this.places.size; gone < this.arrivals; gone++) {
+    for (let { gone } = this; gone < this.gone + this.places.size; gone++) {
       // To keep its place is to start once as many calls have gone as had arrived before it.
       const isDue = (call: T): boolean =>
-        oldest > newest || placeOf(call) <= (newestFirst ? gone : placeOf(withSignal[oldest]));
+        oldest > newest ||
+        (newestFirst
+          ? this.placeOf(call).due <= gone
+          : this.placeOf(call).arrival <= this.placeOf(withSignal[oldest]).arrival);
       if (none < withNone.length && isDue(withNone[none])) {
         yield withNone[none++];
       } else if (newestFirst && passed < MOST_PASSED) {

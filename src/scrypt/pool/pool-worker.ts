@@ -27,6 +27,7 @@ export class PoolWorker implements Seat, Holder, Warmth {
   private readonly thread: Thread;
   private readonly onEnd: (failedToStart: boolean) => void;
   private hasSpoken = false;
+  private hasEnded = false;
   private silentChecks = 0;
   /** Of the idle timer or, while it has a batch, of the next check on its silence. */
   private cancel?: Cancel;
@@ -41,8 +42,7 @@ export class PoolWorker implements Seat, Holder, Warmth {
       (reply) => this.hear(reply),
       () => this.release(),
     );
-    parts.budget.holders.add(this);
-    this.standBy();
+    this.startIdleTime();
   }
 
   private after(ms: number, action: () => void): void {
@@ -51,8 +51,7 @@ export class PoolWorker implements Seat, Holder, Warmth {
   }
 
   /** Starts its idle time. Only a worker with a batch keeps the process alive. */
-  standBy(): void {
-    this.use = "kept";
+  startIdleTime(): void {
     tryHost(() => this.thread.unref?.());
     this.after(this.parts.settings.idleTimeout, () => this.release());
   }
@@ -65,25 +64,30 @@ export class PoolWorker implements Seat, Holder, Warmth {
   }
 
   private hear(reply: Reply): void {
+    if (this.hasEnded) {
+      for (const buffer of buffersOf(reply)) new Uint8Array(buffer).fill(0);
+      return;
+    }
     if (reply.kind === "failed") {
       this.release();
       return;
     }
     this.hasSpoken = true;
     this.silentChecks = 0;
-    if (reply.kind === "mixed") this.standBy();
     this.onReply?.(reply);
+    if (reply.kind !== "mixed") return;
+    this.startIdleTime();
+    // This comes last, since the budget may end a worker as soon as it is idle.
+    this.parts.budget.hold(this, "kept", this.bytes);
   }
 
   send(order: Order): void {
     const { budget } = this.parts;
     if (order.kind === "mix") {
       const bytes = order.task.blocks.length * tableBytes(order.task);
-      this.use = budget.useFor(order.task);
-      this.bytes = Math.max(this.bytes, bytes);
       this.served += bytes;
       this.listen();
-      budget.trim();
+      budget.hold(this, budget.useFor(order.task), Math.max(this.bytes, bytes));
     }
     try {
       if (order.kind === "mix") this.thread.ref?.();
@@ -99,7 +103,9 @@ export class PoolWorker implements Seat, Holder, Warmth {
 
   /** Ends it. A batch that it had comes back as failed. */
   release(): void {
-    if (!this.parts.budget.holders.delete(this)) return;
+    if (this.hasEnded) return;
+    this.hasEnded = true;
+    this.parts.budget.drop(this);
     this.cancel?.();
     this.onEnd(this.use !== "kept" && !this.hasSpoken);
     tryHost(() => this.thread.terminate());

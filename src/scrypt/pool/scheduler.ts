@@ -3,50 +3,53 @@ import { busy } from "../../errors.ts";
 import { recover } from "../../host/killed.ts";
 import type { Job } from "../job.ts";
 import type { Source } from "../lanes/source.ts";
-import { Entry } from "./entry.ts";
-import { LaneCalls } from "./lane-calls.ts";
-import type { Caller, Parts, Queue, Whole } from "./queue.ts";
-import { WholeCalls } from "./whole-calls.ts";
+import { LaneStep } from "./batches.ts";
+import type { Call } from "./call.ts";
+import { LaneSteps } from "./lane-steps.ts";
+import type { Parts, Queue, Whole } from "./queue.ts";
+import { Room } from "./room.ts";
+import type { Step } from "./step.ts";
+import { WholeStep, WholeSteps } from "./whole-steps.ts";
 import { Pool } from "./workers.ts";
 
 /** The scheduler. */
 export class Scheduler implements Queue {
   private readonly parts: Parts;
   private readonly pool: Pool;
-  private readonly laneCalls: LaneCalls;
-  private readonly wholeCalls: WholeCalls;
+  private readonly laneSteps: LaneSteps;
+  private readonly wholeSteps: WholeSteps;
   /** Those that found the queue full. Each has until the end of the next dispatch to start. */
-  private readonly unplaced: Entry<unknown>[] = [];
-  private entries = 0;
+  private readonly unplaced: Step<unknown>[] = [];
   private wakes = 0;
 
   constructor(parts: Parts) {
     const wake = (): void => this.wake();
     this.parts = parts;
     this.pool = new Pool(parts);
-    this.laneCalls = new LaneCalls(parts, this.pool, wake);
-    this.wholeCalls = new WholeCalls(parts, wake);
+    this.laneSteps = new LaneSteps(parts, this.pool, wake);
+    this.wholeSteps = new WholeSteps(parts, this.laneSteps, wake);
   }
 
-  lanes(caller: Caller, source: Source, job: Job): Promise<Uint8Array> {
-    return this.enter(caller, (entry) => this.laneCalls.add(entry, source, job));
+  lanes(call: Call, source: Source, job: Job): Promise<Uint8Array> {
+    return this.enter(new LaneStep(call, source, job), this.laneSteps);
   }
 
-  whole<T>(caller: Caller, work: Whole<T>): Promise<T> {
-    return this.enter<T>(caller, (entry) => this.wholeCalls.add(entry, work));
+  whole<T>(call: Call, work: Whole<T>): Promise<T> {
+    return this.enter(new WholeStep(call, work), this.wholeSteps);
   }
 
-  /** Opens an entry that `add` puts in a line. Its arrival and its end may each let work start. */
-  private enter<T>(caller: Caller, add: (entry: Entry<T>) => void): Promise<T> {
-    const entry = new Entry<T>(caller, this.entries++);
-    entry.report(0);
-    entry.attempt(() => {
-      entry.onEnd(() => this.wake());
-      add(entry);
-      if (!this.parts.calls.admit(entry.ticket)) this.unplaced.push(entry);
+  /** Puts a step in a line, and waits for its end. Its arrival and its end may each let work start. */
+  private async enter<T, S>(step: S & Step<T>, lines: { add(step: S): void }): Promise<T> {
+    step.onEnd(() => this.wake());
+    step.report(0);
+    step.attempt(() => {
+      if (step.call.isShutOut) throw busy();
+      lines.add(step);
+      if (!step.call.admit()) this.unplaced.push(step);
       this.wake();
     });
-    return entry.promise;
+    await step.untilEnd();
+    return step.result();
   }
 
   /**
@@ -59,26 +62,25 @@ export class Scheduler implements Queue {
   }
 
   private dispatch(): void {
-    const { budget, calls } = this.parts;
+    const { laneSteps, wholeSteps, pool } = this;
     const unplaced = this.unplaced.splice(0);
     recover();
-    budget.trim();
-    this.pool.dismissSurplus();
-    // The two share one budget. While the older waits for room, the other takes none.
-    const { laneCalls, wholeCalls } = this;
-    if (wholeCalls.nextInNeed < laneCalls.nextInNeed) laneCalls.dispatch(wholeCalls.dispatch(true));
-    else wholeCalls.dispatch(laneCalls.dispatch(true));
-    for (const entry of unplaced) {
-      if (!entry.ended && !calls.admit(entry.ticket)) entry.reject(busy());
+    pool.dismissSurplus();
+    const room = new Room(this.parts.budget);
+    const wholeIsOlder = wholeSteps.nextInNeed < laneSteps.nextInNeed;
+    const olderFirst = wholeIsOlder ? [wholeSteps, laneSteps] : [laneSteps, wholeSteps];
+    for (const steps of olderFirst) steps.dispatch(room);
+    for (const step of unplaced) {
+      if (!step.ended && !step.call.admit()) step.reject(busy());
     }
-    this.pool.dismissUnwanted();
+    pool.dismissUnwanted();
   }
 
   /** A sync job takes its memory without waiting, so nothing need make way. */
   beforeSync(): void {}
 
   restartIdleTime(): void {
-    for (const worker of this.pool.idle) worker.standBy();
+    for (const worker of this.pool.idle) worker.startIdleTime();
     this.pool.dismissUnwanted();
   }
 }

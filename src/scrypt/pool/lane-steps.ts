@@ -1,0 +1,170 @@
+/**
+ * Decides which lanes start next, where, and how wide. Every core is used before a batch widens,
+ * and no lane waits for a partner.
+ */
+import { hasTinyLanes, isSmall, tableBytes, work } from "../job.ts";
+import { MAX_WIDTH } from "../lanes/kernel.ts";
+import { widthFor } from "../lanes/source.ts";
+import { canShare, type LaneStep, startBatch } from "./batches.ts";
+import { Line } from "./line.ts";
+import type { Seat } from "./messages.ts";
+import type { Parts } from "./queue.ts";
+import type { Room } from "./room.ts";
+import { runner } from "./runner.ts";
+import type { Pool } from "./workers.ts";
+
+/** A line, and its own seat on the calling thread, so that no kind of job waits behind another. */
+type Track = { line: Line<LaneStep>; here: Seat };
+
+/** A seat, and how many lanes to give it. */
+type Offer = { seat: Seat; width: number };
+
+/** Finds a seat and memory for the first of the lanes that wait, if there are any. */
+type Finder = (waiting: LaneStep[], partners: LaneStep[]) => Offer | undefined;
+
+/** More waiting lanes than this would change no choice, so a long line is not read to its end. */
+const LOOK_AHEAD = 256;
+
+/** After this much work, as N·r·p, a job goes to the back. It is twice OWASP's costliest login. */
+const WORK_PER_TURN = 2 ** 21;
+
+/** The work in small jobs that takes longer than a message to an idle worker, or starting one. */
+const BACKLOG = { forIdleWorker: 2 ** 16, forNewWorker: 2 ** 18 };
+
+const laneWork = ({ life: { job } }: LaneStep): number => work(job) / job.p;
+
+/** An entry for each lane that could start now, in the order of service. */
+function waitingLanes({ line }: Track): LaneStep[] {
+  const lanes: LaneStep[] = [];
+  for (const job of line.order()) {
+    for (let i = job.life.ready; i > 0; i--) if (lanes.push(job) === LOOK_AHEAD) return lanes;
+  }
+  return lanes;
+}
+
+/** The lines of jobs that run on a kernel. */
+export class LaneSteps {
+  private readonly parts: Parts;
+  private readonly pool: Pool;
+  private readonly wake: () => void;
+  /** `again` has those whose batch failed. Whatever ended their worker might end the next too. */
+  private readonly tracks: Record<"small" | "ordinary" | "oversize" | "again", Track>;
+
+  constructor(parts: Parts, pool: Pool, wake: () => void) {
+    this.parts = parts;
+    this.pool = pool;
+    this.wake = wake;
+    const { spaces, host } = parts;
+    const track = (): Track => {
+      const open = spaces.open.bind(spaces);
+      const here: Seat = { send: runner(open, (reply) => here.onReply?.(reply), host.nextTurn, 1) };
+      return { line: new Line(), here };
+    };
+    this.tracks = { small: track(), ordinary: track(), oversize: track(), again: track() };
+  }
+
+  /** Queues a job. */
+  add(step: LaneStep): void {
+    const { small, ordinary, oversize } = this.tracks;
+    const { job } = step.life;
+    const isOversize = this.parts.budget.isOversize(tableBytes(job));
+    step.waitIn((isSmall(job) ? small : isOversize ? oversize : ordinary).line);
+  }
+
+  /** The arrival of the next call that needs part of the budget. */
+  get nextInNeed(): number {
+    const { again, ordinary } = this.tracks;
+    return (again.line.first() ?? ordinary.line.first())?.call.arrival ?? Infinity;
+  }
+
+  /** Whether calls that another line has served wait here with enough lanes to fill every batch. */
+  isBackedUpFrom(line: Line<unknown>): boolean {
+    const lanes = waitingLanes(this.tracks.ordinary).filter(({ call }) => call.servedIn.has(line));
+    return lanes.length > 0 && lanes.length >= MAX_WIDTH * Math.max(1, this.pool.size);
+  }
+
+  /** Starts all that can start. */
+  dispatch(room: Room): void {
+    const { small, ordinary, oversize, again } = this.tracks;
+    const { pool } = this;
+    const onWorker: Finder = (...lanes) => this.findWorker(room, ...lanes);
+    this.drainHere(again, room);
+    for (const track of [oversize, ordinary].filter(({ line }) => line.size)) {
+      const hasWorkers = pool.size > (track === ordinary ? pool.onOversize : 0);
+      if (hasWorkers) this.drain(track, () => pool.free > 0, onWorker);
+      else this.drainHere(track, room);
+    }
+    const help: Finder = (waiting, partners) =>
+      this.isWorthAWorker(waiting) ? onWorker(waiting, partners) : undefined;
+    if (small.line.size > 1) this.drain(small, () => true, help);
+    this.drainHere(small, room);
+  }
+
+  /** Starts batches from a line while it can. An exception rejects the job at its head. */
+  private drain(track: Track, hasSeat: () => boolean, find: Finder): void {
+    for (let isStuck = false; !isStuck && track.line.size && hasSeat(); ) {
+      const waiting = waitingLanes(track);
+      const [first] = waiting;
+      if (!first) return;
+      first.attempt(() => {
+        const partners = waiting.filter((step) => canShare(first, step));
+        const offer = find(waiting, partners);
+        if (offer) this.start(track, offer.seat, partners.slice(0, offer.width));
+        else isStuck = true;
+      });
+    }
+  }
+
+  private drainHere(track: Track, room: Room): void {
+    const { budget, spaces } = this.parts;
+    const here: Finder = ([{ source, life }], partners) => {
+      const table = tableBytes(life.job);
+      // A small job does not wait for room.
+      if (!isSmall(life.job) && !room.askFor(table)) return undefined;
+      const warmth = spaces.warmth(source.module, life.job);
+      const width = widthFor(source, life.job, partners.length, budget.roomFor(table), warmth);
+      return { seat: track.here, width };
+    };
+    this.drain(track, () => !track.here.onReply, here);
+  }
+
+  private findWorker(room: Room, waiting: LaneStep[], partners: LaneStep[]): Offer | undefined {
+    const [{ source, life }] = waiting;
+    const table = tableBytes(life.job);
+    const bytes = room.askFor(table);
+    if (!bytes) return undefined;
+    // This batch leaves lanes and room for as many others as could start beside it.
+    const batches = Math.min(this.pool.free, waiting.length, Math.floor(bytes / table));
+    const worker = this.pool.take(source.module, bytes - (batches - 1) * table);
+    if (!worker) {
+      this.wake();
+      return undefined;
+    }
+    const share = Math.min(partners.length, Math.ceil(waiting.length / batches));
+    const most = Math.max(bytes / batches, worker.bytes);
+    return { seat: worker, width: widthFor(source, life.job, share, most, worker) };
+  }
+
+  /** Small jobs go to a worker only when so many wait that it pays. */
+  private isWorthAWorker(waiting: LaneStep[]): boolean {
+    const backlog = waiting.reduce((sum, step) => sum + laneWork(step), 0);
+    const enough = this.pool.idle.length ? BACKLOG.forIdleWorker : BACKLOG.forNewWorker;
+    return backlog >= enough && !hasTinyLanes(waiting[0].life.job) && this.pool.free > 0;
+  }
+
+  private start({ line }: Track, seat: Seat, steps: LaneStep[]): void {
+    startBatch(seat, steps, {
+      taken(step) {
+        step.served += laneWork(step);
+        step.start(step.life.left > 0);
+      },
+      lost: (step) => step.waitIn(this.tracks.again.line),
+      ended: this.wake,
+    });
+    for (const step of steps) {
+      if (step.served < WORK_PER_TURN || !line.has(step)) continue;
+      step.served = 0;
+      line.join(step, !!step.call.signal, this.parts.counts.arrivals - 1);
+    }
+  }
+}

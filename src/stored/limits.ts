@@ -1,0 +1,20 @@
+/** What a stored hash, which is untrusted, may ask for. */
+import { MIB } from "../checks.ts";
+import { type Cost, checkLimits, defaultMaxmem, tableBytes, work } from "../scrypt/job.ts";
+import type { Settings } from "./options.ts";
+
+/**
+ * The limits on what a stored hash may ask. The defaults stretch to the settings' own costs, so
+ * that what `hash` wrote with them can be verified.
+ */
+export function storedLimits({ limits, params }: Settings): { maxmem: number; maxwork: number } {
+  const {
+    maxmem = Math.min(Math.max(256 * MIB, tableBytes(params)), defaultMaxmem()),
+    maxwork = Math.max(2 ** 24, work(params)),
+  } = limits;
+  return { maxmem, maxwork };
+}
+
+/** Refuses a stored hash that asks for too much, and returns the `maxmem` in force. */
+export const checkAffordable = (stored: Cost, settings: Settings): number =>
+  checkLimits(stored, storedLimits(settings));
