@@ -2,8 +2,6 @@
 import { scrypt, scryptSync } from "node:crypto";
 import { expect, test } from "vitest";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { sharedEngine } from "../src/scrypt/engine.ts";
-import { Refusal } from "../src/scrypt/refusal.ts";
 import { checkedLibrary } from "./support/checked.js";
 import { vectors } from "./support/helpers.js";
 import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
@@ -169,13 +167,11 @@ test.each([false, true])("Argon2 makes kept memory give way (edge: %s)", async (
 test("a native job makes kept memory give way, and is counted while it runs", async () => {
   const seen = [];
   const native = { scryptSync, scrypt: (...args) => seen.push(stats().bytes) && scrypt(...args) };
-  const { derive, syncScrypt, configure, stats } = await checkedLibrary();
-  configure({ memory: 8 * MIB, workers: 0, native });
-  syncScrypt("a", "b", 2 ** 13, 8, 1, 32);
-  // With no addresses for another instance of the kernel, a job goes on to the next backend.
-  alter(sharedEngine().spaces, "open", () => () => {
-    throw new Refusal();
-  });
+  const { derive, syncScrypt, configure, stats } = await checkedLibrary("native");
+  configure({ memory: 8 * MIB, native });
+  // OpenSSL refuses these costs, so they run on the JavaScript kernel, which keeps its memory.
+  syncScrypt("a", "b", 2 ** 16, 1, 1, 32);
+  expect(stats().bytes).toBe(8 * MIB);
   await derive({ r: 4 });
   expect([seen.at(-1), stats().bytes]).toEqual([4 * MIB, 0]);
 });
