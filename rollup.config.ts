@@ -55,7 +55,7 @@ const bundling = (): Plugin[] => [
 
 /** What only some entries need. Of noble, that is the hash functions of other algorithms. */
 const OWN_CHUNK =
-  /^(index|cli|common|compat|migrate)\b|hashes[\\/](legacy|argon2|blake2|_blake)\.js$/;
+  /^(index|cli|saved-sites|compat|migrate)\b|hashes[\\/](legacy|sha3|argon2|blake2|_blake)\.js$/;
 
 /** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
 const EXPORTS: OutputOptions = { exports: "named", esModule: false };

@@ -1,5 +1,5 @@
 // What the page says of input that works, but may not give the password that was wanted.
-import type { SavedOptions } from "../src/common/sites.ts";
+import type { SavedOptions } from "../src/saved-sites/sites.ts";
 
 /** A message of the library's, as a sentence. */
 export const sentence = (message: string): string =>

@@ -7,7 +7,7 @@ import {
   serviceOf,
   sitesFor,
   siteWithId,
-} from "../src/common/sites.ts";
+} from "../src/saved-sites/sites.ts";
 import { describe } from "./advice.ts";
 import {
   $,

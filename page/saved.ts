@@ -6,8 +6,8 @@ import {
   samePlace,
   siteFor,
   withSite,
-} from "../src/common/sites.ts";
-import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/common/sites-file.ts";
+} from "../src/saved-sites/sites.ts";
+import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/saved-sites/sites-file.ts";
 import { describe, sentence } from "./advice.ts";
 import { $, button, element, field, readOptions } from "./form.ts";
 import { serviceInUse, showRecall, use } from "./recall.ts";

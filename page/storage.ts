@@ -1,7 +1,8 @@
 /** The saved sites in this browser, as the text of the command's file. */
-import type { Site } from "../src/common/sites.ts";
-import { parseSites, writeSites } from "../src/common/sites-file.ts";
+
 import { tryHost } from "../src/host/globals.ts";
+import type { Site } from "../src/saved-sites/sites.ts";
+import { parseSites, writeSites } from "../src/saved-sites/sites-file.ts";
 
 const KEY = "uniscrypt.sites";
 

@@ -3,7 +3,7 @@ import { scryptSync } from "node:crypto";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
 import { fromFirebase, verifyAndUpgrade } from "../src/migrate/index.ts";
-import { LAYOUTS } from "../src/migrate/layouts.ts";
+import { LAYOUTS } from "../src/migrate/readers/scrypt-layouts.ts";
 import { FOREIGN } from "./support/foreign.js";
 import { fault } from "./support/helpers.js";
 import { newLibrary } from "./support/library.js";

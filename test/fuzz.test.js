@@ -1,7 +1,7 @@
 // The parsers, on input that has been changed at random.
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { isHashLike } from "../src/cli/exports/cells.ts";
+import { isHashLike } from "../src/cli/inspect/cells.ts";
 import {
   checkRules,
   hashSync,
@@ -12,7 +12,7 @@ import {
   verifySync,
 } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { readAny } from "../src/migrate/read.ts";
+import { readAny } from "../src/migrate/readers/read.ts";
 import { parseRules } from "../src/site/rules/parse.ts";
 import { planFor } from "../src/site/rules/plan.ts";
 import { FORMATS } from "../src/stored/formats/index.ts";

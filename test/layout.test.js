@@ -33,7 +33,7 @@ test("imports point down the layers", () => {
     "api.ts": 3,
     "index.ts": 3,
     cli: 3,
-    common: 3,
+    "saved-sites": 3,
     compat: 3,
     migrate: 3,
   };

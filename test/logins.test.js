@@ -4,7 +4,7 @@ import { describe, expect, test, vi } from "vitest";
 import * as pwd from "../src/compat/scrypt-pwd.ts";
 import { hash, hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { readAny } from "../src/migrate/read.ts";
+import { readAny } from "../src/migrate/readers/read.ts";
 import { peppersFor, planTries } from "../src/migrate/tries.ts";
 import * as ends from "../src/scrypt/ends.ts";
 import { readSettings } from "../src/stored/options.ts";

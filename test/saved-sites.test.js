@@ -2,9 +2,9 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { merge, sameOptions, serviceOf, siteFor, sitesFor } from "../src/common/sites.ts";
-import { decodeSites, parseSites, writeSites } from "../src/common/sites-file.ts";
 import { normalizeService } from "../src/index.ts";
+import { merge, sameOptions, serviceOf, siteFor, sitesFor } from "../src/saved-sites/sites.ts";
+import { decodeSites, parseSites, writeSites } from "../src/saved-sites/sites-file.ts";
 import { fault, vectors } from "./support/helpers.js";
 
 const TEXT = readFileSync(new URL("vectors/sites-1.json", import.meta.url), "utf8");

@@ -1,6 +1,6 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
-import { checkRunnable, readAny } from "../migrate/read.ts";
+import { checkRunnable, readAny } from "../migrate/readers/read.ts";
 import { firstMatch, planTries } from "../migrate/tries.ts";
 import { secrets } from "../scrypt/secrets.ts";
 import { withCall } from "../scrypt/steps.ts";
@@ -77,7 +77,7 @@ async function verifyCommand(given: Given): Promise<boolean> {
 async function inspect(given: Given): Promise<Verdict> {
   const settings = readSettings(hashOptions(given));
   // Only this command needs the parsers.
-  const { inspectCommand } = await import("./inspect-command.ts");
+  const { inspectCommand } = await import("./inspect/command.ts");
   return inspectCommand(given, settings);
 }
 

@@ -3,6 +3,7 @@
  *
  * @module
  */
-export { fromFirebase } from "./firebase.ts";
+
 export { pbkdf2 } from "./pbkdf2.ts";
+export { fromFirebase } from "./readers/firebase.ts";
 export { verifyAndUpgrade } from "./upgrade.ts";

@@ -6,10 +6,10 @@ import type { Settings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import type { Password } from "../stored/password.ts";
 import { isUnreadable, meansNoPassword, orReport } from "../stored/unreadable.ts";
-import { blindFromOf } from "./bcrypt-hash.ts";
-import type { OldHash } from "./old-hash.ts";
 import type { CheckedPrevious } from "./previous.ts";
-import { checkRunnable, readAny, readOwn } from "./read.ts";
+import { blindFromOf } from "./readers/bcrypt.ts";
+import type { OldHash } from "./readers/old-hash.ts";
+import { checkRunnable, readAny, readOwn } from "./readers/read.ts";
 import { currentPeppers, firstMatch, isAmbiguous, peppersFor, planTries } from "./tries.ts";
 
 /** All that a login is given, checked. */

@@ -7,7 +7,7 @@ import type { Secret } from "../scrypt/steps.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
 import { malformed } from "../stored/unreadable.ts";
-import { type FirebaseSettings, signerKeyOf } from "./firebase.ts";
+import { type FirebaseSettings, signerKeyOf } from "./readers/firebase.ts";
 
 /** The parts of a hash in a layout of the program's own. A salt that is text is taken as UTF-8. */
 type OwnFields = { N: number; r: number; p: number; salt: Input; key: Exclude<Input, string> };

@@ -6,8 +6,8 @@ import { FORMATS } from "../stored/formats/index.ts";
 import type { Settings } from "../stored/options.ts";
 import { isCurrent } from "../stored/parse.ts";
 import { formFor, type Password } from "../stored/password.ts";
-import type { Escapes, OldHash, Reading } from "./old-hash.ts";
-import { escaped, looksEscaped, trimmed } from "./php.ts";
+import type { Escapes, OldHash, Reading } from "./readers/old-hash.ts";
+import { escaped, looksEscaped, trimmed } from "./readers/php.ts";
 
 /** One way in which an old hash's software may have spelt what was typed. */
 type Spelling = {

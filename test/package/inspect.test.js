@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { describe, expect, inject, test } from "vitest";
-import { inspect } from "../../src/cli/inspect.ts";
+import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { hashSync } from "../../src/index.ts";
 import { readSettings } from "../../src/stored/options.ts";
 import { FOREIGN } from "../support/foreign.js";

@@ -1,5 +1,5 @@
 /** A site's options as flags, both ways. */
-import type { Site } from "../../common/sites.ts";
+import type { Site } from "../../saved-sites/sites.ts";
 import type { SiteOptions } from "../../site/options.ts";
 import { type Flags, type Given, SWITCH, TEXT } from "../arguments.ts";
 import { quoted } from "../terminal.ts";

@@ -1,7 +1,8 @@
 /** The `sites` command. */
-import { type Site, sameId, samePlace, savedTwin, sitesFor } from "../../common/sites.ts";
-import { sorted, writeSites } from "../../common/sites-file.ts";
+
 import { invalid } from "../../errors.ts";
+import { type Site, sameId, samePlace, savedTwin, sitesFor } from "../../saved-sites/sites.ts";
+import { sorted, writeSites } from "../../saved-sites/sites-file.ts";
 import type { Given } from "../arguments.ts";
 import { quoted, UNSEEN } from "../terminal.ts";
 import { note } from "../warnings.ts";

@@ -1,4 +1,6 @@
 /** The `password` command. */
+
+import { invalid } from "../../errors.ts";
 import {
   type Site,
   sameId,
@@ -6,8 +8,7 @@ import {
   samePlace,
   siteFor,
   sitesFor,
-} from "../../common/sites.ts";
-import { invalid } from "../../errors.ts";
+} from "../../saved-sites/sites.ts";
 import { getHashIdAsync } from "../../site/hash-id.ts";
 import { readSettings } from "../../site/options.ts";
 import { getPasswordAsync } from "../../site/password.ts";

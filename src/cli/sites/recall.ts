@@ -1,4 +1,6 @@
 /** Settles what a password is derived from: the flags that were given, and else what was saved. */
+
+import { invalid } from "../../errors.ts";
 import {
   type Site,
   sameOptions,
@@ -6,8 +8,7 @@ import {
   serviceOf,
   sitesFor,
   siteWithId,
-} from "../../common/sites.ts";
-import { invalid } from "../../errors.ts";
+} from "../../saved-sites/sites.ts";
 import { getHashId } from "../../site/hash-id.ts";
 import type { SiteOptions } from "../../site/options.ts";
 import { normalizeService } from "../../site/service.ts";

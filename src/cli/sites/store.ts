@@ -4,9 +4,9 @@ import { homedir } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Site } from "../../common/sites.ts";
-import { decodeSites, MAX_FILE, writeSites } from "../../common/sites-file.ts";
 import { invalid, UniscryptError } from "../../errors.ts";
+import type { Site } from "../../saved-sites/sites.ts";
+import { decodeSites, MAX_FILE, writeSites } from "../../saved-sites/sites-file.ts";
 import { causeOf, codeOf } from "../files.ts";
 
 /** A write takes milliseconds, so a lock that is this old was left by a process that was killed. */

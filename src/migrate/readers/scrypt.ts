@@ -1,15 +1,15 @@
 /** scrypt hashes, in a format or in another layout, as readings that can be run. */
-import { equalBytes } from "../bytes.ts";
-import { runSteps, type Secret } from "../scrypt/steps.ts";
-import type { Codec } from "../stored/codec.ts";
-import { storedKey } from "../stored/key.ts";
-import { checkAffordable } from "../stored/limits.ts";
-import type { Settings } from "../stored/options.ts";
-import { checkFields } from "../stored/parse.ts";
-import { malformed, readAs, unreadable } from "../stored/unreadable.ts";
+import { equalBytes } from "../../bytes.ts";
+import { runSteps, type Secret } from "../../scrypt/steps.ts";
+import type { Codec } from "../../stored/codec.ts";
+import { storedKey } from "../../stored/key.ts";
+import { checkAffordable } from "../../stored/limits.ts";
+import type { Settings } from "../../stored/options.ts";
+import { checkFields } from "../../stored/parse.ts";
+import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { encryptSignerKey } from "./firebase.ts";
-import { LAYOUTS, type Scrypt } from "./layouts.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
+import { LAYOUTS, type Scrypt } from "./scrypt-layouts.ts";
 
 /** Firebase uses scrypt's output as a key for AES-256. */
 const FIREBASE: Pick<Codec, "seal"> = { seal: { dkLen: 32, apply: (derived) => derived } };

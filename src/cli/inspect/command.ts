@@ -1,14 +1,14 @@
 /** The `inspect` command: where its input comes from, and how its report is printed. */
 import { open } from "node:fs/promises";
 import process from "node:process";
-import { MIB } from "../checks.ts";
-import { invalid } from "../errors.ts";
-import type { Settings } from "../stored/options.ts";
-import type { Given } from "./arguments.ts";
-import { describe } from "./exports/report.ts";
-import { causeOf } from "./files.ts";
+import { MIB } from "../../checks.ts";
+import { invalid } from "../../errors.ts";
+import type { Settings } from "../../stored/options.ts";
+import type { Given } from "../arguments.ts";
+import { causeOf } from "../files.ts";
+import { percent, withStatus } from "../progress.ts";
 import { inspect } from "./inspect.ts";
-import { percent, withStatus } from "./progress.ts";
+import { describe } from "./report.ts";
 
 type Source = { chunks: AsyncIterable<Uint8Array>; size: number };
 

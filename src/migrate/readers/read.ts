@@ -1,18 +1,18 @@
 /** Reads any stored hash that this package can. */
-import type { Secret } from "../scrypt/steps.ts";
-import { unknownShape } from "../stored/foreign.ts";
-import { FORMATS } from "../stored/formats/index.ts";
-import type { Settings } from "../stored/options.ts";
-import { readFormat, type Stored, storedText } from "../stored/parse.ts";
-import { readAs } from "../stored/unreadable.ts";
-import { readArgon2 } from "./argon2-hash.ts";
-import { readAspNet } from "./aspnet-hash.ts";
-import { readBcrypt } from "./bcrypt-hash.ts";
+import type { Secret } from "../../scrypt/steps.ts";
+import { unknownShape } from "../../stored/foreign.ts";
+import { FORMATS } from "../../stored/formats/index.ts";
+import type { Settings } from "../../stored/options.ts";
+import { readFormat, type Stored, storedText } from "../../stored/parse.ts";
+import { readAs } from "../../stored/unreadable.ts";
+import type { CheckedPrevious } from "../previous.ts";
+import { readArgon2 } from "./argon2.ts";
+import { readAspNet } from "./aspnet.ts";
+import { readBcrypt } from "./bcrypt.ts";
 import type { OldHash } from "./old-hash.ts";
-import { readPbkdf2 } from "./pbkdf2-hash.ts";
-import { readPhpass } from "./phpass-hash.ts";
-import type { CheckedPrevious } from "./previous.ts";
-import { readLayout, scryptReading } from "./scrypt-hash.ts";
+import { readPbkdf2 } from "./pbkdf2.ts";
+import { readPhpass } from "./phpass.ts";
+import { readLayout, scryptReading } from "./scrypt.ts";
 
 /** Reads a hash with `previous.read`, if that knows it. */
 export function readOwn(

@@ -1,11 +1,11 @@
 /** The portable hashes of phpass, which are iterated MD5: `$P$` from WordPress, `$H$` from phpBB. */
 import { md5 } from "@noble/hashes/legacy.js";
 import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes } from "../bytes.ts";
-import { runWhole } from "../scrypt/steps.ts";
-import { DIGITS, readKey } from "../stored/formats/crypt7.ts";
-import { malformed, readAs } from "../stored/unreadable.ts";
-import { utf8 } from "../text.ts";
+import { equalBytes } from "../../bytes.ts";
+import { runWhole } from "../../scrypt/steps.ts";
+import { DIGITS, readKey } from "../../stored/formats/crypt7.ts";
+import { malformed, readAs } from "../../stored/unreadable.ts";
+import { utf8 } from "../../text.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { PHPBB, WORDPRESS } from "./php.ts";
 

@@ -7,16 +7,16 @@ import {
   argon2id,
   argon2idAsync,
 } from "@noble/hashes/argon2.js";
-import { equalBytes } from "../bytes.ts";
-import { orOutOfMemory, overLimit, UniscryptError } from "../errors.ts";
-import { runWhole } from "../scrypt/steps.ts";
-import { fromBase64 } from "../stored/encoding.ts";
-import { storedLimits } from "../stored/limits.ts";
-import type { Settings } from "../stored/options.ts";
-import { checkKey } from "../stored/parse.ts";
-import { malformed, readAs, unreadable } from "../stored/unreadable.ts";
+import { equalBytes } from "../../bytes.ts";
+import { orOutOfMemory, overLimit, UniscryptError } from "../../errors.ts";
+import { runWhole } from "../../scrypt/steps.ts";
+import { fromBase64 } from "../../stored/encoding.ts";
+import { storedLimits } from "../../stored/limits.ts";
+import type { Settings } from "../../stored/options.ts";
+import { checkKey } from "../../stored/parse.ts";
+import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
+import { inSlices } from "../slices.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
-import { inSlices } from "./slices.ts";
 
 const KINDS = {
   argon2d: { sync: argon2d, async: argon2dAsync },

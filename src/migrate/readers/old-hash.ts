@@ -1,7 +1,7 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
-import { overLimit, type UniscryptError } from "../errors.ts";
-import type { Call } from "../scrypt/steps.ts";
-import type { Stored } from "../stored/parse.ts";
+import { overLimit, type UniscryptError } from "../../errors.ts";
+import type { Call } from "../../scrypt/steps.ts";
+import type { Stored } from "../../stored/parse.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
 export type Escapes = Record<string, string>;

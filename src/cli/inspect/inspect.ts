@@ -1,15 +1,15 @@
 /** Counts the stored hashes in an export, in one pass. It derives nothing, and keeps no hash. */
-import { invalid } from "../errors.ts";
-import type { Settings } from "../stored/options.ts";
-import { chooseColumn, labelOf } from "./exports/choose.ts";
-import { isOneColumn, readColumn } from "./exports/column.ts";
-import { isDump, readDump } from "./exports/copy.ts";
-import { readCsv } from "./exports/csv.ts";
-import { isJson, readJson } from "./exports/json.ts";
-import type { Report } from "./exports/report.ts";
-import { isSqlTable, readSqlTable } from "./exports/sql-table.ts";
-import { Tables } from "./exports/tables.ts";
-import { openText, type Text } from "./exports/text.ts";
+import { invalid } from "../../errors.ts";
+import type { Settings } from "../../stored/options.ts";
+import { chooseColumn, labelOf } from "./choose.ts";
+import { isOneColumn, readColumn } from "./column.ts";
+import { isDump, readDump } from "./copy.ts";
+import { readCsv } from "./csv.ts";
+import { isJson, readJson } from "./json.ts";
+import type { Report } from "./report.ts";
+import { isSqlTable, readSqlTable } from "./sql-table.ts";
+import { Tables } from "./tables.ts";
+import { openText, type Text } from "./text.ts";
 
 /** Reads an export into `tables`, and resolves to the name of its format. */
 type Reader = (text: Text, tables: Tables) => Promise<string>;

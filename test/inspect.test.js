@@ -2,8 +2,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
-import { describe as inWords } from "../src/cli/exports/report.ts";
-import { inspect } from "../src/cli/inspect.ts";
+import { inspect } from "../src/cli/inspect/inspect.ts";
+import { describe as inWords } from "../src/cli/inspect/report.ts";
 import { hashSync } from "../src/index.ts";
 import { readSettings } from "../src/stored/options.ts";
 import { fault } from "./support/helpers.js";

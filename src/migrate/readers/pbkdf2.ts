@@ -1,12 +1,12 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
-import { equalBytes } from "../bytes.ts";
-import { runWhole } from "../scrypt/steps.ts";
-import { fromBase64, fromHex } from "../stored/encoding.ts";
-import { checkKey } from "../stored/parse.ts";
-import { malformed, readAs } from "../stored/unreadable.ts";
-import { utf8 } from "../text.ts";
+import { equalBytes } from "../../bytes.ts";
+import { runWhole } from "../../scrypt/steps.ts";
+import { fromBase64, fromHex } from "../../stored/encoding.ts";
+import { checkKey } from "../../stored/parse.ts";
+import { malformed, readAs } from "../../stored/unreadable.ts";
+import { utf8 } from "../../text.ts";
+import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
-import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "./pbkdf2.ts";
 
 /** Each block of the key takes all of the iterations again. */
 const MAX_ITERATIONS = 10_000_000;

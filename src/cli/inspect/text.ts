@@ -1,8 +1,8 @@
 /** The text of an export, in whatever encoding, read in constant memory. */
 import { Buffer } from "node:buffer";
 import { MIB } from "../../checks.ts";
-import { guessEncoding } from "../../common/encoding.ts";
 import { invalid, overLimit, type UniscryptError } from "../../errors.ts";
+import { guessEncoding } from "../../saved-sites/encoding.ts";
 
 /** The most characters in one user's record. */
 export const MAX_RECORD: number = MIB;

@@ -1,10 +1,10 @@
 /** The scrypt hashes of other software, which are read and never written. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { isValidN } from "../scrypt/job.ts";
-import type { Fields } from "../stored/codec.ts";
-import { fromEitherBase64 as base64, fromHex } from "../stored/encoding.ts";
-import { unreadable } from "../stored/unreadable.ts";
-import { utf8 } from "../text.ts";
+import { isValidN } from "../../scrypt/job.ts";
+import type { Fields } from "../../stored/codec.ts";
+import { fromEitherBase64 as base64, fromHex } from "../../stored/encoding.ts";
+import { unreadable } from "../../stored/unreadable.ts";
+import { utf8 } from "../../text.ts";
 
 /** What one reading of an scrypt hash holds. */
 export type Scrypt = Fields & {

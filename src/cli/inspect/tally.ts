@@ -1,7 +1,7 @@
 /** Counts what one column holds, in bounded memory. */
 import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../errors.ts";
-import { readAny } from "../../migrate/read.ts";
+import { readAny } from "../../migrate/readers/read.ts";
 import { secrets } from "../../scrypt/secrets.ts";
 import { MAX_STORED, type Settings } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";

@@ -3,13 +3,13 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { compare, compareSync, encodeBase64 } from "bcryptjs";
-import { runWhole, type Secret } from "../scrypt/steps.ts";
-import { fromBase64, toBase64 } from "../stored/encoding.ts";
-import { malformed, readAs } from "../stored/unreadable.ts";
-import { utf8 } from "../text.ts";
+import { runWhole, type Secret } from "../../scrypt/steps.ts";
+import { fromBase64, toBase64 } from "../../stored/encoding.ts";
+import { malformed, readAs } from "../../stored/unreadable.ts";
+import { utf8 } from "../../text.ts";
+import { inSlices } from "../slices.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { WORDPRESS } from "./php.ts";
-import { inSlices } from "./slices.ts";
 
 const MAX_COST = 16;
 
