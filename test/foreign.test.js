@@ -3,7 +3,9 @@ import { scryptSync } from "node:crypto";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
 import { fromFirebase, verifyAndUpgrade } from "../src/migrate/index.ts";
-import { LAYOUTS } from "../src/migrate/readers/scrypt-layouts.ts";
+import { CODED_LAYOUTS } from "../src/migrate/readers/scrypt-layouts.ts";
+import { cut as cutBy, readTemplate } from "../src/migrate/readers/shape.ts";
+import { STATED_LAYOUTS } from "../src/migrate/readers/stated-layouts.ts";
 import { FOREIGN } from "./support/foreign.js";
 import { fault } from "./support/helpers.js";
 import { newLibrary } from "./support/library.js";
@@ -41,7 +43,10 @@ test.each(FOREIGN)("$layout verifies, refuses and upgrades", async (v) => {
 });
 
 test("every layout has a sample, and no sample has two layouts", () => {
-  const matches = FOREIGN.map(({ hash }) => LAYOUTS.filter(({ shape }) => shape.test(hash)));
+  const LAYOUTS = [...CODED_LAYOUTS, ...STATED_LAYOUTS];
+  const fits = ({ shape, layout }, hash) =>
+    shape?.test(hash) ?? cutBy(readTemplate(layout.shape), hash);
+  const matches = FOREIGN.map(({ hash }) => LAYOUTS.filter((each) => fits(each, hash)));
   expect(new Set(matches.flat())).toEqual(new Set(LAYOUTS));
   expect(Math.max(...matches.map(({ length }) => length))).toBe(1);
 });
@@ -218,7 +223,7 @@ describe("a hash that cannot be read", () => {
       }
       expect(await check("a", hashSync("b", CHEAP), { strict: true })).toBe(false);
       expect(warn.mock.calls).toEqual([
-        [expect.stringMatching(/^uniscrypt: .*no known format.*previous\.read/)],
+        [expect.stringMatching(/^uniscrypt: .*no known format.*identify.*\.valid$/)],
         [expect.stringMatching(/base64 \(read as phc\).*reset the password/)],
       ]);
       expect(`${warn.mock.calls}`).not.toMatch(/hunter|\$scrypt/);

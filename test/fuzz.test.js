@@ -22,6 +22,7 @@ import { FOREIGN } from "./support/foreign.js";
 import { runs, timeout } from "./support/fuzz.js";
 import { vectors } from "./support/helpers.js";
 import { brokenRule } from "./support/judge.js";
+import { LAYOUTS, WRITERS } from "./support/old-hashes.js";
 
 /** Returns the result, or `undefined` for a UniscryptError. Anything else fails the test. */
 function allowErrors(action) {
@@ -130,6 +131,31 @@ test("nor does a mutated hash of other software, or show in a message", { timeou
       };
       const options = { ...QUIET, maxwork: 512, previous, onUnreadable: check };
       expect((await verifyAndUpgrade("wrong", stored, options).catch(check))?.valid).not.toBe(true);
+    }),
+    runs(3000),
+  );
+});
+
+test("nor does a mutated hash under a mutated layout", { timeout }, async () => {
+  const samples = ["digest", "PBKDF2", "scrypt"].map((kind) => WRITERS[`stated ${kind}`]("right"));
+  const pieces = [..."<>$:/+", "<N>", "<ln>", "<key:hex>", "<salt:text>", "<password>", "<salt>"];
+  const changed = (name) =>
+    fc
+      .constantFrom(...LAYOUTS)
+      .chain((layout) =>
+        mutated([layout[name] ?? "<password>"], pieces).map((text) => [
+          { ...layout, [name]: text },
+        ]),
+      );
+  const layouts = fc.oneof(fc.constant(LAYOUTS), changed("shape"), changed("input"));
+  // These are valid, but slow.
+  const hashes = fc
+    .oneof(fc.constantFrom(...samples), mutated(samples, HASH_PIECES))
+    .filter((stored) => !/^\s*k\d{5,8}\//.test(stored));
+  await fc.assert(
+    fc.asyncProperty(hashes, layouts, async (stored, layouts) => {
+      const options = { ...QUIET, maxwork: 4096, previous: { layouts } };
+      expect((await verifyAndUpgrade("wrong", stored, options).catch(ours))?.valid).not.toBe(true);
     }),
     runs(3000),
   );

@@ -6,7 +6,7 @@ import { verifyAndUpgrade } from "../src/migrate/index.ts";
 import { FORMATS } from "../src/stored/formats/index.ts";
 import { runs, timeout } from "./support/fuzz.js";
 import { watchWarnings } from "./support/library.js";
-import { FIREBASE, WRITERS } from "./support/old-hashes.js";
+import { FIREBASE, LAYOUTS, WRITERS } from "./support/old-hashes.js";
 
 const OWN = Object.fromEntries(
   Object.entries(FORMATS).map(([format, { fixed }]) => [
@@ -56,7 +56,7 @@ async function live(start, owner, slips, [pepper, ...earlier], isImported, event
   let options = { N: 16, p: 1, pepper };
   let peppers = earlier;
   const logIn = (typed, hash, changes) => {
-    const previous = { peppers, argon2: true, firebase: FIREBASE };
+    const previous = { peppers, argon2: true, firebase: FIREBASE, layouts: LAYOUTS };
     return verifyAndUpgrade(typed, hash, { ...options, ...changes, previous });
   };
 

@@ -17,7 +17,11 @@ function reportOn(input, column, size = 7) {
   const bytes = Buffer.from(input);
   const count = Math.ceil(bytes.length / size);
   const pieces = Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-  return inspect(Readable.from(pieces), readSettings(), column);
+  return inspect(
+    Readable.from(pieces),
+    { settings: readSettings(), hints: { argon2: true } },
+    column,
+  );
 }
 const onLarge = (input, column) => reportOn(input, column, 65536);
 

@@ -32,7 +32,9 @@ const bare = (bytes) => Buffer.from(bytes).toString("base64").replace(/=+$/, "")
 test.each(SAMPLES)("$layout verifies, refuses and upgrades", async ({ password, hash }) => {
   expect(verifySync(password, (await logIn(password, hash)).upgraded)).toBe(true);
   expect(await isValid("wrong", hash)).toBe(false);
-  const advice = hash.includes("argon2") ? /migrate and previous\.argon2$/ : /migrate$/;
+  const advice = hash.includes("argon2")
+    ? /migrate and previous\.argon2\. .*\.valid$/
+    : /migrate\. .*\.valid$/;
   await expect(verify(password, hash, { onUnreadable: rethrow })).rejects.toThrow(advice);
 });
 

@@ -1,7 +1,7 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
-import { checkRunnable, readAny } from "../migrate/readers/read.ts";
-import { firstMatch, planTries } from "../migrate/tries.ts";
+import { logIn } from "../migrate/login.ts";
+import { checkRunnable, readAll } from "../migrate/readers/read.ts";
 import { secrets } from "../scrypt/secrets.ts";
 import { withCall } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
@@ -10,6 +10,8 @@ import { type HashOptions, readSettings } from "../stored/options.ts";
 import { Password } from "../stored/password.ts";
 import { type Flags, type Given, SWITCH, TEXT } from "./arguments.ts";
 import { calibrateCommand } from "./calibrate.ts";
+import { identifyCommand } from "./identify/identify.ts";
+import { hintsFrom } from "./layouts-file.ts";
 import { withProgress } from "./progress.ts";
 import { readSecret } from "./secret.ts";
 import { OPTION_FLAGS } from "./sites/flags.ts";
@@ -61,13 +63,14 @@ async function hashCommand(given: Given): Promise<string> {
 
 async function verifyCommand(given: Given): Promise<boolean> {
   const settings = readSettings(hashOptions(given));
+  const previous = { ...hintsFrom(given), peppers: [] };
   const [secret, wipe] = secrets();
   try {
-    const stored = checkRunnable(readAny(given.operand, settings, secret, { argon2: true }));
-    const typed = new Password(secret, await readSecret("Password: "));
-    const tries = planTries(secret, typed, stored, settings, [new Uint8Array(0)]);
+    checkRunnable(readAll(given.operand, settings, secret, previous));
+    const password = new Password(secret, await readSecret("Password: "));
+    const login = { password, pepper: new Uint8Array(0), settings, previous };
     return !!(await withProgress((control) =>
-      withCall(control, (call) => firstMatch(call, tries)),
+      withCall(control, (call) => logIn(call, given.operand, login)),
     ));
   } finally {
     wipe();
@@ -76,9 +79,10 @@ async function verifyCommand(given: Given): Promise<boolean> {
 
 async function inspect(given: Given): Promise<Verdict> {
   const settings = readSettings(hashOptions(given));
+  const hints = hintsFrom(given);
   // Only this command needs the parsers.
   const { inspectCommand } = await import("./inspect/command.ts");
-  return inspectCommand(given, settings);
+  return inspectCommand(given, { settings, hints });
 }
 
 /** The commands, by name. */
@@ -96,10 +100,11 @@ export const COMMANDS: Map<string, Command> = new Map(
       run: idCommand,
     },
     hash: { flags: HASH_FLAGS, run: hashCommand },
-    verify: { operand: "stored", flags: STORED_FLAGS, run: verifyCommand },
+    verify: { operand: "stored", flags: { ...STORED_FLAGS, layouts: TEXT }, run: verifyCommand },
+    identify: { operand: "stored", flags: { json: SWITCH }, run: identifyCommand },
     inspect: {
       operand: "file?",
-      flags: { ...HASH_FLAGS, column: TEXT, json: SWITCH },
+      flags: { ...HASH_FLAGS, layouts: TEXT, column: TEXT, json: SWITCH },
       run: inspect,
     },
     calibrate: { flags: { ms: TEXT, maxmem: TEXT, json: SWITCH }, run: calibrateCommand },

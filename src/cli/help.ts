@@ -11,6 +11,8 @@ Usage
   uniscrypt id <id>                        print the hash ID of an ID
   uniscrypt hash                           print a hash of a password, to store
   uniscrypt verify <stored>                exit 0 if a password matches, 1 if not
+  uniscrypt identify <stored>              find how a hash was made, from its
+                                           password; exit 1 if that fails
   uniscrypt inspect [file]                 count the hashes in an export of users;
                                            exit 1 if any cannot be checked
   uniscrypt calibrate                      pick costs for this machine
@@ -45,6 +47,12 @@ hash, verify and inspect
   --maxmem <bytes>      the limit on 128*N*r
   --maxwork <n>         the limit on N*r*p
 
+verify and inspect
+  --layouts <file>      read hashes by what identify --json has printed
+
+identify
+  --json                print only the options for verifyAndUpgrade
+
 inspect, which reads CSV, JSON, SQL clients' tables, COPY, or one hash a line
   --column <which>      the hashes' column, by name, number or dotted path
   --json                print the report as JSON
@@ -62,5 +70,6 @@ Examples
   uniscrypt password bank.example --id me@example.com \\
     --rules 'maxlength: 12; required: digit; allowed: lower, upper' --save
   uniscrypt inspect users.csv
+  uniscrypt identify 'salt:key' --json > layouts.json
   uniscrypt hash --cost 131072 -p 1 > hash.txt
   uniscrypt verify "$(cat hash.txt)" < password.txt && echo match`;

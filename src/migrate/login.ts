@@ -5,11 +5,12 @@ import { decoySteps, type MaybeStored } from "../stored/decoy.ts";
 import type { Settings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import type { Password } from "../stored/password.ts";
-import { isUnreadable, meansNoPassword, orReport } from "../stored/unreadable.ts";
+import { isUnreadable, meansNoPassword, orReport, readAs } from "../stored/unreadable.ts";
 import type { CheckedPrevious } from "./previous.ts";
 import { blindFromOf } from "./readers/bcrypt.ts";
-import type { OldHash } from "./readers/old-hash.ts";
-import { checkRunnable, readAny, readOwn } from "./readers/read.ts";
+import { wouldWeaken } from "./readers/old-hash.ts";
+import { type Candidates, checkRunnable, readAll } from "./readers/read.ts";
+import { scryptReading } from "./readers/scrypt.ts";
 import { currentPeppers, firstMatch, isAmbiguous, peppersFor, planTries } from "./tries.ts";
 
 /** All that a login is given, checked. */
@@ -28,16 +29,49 @@ export type Match = {
   pepper: Uint8Array;
   /** Whether the hash is what `hash` would write, with that pepper too. */
   isCurrent: boolean;
+  /** Whether the hash is stronger than the default that would replace it. */
+  isStronger?: boolean;
 };
 
-async function byReaders(call: Call, hash: OldHash, login: Login): Promise<Match | undefined> {
+/** Does the work of a wrong password on a current hash. */
+async function refuse(call: Call, login: Login, hasHash: boolean): Promise<undefined> {
+  const peppers = currentPeppers(login.pepper, login.previous.peppers);
+  await runSteps(call, decoySteps(call.secret, login.password, login.settings, hasHash, peppers));
+  return undefined;
+}
+
+async function byReaders(
+  call: Call,
+  { hashes, overLimit }: Candidates,
+  login: Login,
+): Promise<Match | undefined> {
   const { password, settings, previous } = login;
-  const peppers = peppersFor(hash, settings, login.pepper, previous.peppers);
-  const match = await firstMatch(call, planTries(call.secret, password, hash, settings, peppers));
-  if (!match) return undefined;
+  const tries = hashes.flatMap((hash) => {
+    const peppers = peppersFor(hash, settings, login.pepper, previous.peppers);
+    return planTries(call.secret, password, hash, settings, peppers);
+  });
+  const match = await firstMatch(call, tries);
+  if (!match) {
+    if (overLimit) throw overLimit;
+    return tries.some(({ reading }) => reading.isInstant) ? refuse(call, login, true) : undefined;
+  }
+  const { exact, pepper, reading, hash } = match;
   const hasCurrentCosts = !!hash.stored && isCurrent(hash.stored, settings);
-  const { exact, pepper } = match;
-  return { exact, pepper, isCurrent: hasCurrentCosts && equalBytes(pepper, login.pepper) };
+  return {
+    exact,
+    pepper,
+    isCurrent: hasCurrentCosts && equalBytes(pepper, login.pepper),
+    isStronger: wouldWeaken(reading, settings),
+  };
+}
+
+/** Reads a hash with `previous.read`, if that knows it. */
+function readOwn(stored: string, { settings, previous }: Login): Candidates | undefined {
+  const layout = "the layout of previous.read";
+  return readAs(layout, () => {
+    const fields = previous.read?.(stored);
+    return fields && { hashes: [{ layout, readings: [scryptReading(fields, settings)] }] };
+  });
 }
 
 /** `previous.verify` never sees a hash that `verify` reads, so it cannot refuse an upgraded user. */
@@ -50,13 +84,6 @@ function isForHook(text: string, { format }: Settings): boolean {
   }
 }
 
-/** Does the work of a wrong password on a current hash. */
-async function refuse(call: Call, login: Login, hasHash: boolean): Promise<undefined> {
-  const peppers = currentPeppers(login.pepper, login.previous.peppers);
-  await runSteps(call, decoySteps(call.secret, login.password, login.settings, hasHash, peppers));
-  return undefined;
-}
-
 /** Resolves to the match, or to `undefined` for a wrong password or no hash that can be read. */
 export async function logIn(
   call: Call,
@@ -66,7 +93,7 @@ export async function logIn(
   if (stored === null || stored === undefined) return refuse(call, login, false);
   const { settings, previous } = login;
   const text = storedText(stored);
-  let hash = orReport(() => readOwn(stored, settings, previous), text, settings.onUnreadable);
+  let hash = orReport(() => readOwn(stored, login), text, settings.onUnreadable);
   const { verify } = previous;
   if (hash === undefined && verify && isForHook(text, settings)) {
     const verdict = await runWhole(call, { place: "hook", run: () => verify(stored) });
@@ -75,7 +102,7 @@ export async function logIn(
     if (verdict) return { exact, pepper: new Uint8Array(0), isCurrent: false };
   }
   if (hash === undefined) {
-    const read = (): OldHash => checkRunnable(readAny(stored, settings, call.secret, previous));
+    const read = (): Candidates => checkRunnable(readAll(stored, settings, call.secret, previous));
     hash = orReport(read, text, settings.onUnreadable);
   }
   return hash ? byReaders(call, hash, login) : refuse(call, login, true);

@@ -1,6 +1,7 @@
 import { sha1 } from "@noble/hashes/legacy.js";
 import { pbkdf2 as inOnePiece, pbkdf2Async } from "@noble/hashes/pbkdf2.js";
 import { sha224, sha256, sha384, sha512 } from "@noble/hashes/sha2.js";
+import { sha3_224, sha3_384 } from "@noble/hashes/sha3.js";
 import { nextTick } from "@noble/hashes/utils.js";
 import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkSize } from "../checks.ts";
@@ -10,15 +11,20 @@ import { secrets } from "../scrypt/secrets.ts";
 import { inSlices } from "./slices.ts";
 
 /** A hash function that PBKDF2 can run on. */
-export type Digest = "sha1" | "sha224" | "sha256" | "sha384" | "sha512";
+export type Digest = "sha1" | "sha224" | "sha256" | "sha384" | "sha512" | "sha3-224" | "sha3-384";
 
 /** The hash functions, by name. */
-export const DIGESTS: Record<Digest, typeof sha1 | typeof sha256 | typeof sha512> = {
+export const DIGESTS: Record<
+  Digest,
+  typeof sha1 | typeof sha256 | typeof sha512 | typeof sha3_224
+> = {
   sha1,
   sha224,
   sha256,
   sha384,
   sha512,
+  "sha3-224": sha3_224,
+  "sha3-384": sha3_384,
 };
 
 /** All that PBKDF2 takes but the password, already checked. */
@@ -33,7 +39,7 @@ export async function onWebCrypto(
     const key = await crypto.subtle.importKey("raw", password as BufferSource, "PBKDF2", false, [
       "deriveBits",
     ]);
-    const hash = `SHA-${digest.slice(3)}`;
+    const hash = digest.replace(/^sha(?!3-)/, "sha-").toUpperCase();
     const algorithm = { name: "PBKDF2", hash, salt: salt as BufferSource, iterations };
     return new Uint8Array(await crypto.subtle.deriveBits(algorithm, key, 8 * keylen));
   } catch {

@@ -8,6 +8,8 @@ import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
 import { malformed } from "../stored/unreadable.ts";
 import { type FirebaseSettings, signerKeyOf } from "./readers/firebase.ts";
+import { checkLayouts, type Layout } from "./readers/layout.ts";
+import type { Hints } from "./readers/read.ts";
 
 /** The parts of a hash in a layout of the program's own. A salt that is text is taken as UTF-8. */
 type OwnFields = { N: number; r: number; p: number; salt: Input; key: Exclude<Input, string> };
@@ -22,7 +24,9 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
   argon2?: boolean;
   /** The Firebase project's settings, for the hashes that `fromFirebase` makes. */
   firebase?: Partial<FirebaseSettings> & Pick<FirebaseSettings, "base64_signer_key">;
-  /** Reads a layout of your own. It must return `undefined` for any other hash. */
+  /** How your own program made its hashes, as `uniscrypt identify` prints it. */
+  layouts?: readonly Layout[];
+  /** Reads an scrypt hash by code of your own. It must return `undefined` for any other hash. */
   read?(stored: string): OwnFields | undefined;
   /**
    * Checks a hash of any algorithm, or gives `undefined` to leave it to the built-in readers. It
@@ -32,9 +36,8 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
 };
 
 /** A checked {@link Previous}. */
-export type CheckedPrevious = Pick<Previous, "format" | "argon2"> & {
+export type CheckedPrevious = Hints & {
   peppers: Uint8Array[];
-  signerKey?: Uint8Array;
   read?(stored: string): Fields | undefined;
   /** Asks the hook about the call's password. */
   verify?(stored: string): Promise<Verdict>;
@@ -80,7 +83,7 @@ export function readPrevious(
   secret: Secret,
   password: Input,
 ): CheckedPrevious {
-  const names = ["format", "pepper", "peppers", "argon2", "firebase", "read", "verify"];
+  const names = ["format", "pepper", "peppers", "argon2", "firebase", "layouts", "read", "verify"];
   const given = checkOptions(previous, names, "previous");
   const { format, firebase, read, verify } = given;
   for (const [name, hook] of Object.entries({ read, verify })) {
@@ -98,6 +101,7 @@ export function readPrevious(
     format: format === undefined ? undefined : checkFormat(format),
     peppers: readPeppers(given, secret),
     argon2: checkFlag(given.argon2, "previous.argon2", false),
+    layouts: checkLayouts(given.layouts),
     signerKey:
       firebase === undefined ? undefined : secret(signerKeyOf(firebase, "previous.firebase")),
     read(stored) {

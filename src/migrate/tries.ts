@@ -17,7 +17,7 @@ type Spelling = {
 };
 
 /** One derivation of a login. */
-export type Try = Spelling & { reading: Reading; pepper: Uint8Array };
+export type Try = Spelling & { hash: OldHash; reading: Reading; pepper: Uint8Array };
 
 /** The first of each set of items that have the same bytes. */
 const distinct = <T>(items: T[], bytesOf: (item: T) => Uint8Array): T[] =>
@@ -75,18 +75,18 @@ function phpSpellings(secret: Secret, { bytes, exact }: Spelling, escapes: Escap
 export function planTries(
   secret: Secret,
   password: Password,
-  { readings }: OldHash,
+  hash: OldHash,
   settings: Settings,
   peppers: Uint8Array[],
 ): Try[] {
-  const unpeppered = readings.flatMap((reading) => {
+  const unpeppered = hash.readings.flatMap((reading) => {
     const { escapes, blindFrom } = reading;
     const all = unicodeSpellings(password, reading, settings)
       .map(({ bytes, exact }) => ({ bytes, exact: exact && !isAmbiguous(bytes, blindFrom) }))
       .flatMap((spelling) => (escapes ? phpSpellings(secret, spelling, escapes) : [spelling]));
     return distinct(all, ({ bytes }) => bytes).map((spelling) => ({ ...spelling, reading }));
   });
-  return peppers.flatMap((pepper) => unpeppered.map((each) => ({ ...each, pepper })));
+  return peppers.flatMap((pepper) => unpeppered.map((each) => ({ ...each, hash, pepper })));
 }
 
 /** Makes the tries in order, and resolves to the first that matches. */

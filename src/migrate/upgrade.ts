@@ -32,6 +32,7 @@ function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: b
  * Checks a password against a hash of any kind that this package reads, or against none, which is
  * false after as long as a wrong password takes. If the password is proved right and the hash is
  * not what `hash` would write with these options, `upgraded` is a new hash to store in its place.
+ * The result is an object, and so is always truthy: test its `valid`.
  *
  * @example
  * ```ts
@@ -64,6 +65,11 @@ export function verifyAndUpgrade<Given extends Input>(
     if (wouldLosePepper(match, login, hasPepper)) {
       warnOnce('no hash is upgraded while pepper is undefined: set it, or pass "" to remove it');
       return { valid: true, upgraded: undefined };
+    }
+    if (match.isStronger) {
+      warnOnce(
+        "upgrades replace stronger scrypt hashes with the default costs: pass N, r and p to choose",
+      );
     }
     const steps = hashSteps(secret, login.password, { ...settings, pepper: login.pepper });
     const upgraded = await call.inPart(1 - UPGRADE_SHARE, UPGRADE_SHARE, () =>

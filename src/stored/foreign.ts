@@ -26,6 +26,9 @@ const READ: [RegExp, string, string?][] = [
 /** The marks of other schemes that are surely not scrypt. */
 const NOT_SCRYPT = /^(\$(S|apr1)\$|[${]?(s?sha|md5)\d*[$}])/i;
 
+/** Of those and the rejected ones, the schemes that no layout can state. */
+const CRYPT = /^(\$\w{1,4}\$|[${]?(bcrypt|argon2))/;
+
 /** MD5 or SHA-1, with nothing to mark it. */
 const BARE_DIGEST = /^[\da-f]{32}([\da-f]{8})?$/i;
 
@@ -37,6 +40,9 @@ export const looksForeign = (text: string): boolean =>
   [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) ||
   READ.some(([look]) => look.test(text));
 
+/** Put in the place of `verify` as it is, `verifyAndUpgrade` would let every password in. */
+export const TEST_VALID = "The result is an object: test its .valid";
+
 /** The error for a hash of which `what` is known. A check rejects if it is marked as not scrypt. */
 const errorFor = (text: string, what: string): UniscryptError =>
   REJECTED.test(text)
@@ -46,17 +52,17 @@ const errorFor = (text: string, what: string): UniscryptError =>
 /** The error for a hash that nothing here reads. `reader` names what can be taught to. */
 export function unknownShape(text: string, reader: string): UniscryptError {
   if (!text) return unreadable("is empty: the account has no password");
-  const remedy = `pass previous.verify to ${reader}`;
-  if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${remedy}`);
+  const byHook = `pass previous.verify to ${reader}. ${TEST_VALID}`;
+  const byLayout = `find its previous.layouts with "uniscrypt identify", or ${byHook}`;
+  if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${byHook}`);
   if ([REJECTED, NOT_SCRYPT, BARE_DIGEST].some((look) => look.test(text))) {
+    const remedy = CRYPT.test(text) ? byHook : byLayout;
     return errorFor(text, `is of an algorithm or variant that is not read: ${remedy}`);
   }
   const first = SCRYPT.test(text)
     ? "it starts as one does, so check that it was stored whole; or "
     : "";
-  return unreadable(
-    `has the shape of no known format: ${first}${remedy}, or previous.read if it is scrypt`,
-  );
+  return unreadable(`has the shape of no known format: ${first}${byLayout}`);
 }
 
 /** The error for a hash that is in none of the formats. */
@@ -65,5 +71,8 @@ export function foreignHash(text: string): UniscryptError {
   const [, name, setting] = READ.find(([look]) => look.test(text)) ?? [];
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";
-  return errorFor(text, `looks like the ${name} layout: check it with ${reader}${needs}`);
+  return errorFor(
+    text,
+    `looks like the ${name} layout: check it with ${reader}${needs}. ${TEST_VALID}`,
+  );
 }

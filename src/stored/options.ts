@@ -45,6 +45,8 @@ export type SharedOptions = HashOptions & { previous?: object };
 /** Checked options, with defaults filled in. */
 export type Settings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
   params: Params;
+  /** Whether any of N, r and p was given. */
+  hasCosts: boolean;
   format: Format;
   pepper: Input;
   /** Whether `pepper` was there and `undefined`, as from a variable that is not set. */
@@ -117,6 +119,7 @@ export function readSettings(
   toBytes(pepper, "pepper").fill(0);
   return {
     params: readParams(given, checkFormat(format)),
+    hasCosts: ALIASES.flat().some((name) => given[name] !== undefined),
     format,
     pepper,
     pepperIsUnset: "pepper" in given && given.pepper === undefined,

@@ -5,6 +5,7 @@ import { CONTROL, type Control } from "../scrypt/control.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
 import { decoySteps, type MaybeStored } from "./decoy.ts";
+import { TEST_VALID } from "./foreign.ts";
 import { anyMatches, candidates } from "./key.ts";
 import { checkAffordable } from "./limits.ts";
 import { type HashOptions, readSettings, type Settings } from "./options.ts";
@@ -37,7 +38,9 @@ function* loginSteps(
 ): Steps<boolean> {
   const settings = readSettings(options, extra);
   if (options?.previous !== undefined) {
-    throw invalid("verify cannot use previous: call verifyAndUpgrade from uniscrypt/migrate");
+    throw invalid(
+      `verify cannot use previous: call verifyAndUpgrade from uniscrypt/migrate. ${TEST_VALID}`,
+    );
   }
   const password = new Password(secret, given);
   const hasHash = text !== null && text !== undefined;

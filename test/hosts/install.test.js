@@ -132,6 +132,8 @@ test.each([
     [parse("").hash, deserializeHash("").derivedKey].map(use);
     export const passedOn = (control: u.Control): AbortSignal | undefined => control.signal;
     verifyAndUpgrade("a", undefined, { previous: { peppers: ["b"], verify: async (typed) => typed.trim() === "a" } });
+    const layouts = [{ shape: "<key:hex>", algorithm: "md5" }];
+    verifyAndUpgrade("a", "b", { previous: { layouts } });
     const shared = { previous: { pepper: "a" } };
     u.hash("a", shared).then((stored) => u.needsRehash(stored, shared));
     u.calibrate({ ms: 1 }).then((result) => u.hash("a", result.options));

@@ -1,5 +1,5 @@
 // The manual's recipes, run as they are written, against the software that they are about.
-import { createHash, scryptSync } from "node:crypto";
+import { createHash, pbkdf2Sync, scryptSync } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import bcrypt from "bcrypt";
@@ -84,13 +84,30 @@ test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
   );
 });
 
-test("leaving a layout of your own", async () => {
-  const user = {
-    salt: "own salt",
-    passwordHash: reference(password, "own salt", 2 ** 14, 8, 1, 64),
-  };
-  const heading = "Leaving a layout of your own";
-  expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
+test("the five steps' login", async () => {
+  const passwordHash = `00ff:${hex(pbkdf2Sync(password, Buffer.of(0, 255), 100_000, 32, "sha256"))}`;
+  const given = { password, user: { passwordHash } };
+  expect(await follow("other-hashes.md", "4. Log in", given, LOG_IN)).toEqual(LOGGED_IN);
+});
+
+test.each(["A salt in a column of its own", "Reading scrypt hashes in code"])(
+  "%s",
+  async (heading) => {
+    const user = {
+      salt: "own: salt",
+      passwordHash: reference(password, "own: salt", 2 ** 14, 8, 1, 64),
+    };
+    expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
+  },
+);
+
+test("the sample layouts are sound, and the last reads hashPassword's hashes", async () => {
+  const result = `const { verifyAndUpgrade } = await import("uniscrypt/migrate");
+    const { hashPassword } = await import("uniscrypt");
+    return verifyAndUpgrade(password, await hashPassword(password), { previous: { layouts } });`;
+  expect(await follow("other-hashes.md", "Stating a layout", { password }, result)).toEqual(
+    UPGRADED,
+  );
 });
 
 test("leaving passport-local-mongoose", async () => {
@@ -184,30 +201,41 @@ test("the login function does not undo a reset that is made while it works", asy
   ]);
 });
 
-test("Better Auth's hooks sign up new users, and sign in old ones", async () => {
-  const result = `const { betterAuth } = await import("better-auth");
-    const { memoryAdapter } = await import("better-auth/adapters/memory");
-    const { verifyPassword } = await import("better-auth/crypto");
+test("Better Auth signs in new, old and imported users, and upgrades the last", async () => {
+  const before = `import { memoryAdapter } from "better-auth/adapters/memory";
     const db = { user: [], session: [], account: [], verification: [] };
-    const { api } = betterAuth({
-      emailAndPassword,
-      database: memoryAdapter(db),
-      baseURL: "http://localhost",
-      secret: crypto.randomUUID(),
-      logger: { disabled: true },
-      telemetry: { enabled: false },
-    });
+    const database = memoryAdapter(db);
+    Object.assign(process.env, {
+      BETTER_AUTH_URL: "http://localhost",
+      BETTER_AUTH_SECRET: crypto.randomUUID(),
+      BETTER_AUTH_TELEMETRY: "0",
+    });`;
+  const result = `const { verifyPassword } = await import("better-auth/crypto");
     const email = "a@example.com";
-    const signsIn = (password) => api.signInEmail({ body: { email, password } }).then(() => true, () => false);
-    await api.signUpEmail({ body: { email, password, name: "a" } });
-    const results = [await signsIn(password), await verifyPassword({ hash: db.account[0].password, password })];
-    db.account[0].password = old;
-    return [...results, await signsIn(password), await signsIn("wrong password")];`;
-  const given = { password, old: await hashPassword(password) };
-  expect(await follow("other-hashes.md", "Inside Better Auth", given, result)).toEqual([
+    const signIn = (password) =>
+      auth.api.signInEmail({ body: { email, password } }).then(() => 200, (error) => error.statusCode ?? 500);
+    await auth.api.signUpEmail({ body: { email, password, name: "a" } });
+    const results = [];
+    for (const stored of [db.account[0].password, ...olds]) {
+      db.account[0].password = stored;
+      const statuses = [await signIn("wrong password"), await signIn(password), await signIn(password)];
+      const now = db.account[0].password;
+      results.push([...statuses, now !== stored, await verifyPassword({ hash: now, password })]);
+    }
+    // A reset that is made during a sign-in stays.
+    db.account[0].password = olds[1];
+    const context = await auth.$context;
+    const pending = context.password.verify({ password, hash: olds[1] });
+    db.account[0].password = "reset";
+    return [...results, await pending, db.account[0].password];`;
+  const olds = [await hashPassword(password), await bcrypt.hash(password, 4)];
+  expect(
+    await follow("other-hashes.md", "Inside Better Auth", { password, olds }, result, before),
+  ).toEqual([
+    [401, 200, 200, false, true],
+    [401, 200, 200, false, true],
+    [401, 200, 200, true, true],
     true,
-    true,
-    true,
-    false,
+    "reset",
   ]);
 });

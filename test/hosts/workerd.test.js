@@ -3,6 +3,7 @@ import { Miniflare } from "miniflare";
 import { afterAll, beforeAll, expect, inject, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
 import { reference, vectors } from "../support/helpers.js";
+import { LAYOUTS, WRITERS } from "../support/old-hashes.js";
 import { folder, run } from "../support/process.js";
 import { hostBin } from "./support/app.js";
 
@@ -35,6 +36,7 @@ const WORKER = `import * as u from "uniscrypt";
     abandon: (...args) => void u.scrypt(...args),
     node: () => new Promise((resolve) => scrypt("a", "b", 8, (_, key) => resolve(hex(key)))),
     logIn: async (...args) => (await verifyAndUpgrade(...args, { N: 2, previous: { argon2: true } })).valid,
+    stated: async (typed, stored, layouts) => (await verifyAndUpgrade(typed, stored, { N: 2, previous: { layouts } })).valid,
     upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
     memory: () => ({
       mib: kernels.reduce((sum, { memory }) => sum + memory.buffer.byteLength / 2 ** 20, 0),
@@ -103,6 +105,12 @@ test("passes the conformance suite on SIMD, with no set-up", async () => {
     valid: true,
     upgraded: expect.stringMatching(/^\$scrypt/),
   });
+});
+
+test.each(["digest", "PBKDF2", "scrypt"])("reads a stated layout on %s", async (kind) => {
+  const stored = WRITERS[`stated ${kind}`]("pw");
+  const logins = ["pw", "wrong"].map((typed) => ask("stated", typed, stored, LAYOUTS));
+  expect(await Promise.all(logins)).toEqual([true, false]);
 });
 
 test("concurrent requests are all answered, in one memory of about 64 MiB", async () => {

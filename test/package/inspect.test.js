@@ -22,18 +22,23 @@ function reportOn(input, size = 7) {
   const bytes = Buffer.from(input);
   const count = Math.ceil(bytes.length / size);
   const pieces = Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-  return inspect(Readable.from(pieces), readSettings({ N: 16 }));
+  return inspect(Readable.from(pieces), {
+    settings: readSettings({ N: 16 }),
+    hints: { argon2: true },
+  });
 }
 
 test("prints each layout and cost, what reads it, and how many need rehashing", async () => {
   expect(await cli(["inspect", "-N", "16"], `hash\n${hashes.join("\n")}\nNULL\n`)).toEqual({
     code: 0,
     stderr: "",
-    stdout: `Count  Rehash  Layout    Costs                                Read by
-    2       0  phc       N=16,r=8,p=3                         verify
-    1       1  salt:key  N=16384,r=8,p=1 or N=16384,r=16,p=1  verifyAndUpgrade
-    1       1  bcrypt    cost=5                               verifyAndUpgrade
+    stdout: `Count  Rehash  Layout      Costs                                Read by
+    2       0  phc         N=16,r=8,p=3                         verify
+    1       1  salt:key ?  N=16384,r=8,p=1 or N=16384,r=16,p=1  verifyAndUpgrade
+    1       1  bcrypt      cost=5                               verifyAndUpgrade
 
+? These hashes do not record their algorithm or costs. If the guess is wrong, every such user is
+  refused. Confirm it with one known password: uniscrypt identify '<hash>'
 Line 1 was taken for a header.
 Of 5: 4 readable (2 to rehash), 1 with no password, 0 unreadable, 0 over a limit.
 `,

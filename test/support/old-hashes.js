@@ -30,6 +30,13 @@ function firebase(text) {
   return `$f_scrypt$${base64(sealed)}$${base64(SALT)}$m=4$r=8$s=`;
 }
 
+/** What the writers below whose names start with "stated" need. The last also fits upgraded hashes. */
+export const LAYOUTS = [
+  { shape: "sha$<salt:text>$<key:hex>", algorithm: "sha256", input: "<password>:<salt>" },
+  { shape: "k<iterations>/<salt+key:base64>", algorithm: "pbkdf2-sha512", saltlength: 16 },
+  { shape: "$scrypt$n=<N>,r=<r>,p=<p>$<salt:text>$<key:base64>", algorithm: "scrypt" },
+];
+
 /** Each takes a password, and the pepper that its program appended. */
 export const WRITERS = {
   bcrypt: (text, pepper = "") => bcrypt.hashSync(text + pepper, 4),
@@ -54,6 +61,12 @@ export const WRITERS = {
   Firebase: (text, pepper = "") => firebase(text + pepper),
   "home-made": (text, pepper = "") =>
     `scrypt$16$8$1$${HEX_SALT}$${scryptSync(text + pepper, HEX_SALT, 32, { N: 16 }).toString("hex")}`,
+  "stated digest": (text, pepper = "") =>
+    `sha$${SALT}$${digest("sha256", text + pepper, ":", SALT).toString("hex")}`,
+  "stated PBKDF2": (text, pepper = "") =>
+    `k3/${base64(Buffer.concat([SALT, pbkdf2Sync(text + pepper, SALT, 3, 32, "sha512")]))}`,
+  "stated scrypt": (text, pepper = "") =>
+    `$scrypt$n=16,r=8,p=1$${bare(SALT)}$${bare(scryptSync(text + pepper, bare(SALT), 32, { N: 16 }))}`,
   "salt:key": (text, pepper = "") =>
     `${HEX_SALT}:${scryptSync(text + pepper, HEX_SALT, 32).toString("hex")}`,
 };

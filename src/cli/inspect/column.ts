@@ -1,9 +1,8 @@
 /** An export of one column, with one value a line. */
 import { invalid, overLimit } from "../../errors.ts";
-import type { Settings } from "../../stored/options.ts";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
 import type { Report } from "./report.ts";
-import { Tally } from "./tally.ts";
+import { type Reader, Tally } from "./tally.ts";
 import { eachLine, firstLines, type LineLimit, noRows, type Text } from "./text.ts";
 
 /** Far over the longest hash, so that a line which is merely too long can still be counted. */
@@ -54,8 +53,8 @@ export function isOneColumn(head: string): boolean {
 }
 
 /** Reads the column. `wanted` may only be its number, or its name. */
-export async function readColumn(text: Text, settings: Settings, wanted?: string): Promise<Report> {
-  const tally = new Tally(settings);
+export async function readColumn(text: Text, reader: Reader, wanted?: string): Promise<Report> {
+  const tally = new Tally(reader);
   let total = 0;
   let header = undefined as { line: number; name: string } | undefined;
 

@@ -3,12 +3,12 @@ import { open } from "node:fs/promises";
 import process from "node:process";
 import { MIB } from "../../checks.ts";
 import { invalid } from "../../errors.ts";
-import type { Settings } from "../../stored/options.ts";
 import type { Given } from "../arguments.ts";
 import { causeOf } from "../files.ts";
 import { percent, withStatus } from "../progress.ts";
 import { inspect } from "./inspect.ts";
 import { describe } from "./report.ts";
+import type { Reader } from "./tally.ts";
 
 type Source = { chunks: AsyncIterable<Uint8Array>; size: number };
 
@@ -40,12 +40,12 @@ async function* showing(
 /** Reports on an export. It has passed if every hash in it can be checked. */
 export async function inspectCommand(
   given: Given,
-  settings: Settings,
+  reader: Reader,
 ): Promise<{ text: string; passed: boolean }> {
   const column = given.text("column");
   if (column === "") throw invalid("--column is empty");
   const source = await openSource(given.operand);
-  const report = await withStatus((show) => inspect(showing(source, show), settings, column));
+  const report = await withStatus((show) => inspect(showing(source, show), reader, column));
   const text = given.has("json") ? JSON.stringify(report, null, 2) : describe(report);
   return { text, passed: !report.problems.length };
 }

@@ -41,5 +41,13 @@ export function firebaseGroup({ hash, salt }: FirebaseCell): Group {
     throw invalid("Firebase's hash or salt is missing or cut: export the user again");
   }
   const readBy = "fromFirebase, then verifyAndUpgrade";
-  return { layout: FIREBASE_EXPORT, costs: "the project's", readBy, count: 1, needRehash: 1 };
+  return {
+    layout: FIREBASE_EXPORT,
+    costs: "the project's",
+    readBy,
+    count: 1,
+    needRehash: 1,
+    weakened: 0,
+    assumed: false,
+  };
 }

@@ -1,6 +1,5 @@
 /** Counts the stored hashes in an export, in one pass. It derives nothing, and keeps no hash. */
 import { invalid } from "../../errors.ts";
-import type { Settings } from "../../stored/options.ts";
 import { chooseColumn, labelOf } from "./choose.ts";
 import { isOneColumn, readColumn } from "./column.ts";
 import { isDump, readDump } from "./copy.ts";
@@ -9,16 +8,17 @@ import { isJson, readJson } from "./json.ts";
 import type { Report } from "./report.ts";
 import { isSqlTable, readSqlTable } from "./sql-table.ts";
 import { Tables } from "./tables.ts";
+import type { Reader } from "./tally.ts";
 import { openText, type Text } from "./text.ts";
 
 /** Reads an export into `tables`, and resolves to the name of its format. */
-type Reader = (text: Text, tables: Tables) => Promise<string>;
+type Parser = (text: Text, tables: Tables) => Promise<string>;
 
 /** The starts of gzip, zip (and so xlsx), pg_dump's own format, and an SQLite database. */
 const BINARY = /^(\p{Cc}\ufffd\p{Cc}|PK\p{Cc}{2}|PGDMP|SQLite format 3)/u;
 
 /** The reader for an export that starts so, or `undefined` for a single column. */
-function readerFor(head: string): Reader | undefined {
+function readerFor(head: string): Parser | undefined {
   if (BINARY.test(head)) throw invalid("the file is not text: unpack it, or export it as CSV");
   if (isJson(head)) return readJson;
   if (isDump(head)) return readDump;
@@ -27,19 +27,18 @@ function readerFor(head: string): Reader | undefined {
 }
 
 /**
- * Reads an export, and reports on it. `settings` are those that hashes should have, and `wanted`
- * names their column.
+ * Reads an export, and reports on it. `wanted` names the column of hashes.
  */
 export async function inspect(
   input: AsyncIterable<Uint8Array>,
-  settings: Settings,
+  reader: Reader,
   wanted?: string,
 ): Promise<Report> {
   const text = await openText(input);
   try {
     const read = readerFor(text.head);
-    if (!read) return await readColumn(text, settings, wanted);
-    const tables = new Tables(settings, wanted);
+    if (!read) return await readColumn(text, reader, wanted);
+    const tables = new Tables(reader, wanted);
     const format = await read(text, tables);
     const { column, others } = chooseColumn(tables.columns, wanted);
     const { table, tally } = column;

@@ -8,6 +8,10 @@ export type Group = {
   readBy: string;
   count: number;
   needRehash: number;
+  /** How many would lose both memory and work in an upgrade to the default costs. */
+  weakened: number;
+  /** Whether the hashes do not record their algorithm or costs, so that these are a guess. */
+  assumed: boolean;
 };
 
 /** Where a value is. In JSON, where one line may hold every user, the record is counted too. */
@@ -19,6 +23,7 @@ export type Report = {
   total: number;
   readable: number;
   needRehash: number;
+  weakened: number;
   noPassword: number;
   unreadable: number;
   overLimit: number;
@@ -41,8 +46,17 @@ const FIREBASE_NOTE = [
   "the hashes of users who were imported under another algorithm, who count here as having no password.",
 ];
 
-function notes({ format, column, otherColumns, headerLine, groups }: Report): string[] {
+const ASSUMED_NOTE = [
+  "? These hashes do not record their algorithm or costs. If the guess is wrong, every such user is",
+  "  refused. Confirm it with one known password: uniscrypt identify '<hash>'",
+];
+
+function notes({ format, column, otherColumns, headerLine, groups, weakened }: Report): string[] {
   return [
+    ...(groups.some(({ assumed }) => assumed) ? ASSUMED_NOTE : []),
+    ...(weakened
+      ? [`An upgrade to the default costs would weaken ${weakened} of these: choose N, r and p.`]
+      : []),
     ...(format ? [`Read as ${format}. The hashes were taken from ${column}.`] : []),
     ...(otherColumns?.length
       ? [`Hashes are also in ${otherColumns.join(" and ")}: see --column.`]
@@ -55,7 +69,13 @@ function notes({ format, column, otherColumns, headerLine, groups }: Report): st
 function table({ groups }: Report): string[] {
   const rows = [
     ["Count", "Rehash", "Layout", "Costs", "Read by"],
-    ...groups.map((g) => [`${g.count}`, `${g.needRehash}`, g.layout, g.costs, g.readBy]),
+    ...groups.map((g) => [
+      `${g.count}`,
+      `${g.needRehash}`,
+      g.layout + (g.assumed ? " ?" : ""),
+      g.costs,
+      g.readBy,
+    ]),
   ];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const pad = (cell: string, column: number): string =>

@@ -3,11 +3,10 @@
  * only at the end, and standard input cannot be read again.
  */
 import { overLimit } from "../../errors.ts";
-import type { Settings } from "../../stored/options.ts";
 import { cellValue, isHashLike, namesPassword } from "./cells.ts";
 import { CSV_HASH, fromCsvRow, fromRecord } from "./firebase.ts";
 import type { Place } from "./report.ts";
-import { Tally } from "./tally.ts";
+import { type Reader, Tally } from "./tally.ts";
 import { damaged } from "./text.ts";
 
 /** Some rows of one shape. A dump or a JSON document may have several such. */
@@ -39,10 +38,10 @@ export class Tables {
   readonly columns: Column[] = [];
   /** What `--column` names. */
   readonly wanted?: string;
-  private readonly settings: Settings;
+  private readonly reader: Reader;
 
-  constructor(settings: Settings, wanted?: string) {
-    this.settings = settings;
+  constructor(reader: Reader, wanted?: string) {
+    this.reader = reader;
     this.wanted = wanted;
   }
 
@@ -57,7 +56,7 @@ export class Tables {
       throw overLimit(`the export has over ${MAX_COLUMNS.likely} columns or fields: pass --column`);
     }
     const isPartial = isFull && !wanted && !namesPassword(about.name ?? "");
-    const column = { ...about, tally: new Tally(this.settings), isPartial };
+    const column = { ...about, tally: new Tally(this.reader), isPartial };
     columns.push(column);
     return column;
   }

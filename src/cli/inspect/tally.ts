@@ -1,7 +1,8 @@
 /** Counts what one column holds, in bounded memory. */
 import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../errors.ts";
-import { readAny } from "../../migrate/readers/read.ts";
+import { wouldWeaken } from "../../migrate/readers/old-hash.ts";
+import { type Hints, readAll, readFitting } from "../../migrate/readers/read.ts";
 import { secrets } from "../../scrypt/secrets.ts";
 import { MAX_STORED, type Settings } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
@@ -16,17 +17,31 @@ const MAX_PROBLEMS = 20;
 /** Past this many, a layout's further costs are counted together. */
 const MAX_GROUPS = 100;
 
+/** The characters of base64 that hold the least key. */
+const SHORTEST_KEY = 14;
+
+/** How hashes are read: the settings that they should have, and what is known of the old ones. */
+export type Reader = { settings: Settings; hints: Hints };
+
 /** The group of one hash, as a count of one. It throws if the hash cannot be checked. */
-function classify(value: string, settings: Settings): Group {
+function classify(value: string, { settings, hints }: Reader): Group {
   const [secret, wipe] = secrets();
   try {
-    const { layout, readings, stored, needs } = readAny(value, settings, secret, { argon2: true });
+    const { hashes, overLimit } = readAll(value, settings, secret, hints);
+    if (overLimit) throw overLimit;
+    const [first, second] = hashes;
+    const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
+    // A layout that also fits a hash in a format was stated because the format's reading is wrong.
+    const { layout, readings, stored, needs, isAssumed } =
+      (first.stored && !isUpToDate && second) || first;
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
       readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs.setting}` : ""}`,
       count: 1,
-      needRehash: stored && isCurrent(stored, settings) ? 0 : 1,
+      needRehash: isUpToDate ? 0 : 1,
+      weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
+      assumed: !!isAssumed,
     };
   } finally {
     wipe();
@@ -41,10 +56,18 @@ export class Tally {
   private overLimit = 0;
   private readonly groups: Map<string, Group> = new Map();
   private readonly problems: Report["problems"] = [];
-  private readonly settings: Settings;
+  private readonly reader: Reader;
 
-  constructor(settings: Settings) {
-    this.settings = settings;
+  constructor(reader: Reader) {
+    this.reader = reader;
+  }
+
+  private fitsLayout(value: string): boolean {
+    const { settings, hints } = this.reader;
+    if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
+      return false;
+    const { hashes, overLimit } = readFitting(value, settings, hints);
+    return hashes.length > 0 || !!overLimit;
   }
 
   /** Counts a value. `explain` may know better than the readers why one cannot be read. */
@@ -54,14 +77,15 @@ export class Tally {
     explain?: (value: string) => string | undefined,
   ): void {
     const isText = typeof value === "string";
-    if (isText && meansNoPassword(value)) return;
+    const fits = isText && this.fitsLayout(value.trim());
+    if (isText && !fits && meansNoPassword(value)) return;
     this.values++;
     const hasRoom = this.problems.length < MAX_PROBLEMS;
-    if (!isText || isHashLike(value.trim())) this.hashLike++;
+    if (!isText || fits || isHashLike(value.trim())) this.hashLike++;
     // Most cells of an export are no hash, and an error for each would take minutes.
     else if (!hasRoom && Buffer.byteLength(value) <= MAX_STORED) return;
     try {
-      this.addTo(isText ? classify(value, this.settings) : firebaseGroup(value));
+      this.addTo(isText ? classify(value, this.reader) : firebaseGroup(value));
     } catch (error) {
       if (!(error instanceof UniscryptError)) throw error;
       if (error.code === "LIMIT_EXCEEDED") this.overLimit++;
@@ -75,22 +99,25 @@ export class Tally {
     const hasRoom = groups.size < MAX_GROUPS || groups.has(`${one.layout} ${one.costs}`);
     const costs = hasRoom ? one.costs : "others";
     const key = `${one.layout} ${costs}`;
-    const group = groups.get(key) ?? { ...one, costs, count: 0, needRehash: 0 };
+    const group = groups.get(key) ?? { ...one, costs, count: 0, needRehash: 0, weakened: 0 };
     groups.set(key, group);
     group.count++;
     group.needRehash += one.needRehash;
+    group.weakened += one.weakened;
   }
 
   /** The report on a column of `total` rows. */
   report(total: number, headerLine: number | null): Report {
     const { values, overLimit, problems } = this;
     const groups = [...this.groups.values()].sort((a, b) => b.count - a.count);
-    const sum = (key: "count" | "needRehash"): number => groups.reduce((n, g) => n + g[key], 0);
+    const sum = (key: "count" | "needRehash" | "weakened"): number =>
+      groups.reduce((n, g) => n + g[key], 0);
     const readable = sum("count");
     return {
       total,
       readable,
       needRehash: sum("needRehash"),
+      weakened: sum("weakened"),
       noPassword: total - values,
       unreadable: values - readable - overLimit,
       overLimit,

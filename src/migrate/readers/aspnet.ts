@@ -39,5 +39,5 @@ export function readAspNet(text: string): OldHash | undefined {
   if (!version) return undefined;
   const layout = `ASP.NET Identity ${version}`;
   const read = (): Reading => (version === 3 ? version3 : version2)(fromBase64(text));
-  return { layout, readings: [readAs(layout, read)] };
+  return { layout, readings: [readAs(layout, read)], isAssumed: version === 2 };
 }

@@ -1,6 +1,8 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
 import { overLimit, type UniscryptError } from "../../errors.ts";
+import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { Call } from "../../scrypt/steps.ts";
+import type { Settings } from "../../stored/options.ts";
 import type { Stored } from "../../stored/parse.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
@@ -10,6 +12,10 @@ export type Escapes = Record<string, string>;
 export type Reading = {
   /** The costs, in words. */
   costs: string;
+  /** The same as numbers, for scrypt. */
+  cost?: Cost;
+  /** Set if a check takes so little time that a refusal would tell that the account exists. */
+  isInstant?: boolean;
   /** The Unicode form that its software puts passwords in, whatever the options say. */
   normalize?: "NFKC";
   /** For software that trims a password and escapes some of its characters, how it does that. */
@@ -20,13 +26,15 @@ export type Reading = {
   matches(password: Uint8Array, call: Call): Promise<boolean>;
 };
 
-/** A stored hash. */
+/** A stored hash, as one layout has it. */
 export type OldHash = {
   layout: string;
   /** The likeliest first. A match needs the whole key, so none admits a wrong password. */
   readings: Reading[];
   /** Its fields, if it is in one of the formats that `verify` reads. */
   stored?: Stored;
+  /** Set if the hash does not record its algorithm or its costs, which are then only the usual ones. */
+  isAssumed?: boolean;
   /** A setting that it needs and, if that is missing, the error of a check. */
   needs?: { setting: string; error?: UniscryptError };
 };
@@ -39,3 +47,7 @@ export function checkOtherCost(what: string, value: number, limit: number): void
     );
   }
 }
+
+/** Whether an upgrade would lower both memory and work, to costs that nobody has chosen. */
+export const wouldWeaken = ({ cost }: Reading, { params, hasCosts }: Settings): boolean =>
+  !hasCosts && !!cost && tableBytes(params) < tableBytes(cost) && work(params) < work(cost);

@@ -1,11 +1,12 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
 import { equalBytes } from "../../bytes.ts";
 import { runWhole } from "../../scrypt/steps.ts";
-import { fromBase64, fromHex } from "../../stored/encoding.ts";
+import { fromBase64, fromEitherBase64, fromHex } from "../../stored/encoding.ts";
 import { checkKey } from "../../stored/parse.ts";
 import { malformed, readAs } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
 import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
+import { isHex, saltsOf } from "./encodings.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 
 /** Each block of the key takes all of the iterations again. */
@@ -40,24 +41,63 @@ export function pbkdf2Reading(
 /** passlib writes `.` for `+`. The PHC form is the same but for that, and for naming its numbers. */
 const fromPasslib = (text: string): Uint8Array => fromBase64(text.replace(/\./g, "+"));
 
-/** For each writer: how it marks the digest, and how it encodes the salt and the key. */
-const WRITERS = [
-  { start: /^pbkdf2_(sha1|sha256)\$/, salt: utf8, key: fromBase64 },
-  { start: /^pbkdf2:(sha1|sha256|sha512):/, salt: utf8, key: fromHex },
-  { start: /^\$pbkdf2(?:-(sha(?:1|224|256|384|512)))?\$/, salt: fromPasslib, key: fromPasslib },
+/** A hash's fields, as text. `length` is that of the key in bytes, if the hash states it. */
+type Parts = { digest: Digest; iterations: number; length?: string; salt: string; key: string };
+
+type Decoder = (text: string) => Uint8Array;
+
+function decoded(parts: Parts, decodeSalt: Decoder, decodeKey: Decoder): Reading {
+  const key = decodeKey(parts.key);
+  if (Number(parts.length ?? key.length) !== key.length) {
+    throw malformed("its key is not as long as it says");
+  }
+  return pbkdf2Reading(parts.digest, parts.iterations, decodeSalt(parts.salt), key);
+}
+
+/** Most programs that borrow Django's mark encode their fields in some other way. */
+function django(parts: Parts): Reading[] {
+  const { digest, salt, key } = parts;
+  const keyLength = 4 * Math.ceil(DIGESTS[digest].outputLen / 3);
+  const isDjangos =
+    /^([a-z\d]{12}|[a-z\d]{22})$/i.test(salt) &&
+    key.length === keyLength &&
+    /^[a-z\d+/]+=$/i.test(key);
+  // No base64 of this length is all hex digits by chance.
+  const isKeyHex = key.length >= 32 && isHex(key);
+  const decodeKey = isKeyHex ? fromHex : fromEitherBase64;
+  try {
+    const salts = isDjangos ? [utf8(salt)] : saltsOf(salt, isKeyHex);
+    return salts.map((bytes) => decoded(parts, () => bytes, decodeKey));
+  } catch {
+    // What is wrong with it is said in Django's terms.
+    return [decoded(parts, utf8, fromBase64)];
+  }
+}
+
+/** Ory, which always states the length, means SHA-3 by these two names. */
+const IN_ORY: Partial<Record<Digest, Digest>> = { sha224: "sha3-224", sha384: "sha3-384" };
+
+function passlibOrPhc(parts: Parts): Reading[] {
+  const digests = [parts.digest, parts.length === undefined ? undefined : IN_ORY[parts.digest]];
+  return digests.flatMap((digest) =>
+    digest ? decoded({ ...parts, digest }, fromPasslib, fromPasslib) : [],
+  );
+}
+
+/** For each writer: how it marks the digest, and the readings of its fields. */
+const WRITERS: { start: RegExp; read(parts: Parts): Reading[] }[] = [
+  { start: /^pbkdf2_(sha1|sha256)\$/, read: django },
+  { start: /^pbkdf2:(sha1|sha256|sha512):/, read: (parts) => [decoded(parts, utf8, fromHex)] },
+  { start: /^\$pbkdf2(?:-(sha(?:1|224|256|384|512)))?\$/, read: passlibOrPhc },
 ];
 
 const FIELDS = /^(?:l=(\d+),(?=i=))?(?:i=)?(\d+)(?:,l=(\d+))?\$([^$]*)\$([^$]*)$/;
 
-function readFields(rest: string, digest: Digest, writer: (typeof WRITERS)[number]): Reading {
+function partsOf(rest: string, digest: Digest): Parts {
   const fields = FIELDS.exec(rest);
   if (!fields) throw malformed("it does not hold iterations, a salt and a key");
-  const [, lengthBefore, iterations, lengthAfter, salt, keyText] = fields;
-  const key = writer.key(keyText);
-  if (Number(lengthBefore ?? lengthAfter ?? key.length) !== key.length) {
-    throw malformed("its key is not as long as it says");
-  }
-  return pbkdf2Reading(digest, Number(iterations), writer.salt(salt), key);
+  const [, lengthBefore, iterations, lengthAfter, salt, key] = fields;
+  return { digest, iterations: Number(iterations), length: lengthBefore ?? lengthAfter, salt, key };
 }
 
 /** Reads a PBKDF2 hash. `undefined` if it is not one; an error if it is malformed or too costly. */
@@ -66,8 +106,8 @@ export function readPbkdf2(text: string): OldHash | undefined {
     const [start, digest = "sha1"] = writer.start.exec(text) ?? [];
     if (!start) continue;
     const layout = `pbkdf2-${digest}`;
-    const read = (): Reading => readFields(text.slice(start.length), digest as Digest, writer);
-    return { layout, readings: [readAs(layout, read)] };
+    const read = (): Reading[] => writer.read(partsOf(text.slice(start.length), digest as Digest));
+    return { layout, readings: readAs(layout, read) };
   }
   return undefined;
 }

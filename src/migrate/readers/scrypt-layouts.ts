@@ -1,35 +1,24 @@
-/** The scrypt hashes of other software, which are read and never written. */
+/** Other software's scrypt hashes whose readings depend on their fields, and so take code. */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { isValidN } from "../../scrypt/job.ts";
-import type { Fields } from "../../stored/codec.ts";
+import type { Secret } from "../../scrypt/steps.ts";
 import { fromEitherBase64 as base64, fromHex } from "../../stored/encoding.ts";
-import { unreadable } from "../../stored/unreadable.ts";
+import type { Settings } from "../../stored/options.ts";
+import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
-
-/** What one reading of an scrypt hash holds. */
-export type Scrypt = Fields & {
-  normalize?: "NFKC";
-  /** For Firebase, whose `key` is the signer key under scrypt's. It may be kept elsewhere. */
-  firebase?: { signerKey?: Uint8Array };
-};
+import { isHex, saltsOf } from "./encodings.ts";
+import type { OldHash } from "./old-hash.ts";
+import { type Scrypt, scryptReading } from "./scrypt.ts";
 
 /** One layout. `read` gets the groups of `shape`, and gives up to three readings, likeliest first. */
-type Layout = { name: string; shape: RegExp; read(...groups: string[]): (Scrypt | false)[] };
+type CodedLayout = Pick<OldHash, "isAssumed"> & {
+  name: string;
+  shape: RegExp;
+  read(...groups: string[]): (Scrypt | false)[];
+};
 
 /** node:crypto's default costs. */
 const NODE = { N: 16384, r: 8, p: 1 };
-
-const BETTER_AUTH = { ...NODE, r: 16, normalize: "NFKC" } as const;
-
-const isHex = (text: string): boolean => /^([\da-f]{2})+$/i.test(text);
-
-function maybeBase64(text: string): Uint8Array | undefined {
-  try {
-    return base64(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** Node's tutorials pass the salt's hex as text or, less often, decode it. */
 const tutorial = (salt: string, key: string): (Scrypt | false)[] => [
@@ -38,14 +27,19 @@ const tutorial = (salt: string, key: string): (Scrypt | false)[] => [
   isHex(salt) && { ...NODE, salt: fromHex(salt), key: fromHex(key) },
 ];
 
-function homeMade(N: string, r: string, p: string, salt: string, key: string): (Scrypt | false)[] {
-  const hexSalt = isHex(salt) ? fromHex(salt) : undefined;
-  // The salt is most often encoded as the key is.
-  const salts = isHex(key)
-    ? [hexSalt, utf8(salt), hexSalt ? undefined : maybeBase64(salt)]
-    : [maybeBase64(salt), utf8(salt), hexSalt];
+function saltAndKey(salt: string, key: string): (Scrypt | false)[] {
+  const [asText, decoded] = tutorial(salt, key);
+  const isBetterAuth = salt.length === 32 && key.length === 128;
+  return [
+    asText,
+    isBetterAuth && asText && { ...asText, r: 16, salt: utf8(salt.toLowerCase()) },
+    decoded,
+  ];
+}
+
+function homeMade(N: string, r: string, p: string, salt: string, key: string): Scrypt[] {
   const rest = { N: +N, r: +r, p: +p, key: isHex(key) ? fromHex(key) : base64(key) };
-  return salts.map((bytes) => !!bytes && { ...rest, salt: bytes });
+  return saltsOf(salt, isHex(key)).map((bytes) => ({ ...rest, salt: bytes }));
 }
 
 function rubyOrGo(N: string, r: string, p: string, salt: string, key: string): (Scrypt | false)[] {
@@ -61,10 +55,6 @@ function rubyOrGo(N: string, r: string, p: string, salt: string, key: string): (
   const rubySalt = fromHex(digits.length % 2 ? `${digits}0` : digits);
   return [go, { N: hexN, r: hexR, p: hexP, salt: rubySalt, key: fromHex(key) }];
 }
-
-const plain = (N: string, r: string, p: string, salt: string, key: string): Scrypt[] => [
-  { N: +N, r: +r, p: +p, salt: base64(salt), key: base64(key) },
-];
 
 /** The top field is log2 N from libscrypt, whose key has 64 bytes, and N itself from Scrypt.NET. */
 function s1(hex: string, salt: string, key: string): (Scrypt | false)[] {
@@ -93,26 +83,18 @@ const firebase = (
 ];
 
 /** Every layout. No hash has the shape of two. */
-export const LAYOUTS: Layout[] = [
+export const CODED_LAYOUTS: CodedLayout[] = [
   {
     name: "key.salt",
     shape: /^([\da-f]{20,})\.([\da-f]+)$/i,
+    isAssumed: true,
     read: (key, salt) => tutorial(salt, key),
   },
   {
     name: "salt:key",
     shape: /^([a-z\d]+):([\da-f]{20,})$/i,
-    read(salt, key) {
-      const [asText, decoded] = tutorial(salt, key);
-      const isBetterAuth = salt.length === 32 && key.length === 128;
-      const betterAuth = { ...BETTER_AUTH, salt: utf8(salt.toLowerCase()), key: fromHex(key) };
-      return [asText, isBetterAuth && betterAuth, decoded];
-    },
-  },
-  {
-    name: "Lucia s2",
-    shape: /^s2:([^:]+):([^:]*)$/,
-    read: (salt, key) => [{ ...BETTER_AUTH, salt: utf8(salt), key: fromHex(key) }],
+    isAssumed: true,
+    read: saltAndKey,
   },
   {
     // Django's format has as many fields, and its p where this has the salt.
@@ -124,10 +106,9 @@ export const LAYOUTS: Layout[] = [
   {
     name: "N$r$p$salt$key",
     shape: /^([\da-f]{1,9})\$([\da-f]{1,9})\$([\da-f]{1,9})\$([\da-f]+)\$([\da-f]*)$/i,
+    isAssumed: true,
     read: rubyOrGo,
   },
-  { name: "$s2$", shape: /^\$s2\$(\d+)\$(\d+)\$(\d+)\$([^$]*)\$([^$]*)$/, read: plain },
-  { name: "SCRYPT:", shape: /^SCRYPT:(\d+):(\d+):(\d+):([^:]*):([^:]*)$/, read: plain },
   { name: "$s1$", shape: /^\$s1\$([\da-fA-F]{5,12})\$([^$]*)\$([^$]*)$/, read: s1 },
   {
     name: "Firebase in Supabase",
@@ -150,3 +131,35 @@ export const LAYOUTS: Layout[] = [
     read: (hash, salt, ln, r, separator) => firebase({ ln, r, p: "1", salt, separator, hash }),
   },
 ];
+
+/**
+ * Reads a hash in another software's layout. `undefined` if it is in none; an error if it is
+ * malformed or too costly. `signerKey` serves a Firebase hash that has none of its own.
+ */
+export function readCoded(
+  text: string,
+  settings: Settings,
+  secret: Secret,
+  signerKey?: Uint8Array,
+): OldHash | undefined {
+  for (const { name, shape, isAssumed, read } of CODED_LAYOUTS) {
+    const match = shape.exec(text);
+    if (!match) continue;
+    return readAs(name, () => {
+      const all = read(...match.slice(1)).filter((fields) => fields !== false);
+      const [{ firebase, key }] = all;
+      if (firebase)
+        firebase.signerKey = firebase.signerKey ? secret(firebase.signerKey) : signerKey;
+      if (firebase?.signerKey && firebase.signerKey.length !== key.length) {
+        throw malformed("it is not as long as the signer key");
+      }
+      const readings = all.map((fields) => scryptReading(fields, settings));
+      if (!firebase || firebase.signerKey) return { layout: name, readings, isAssumed };
+      const error = unreadable(
+        `is in the ${name} layout: pass the signer key in previous.firebase`,
+      );
+      return { layout: name, readings, needs: { setting: "previous.firebase", error } };
+    });
+  }
+  return undefined;
+}

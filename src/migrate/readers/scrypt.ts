@@ -1,15 +1,20 @@
 /** scrypt hashes, in a format or in another layout, as readings that can be run. */
 import { equalBytes } from "../../bytes.ts";
-import { runSteps, type Secret } from "../../scrypt/steps.ts";
-import type { Codec } from "../../stored/codec.ts";
+import { runSteps } from "../../scrypt/steps.ts";
+import type { Codec, Fields } from "../../stored/codec.ts";
 import { storedKey } from "../../stored/key.ts";
 import { checkAffordable } from "../../stored/limits.ts";
 import type { Settings } from "../../stored/options.ts";
 import { checkFields } from "../../stored/parse.ts";
-import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { encryptSignerKey } from "./firebase.ts";
-import type { OldHash, Reading } from "./old-hash.ts";
-import { LAYOUTS, type Scrypt } from "./scrypt-layouts.ts";
+import type { Reading } from "./old-hash.ts";
+
+/** What one reading of an scrypt hash holds. */
+export type Scrypt = Fields & {
+  normalize?: "NFKC";
+  /** For Firebase, whose `key` is the signer key under scrypt's. It may be kept elsewhere. */
+  firebase?: { signerKey?: Uint8Array };
+};
 
 /** Firebase uses scrypt's output as a key for AES-256. */
 const FIREBASE: Pick<Codec, "seal"> = { seal: { dkLen: 32, apply: (derived) => derived } };
@@ -21,6 +26,7 @@ export function scryptReading(fields: Scrypt, settings: Settings, codec?: Codec)
   const maxmem = checkAffordable(fields, settings);
   return {
     costs: `N=${N},r=${r},p=${p}`,
+    cost: { N, r, p },
     normalize,
     async matches(password, call) {
       const how = firebase ? FIREBASE : (codec ?? {});
@@ -29,36 +35,4 @@ export function scryptReading(fields: Scrypt, settings: Settings, codec?: Codec)
       return equalBytes(call.secret(found), fields.key);
     },
   };
-}
-
-/**
- * Reads a hash in another software's layout. `undefined` if it is in none; an error if it is
- * malformed or too costly. `signerKey` serves a Firebase hash that has none of its own.
- */
-export function readLayout(
-  text: string,
-  settings: Settings,
-  secret: Secret,
-  signerKey?: Uint8Array,
-): OldHash | undefined {
-  for (const { name, shape, read } of LAYOUTS) {
-    const match = shape.exec(text);
-    if (!match) continue;
-    return readAs(name, () => {
-      const all = read(...match.slice(1)).filter((fields) => fields !== false);
-      const [{ firebase, key }] = all;
-      if (firebase)
-        firebase.signerKey = firebase.signerKey ? secret(firebase.signerKey) : signerKey;
-      if (firebase?.signerKey && firebase.signerKey.length !== key.length) {
-        throw malformed("it is not as long as the signer key");
-      }
-      const readings = all.map((fields) => scryptReading(fields, settings));
-      if (!firebase || firebase.signerKey) return { layout: name, readings };
-      const error = unreadable(
-        `is in the ${name} layout: pass the signer key in previous.firebase`,
-      );
-      return { layout: name, readings, needs: { setting: "previous.firebase", error } };
-    });
-  }
-  return undefined;
 }

@@ -1,0 +1,40 @@
+/** Other software's scrypt hashes that are stated as a program states its own. */
+import type { Settings } from "../../stored/options.ts";
+import { readAs } from "../../stored/unreadable.ts";
+import { type CheckedLayout, checkLayout, type Layout } from "./layout.ts";
+import type { OldHash, Reading } from "./old-hash.ts";
+import { readStated } from "./stated.ts";
+
+type Known = Pick<OldHash, "isAssumed"> &
+  Pick<Reading, "normalize"> & { name: string; layout: Layout };
+
+/** Each has a start that no other hash has. */
+export const STATED_LAYOUTS: Known[] = [
+  {
+    name: "Lucia s2",
+    layout: { shape: "s2:<salt:text>:<key:hex>", algorithm: "scrypt", N: 16384, r: 16, p: 1 },
+    normalize: "NFKC",
+    isAssumed: true,
+  },
+  {
+    name: "$s2$",
+    layout: { shape: "$s2$<N>$<r>$<p>$<salt:base64>$<key:base64>", algorithm: "scrypt" },
+  },
+  {
+    name: "SCRYPT:",
+    layout: { shape: "SCRYPT:<N>:<r>:<p>:<salt:base64>:<key:base64>", algorithm: "scrypt" },
+  },
+];
+
+let checked: CheckedLayout[] | undefined;
+
+/** Reads a hash in one of them. `undefined` if it is in none; an error if it is malformed or too costly. */
+export function readKnown(text: string, settings: Settings): OldHash | undefined {
+  checked ??= STATED_LAYOUTS.map(({ layout, name }) => checkLayout(layout, name));
+  for (const [i, layout] of checked.entries()) {
+    const { name, normalize, isAssumed } = STATED_LAYOUTS[i];
+    const reading = readAs(name, () => readStated(layout, text, settings));
+    if (reading) return { layout: name, readings: [{ ...reading, normalize }], isAssumed };
+  }
+  return undefined;
+}

@@ -1,0 +1,73 @@
+// The way from an export to a login, with the command.
+import { pbkdf2Sync } from "node:crypto";
+import { join } from "node:path";
+import { expect, inject, test } from "vitest";
+import { hashSync } from "../../src/index.ts";
+import { folder, run } from "../support/process.js";
+
+const COMMAND = join(inject("project"), "node_modules/.bin/uniscrypt");
+const cli = (args, input, cwd) => run(COMMAND, args, { input, cwd });
+
+const hashOf = (password, salt) =>
+  `${salt}:${pbkdf2Sync(password, salt, 1000, 32, "sha256").toString("hex")}`;
+const [KNOWN, OTHER] = [hashOf("hunter2", "ab".repeat(16)), hashOf("other", "cd".repeat(16))];
+
+test("inspect says what it assumes, identify finds the truth, and both commands take that", async () => {
+  const users = `id;secret\n1;${KNOWN}\n2;${OTHER}\n3;${hashSync("a")}\n`;
+  const before = await cli(["inspect", "--json"], users);
+  expect([before.code, JSON.parse(before.stdout).groups]).toMatchObject([
+    0,
+    [
+      { layout: "salt:key", assumed: true },
+      { layout: "phc", assumed: false },
+    ],
+  ]);
+
+  const inWords = await cli(["identify", KNOWN], "hunter2");
+  expect(inWords).toMatchObject({ code: 0, stdout: expect.stringMatching(/\.valid.*"shape"/s) });
+  const { stdout, stderr } = await cli(["identify", KNOWN, "--json"], "hunter2\n");
+  expect(inWords.stdout + inWords.stderr + stdout + stderr).not.toContain("hunter2");
+
+  // As PowerShell redirects it.
+  const files = { "layouts.json": Buffer.from(`\ufeff${stdout}`, "utf16le") };
+  const cwd = folder(inject("scratch"), files);
+  const flag = ["--layouts", "layouts.json"];
+  const verified = ["other", "wrong"].map((typed) => cli(["verify", OTHER, ...flag], typed, cwd));
+  expect((await Promise.all(verified)).map(({ code }) => code)).toEqual([0, 1]);
+  expect(JSON.parse((await cli(["inspect", "--json", ...flag], users, cwd)).stdout)).toMatchObject({
+    needRehash: 2,
+    groups: [{ count: 2, assumed: false, readBy: "verifyAndUpgrade with previous.layouts" }, {}],
+  });
+});
+
+test("inspect finds a column by the layouts that it is given", async () => {
+  const layouts = [{ shape: "<key:hex>", algorithm: "md5" }];
+  const cwd = folder(inject("scratch"), { "l.json": JSON.stringify({ previous: { layouts } }) });
+  const users = `id,x\n${Array.from({ length: 30 }, (_, i) => `${i},${"ab".repeat(16)}\n`).join("")}`;
+  const { code, stdout } = await cli(["inspect", "--json", "--layouts", "l.json"], users, cwd);
+  expect([code, JSON.parse(stdout).readable]).toEqual([0, 30]);
+});
+
+test("identify says what it tried and what to do, and prints no options", async () => {
+  const { code, stdout, stderr } = await cli(["identify", "ab".repeat(16), "--json"], "hunter2");
+  expect([code, stdout]).toEqual([1, ""]);
+  expect(stderr).toMatch(/^(?!.*hunter2).*\d+ recipes were tried.*What to do next/s);
+});
+
+test.each([
+  [undefined, /cannot be read/],
+  ["{ previous: {} }", /not JSON/],
+  ['{ "layouts": [] }', /unknown option "layouts"/],
+  ['{ "previous": { "layouts": [{ "shape": "x", "algorithm": "md5" }] } }', /layouts\[0\].*no key/],
+])("a file of layouts that holds %s is an error", async (text, message) => {
+  const cwd = folder(inject("scratch"), text && { "l.json": text });
+  const { code, stderr } = await cli(["verify", KNOWN, "--layouts", "l.json"], "a", cwd);
+  expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
+
+test("inspect counts the rows that an upgrade to the default would weaken", async () => {
+  const strong = hashSync("a", { N: 2, p: 1 }).replace("n=2", "n=262144");
+  const input = [strong, strong, KNOWN].join("\n");
+  expect((await cli(["inspect"], input)).stdout).toContain("would weaken 2 of these");
+  expect(JSON.parse((await cli(["inspect", "--json", "-N", "16"], input)).stdout).weakened).toBe(0);
+});
