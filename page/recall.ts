@@ -1,4 +1,5 @@
 /** Fills in a saved site's options as its name is typed, and says how the form stands to them. */
+import { entryFor } from "../src/saved-sites/entries.ts";
 import {
   type Site,
   sameOptions,
@@ -6,7 +7,6 @@ import {
   savedTwin,
   serviceOf,
   sitesFor,
-  siteWithId,
 } from "../src/saved-sites/sites.ts";
 import { describe } from "./advice.ts";
 import {
@@ -29,6 +29,9 @@ import { loadSites } from "./storage.ts";
  */
 let recalled: { site: Site; before: OptionValues; filledId: boolean } | undefined;
 
+/** A saved site of the service that the address named, while the address's options are in the form. */
+let bookmarked: Site | undefined;
+
 /** With storage blocked or damaged, or a name that is refused, nothing is saved. */
 function orNone<T>(find: () => T): T | undefined {
   try {
@@ -39,6 +42,9 @@ function orNone<T>(find: () => T): T | undefined {
 }
 
 const entries = (): Site[] => orNone(() => sitesFor(loadSites(), field("service").value)) ?? [];
+
+const entryOf = (id: string | undefined): Site | undefined =>
+  orNone(() => entryFor(loadSites(), { service: field("service").value, id }));
 
 /** The ID that the user has typed, as opposed to one that was filled in. */
 const typedId = (): string | undefined => (!recalled?.filledId && field("id").value) || undefined;
@@ -59,11 +65,24 @@ function apply(site: Site): void {
   recalled = { site, before, filledId };
 }
 
+/** After a reload, a recalled site's options come from the address. They are still that site's alone. */
+function leaveBookmark(): void {
+  if (!bookmarked) return;
+  undo();
+  fill(NO_OPTIONS);
+  bookmarked = undefined;
+}
+
 /** Follows a change to the field with this ID. */
 export function follow(id: string): void {
   if (id === "id" && recalled) recalled.filledId = false;
   if (id !== "id" && id !== "service") return;
-  const site = siteWithId(entries(), typedId());
+  if (bookmarked && id === "service") {
+    const opened = bookmarked;
+    if (entries().some((site) => samePlace(site, opened))) return;
+    leaveBookmark();
+  }
+  const site = entryOf(typedId());
   // Options that came from a bookmark, or were typed, are not replaced by typing an ID.
   const isSame = site && recalled ? samePlace(site, recalled.site) : !site && !recalled;
   if (isSame || (id === "id" && !recalled && hasOptions())) return;
@@ -74,11 +93,13 @@ export function follow(id: string): void {
 /** Follows the opening of a bookmark. As with the command's flags, any options that it has win. */
 export function followBookmark(): void {
   recalled = undefined;
+  bookmarked = hasOptions() ? entries()[0] : undefined;
   if (!hasOptions()) follow("service");
 }
 
 /** Puts all of a saved site in the form. */
 export function use(site: Site): void {
+  leaveBookmark();
   undo();
   field("service").value = serviceOf(site);
   if (site.id) field("id").value = site.id;
@@ -99,7 +120,7 @@ const fitsForm = ({ service, id, options }: Site): boolean =>
 /** Says what is saved for the service in the form, and offers what is not in use. */
 export function showRecall(): void {
   const all = entries();
-  const site = siteWithId(all, field("id").value || undefined);
+  const site = entryOf(field("id").value || undefined);
   const isInUse = !!site && !!orNone(() => sameOptions(readOptions(), site.options));
   const twin = orNone(() => savedTwin(loadSites(), field("service").value));
   const warnings = [

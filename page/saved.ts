@@ -1,12 +1,6 @@
 /** The list of saved sites: remembering, forgetting, export and import. */
-import {
-  type Conflict,
-  merge,
-  type Site,
-  samePlace,
-  siteFor,
-  withSite,
-} from "../src/saved-sites/sites.ts";
+import { type Conflict, merge, planSave } from "../src/saved-sites/entries.ts";
+import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
 import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/saved-sites/sites-file.ts";
 import { describe, sentence } from "./advice.ts";
 import { $, button, element, field, readOptions } from "./form.ts";
@@ -18,42 +12,71 @@ let conflicts: Conflict[] = [];
 
 const nameOf = ({ service, id }: Site): string => (id ? `${service}, ${id}` : service);
 
+const describeAll = (sites: Site[]): string =>
+  sites.map(({ options }) => describe(options)).join("; or ");
+
 /** Does something to the saved sites, and shows what it says of that, or else why it failed. */
-async function act(action: () => string | Promise<string>): Promise<void> {
-  let [status, error] = ["", ""];
+async function act(action: () => string | Promise<string>, errorId = "saved-error"): Promise<void> {
+  for (const id of ["saved-status", "saved-error", "import-error"]) $(id).textContent = "";
+  $("saved").ariaBusy = "true";
   try {
-    status = await action();
+    $("saved-status").textContent = await action();
   } catch (reason) {
-    error = sentence((reason as Error).message);
+    $(errorId).textContent = sentence((reason as Error).message);
   }
-  $("saved-status").textContent = status;
-  $("saved-error").textContent = error;
+  $("saved").ariaBusy = null;
   show();
 }
 
-function forget(site: Site): string {
-  changeSites((sites) => sites.filter((other) => !samePlace(other, site)));
+async function forget(shown: Site): Promise<string> {
+  const { site } = await changeSites((sites) => ({
+    sites: sites.filter((other) => !samePlace(other, shown)),
+    // Another tab may have changed it meanwhile, and it is the last options that are lost.
+    site: sites.find((other) => samePlace(other, shown)) ?? shown,
+  }));
   return `Forgot ${nameOf(site)}. Its password needs ${describe(site.options)}.`;
 }
 
-function settle(conflict: Conflict, chosen: Site): string {
-  const { saved, incoming } = conflict;
-  if (chosen === incoming) changeSites((sites) => withSite(sites, incoming));
-  conflicts = conflicts.filter((other) => other !== conflict);
-  const other = chosen === saved ? incoming : saved;
-  return `Kept ${describe(chosen.options)}. The other password needs ${describe(other.options)}.`;
+/** Puts new conflicts in the place of any that wait on these entries. */
+function renewConflicts(sites: Site[], fresh: Conflict[]): void {
+  const isRenewed = (old: Conflict): boolean => sites.some((site) => samePlace(site, old.site));
+  conflicts = [...conflicts.filter((old) => !isRenewed(old)), ...fresh];
 }
 
+/** Saves an entry, unless that would displace others than the user has agreed to. It is then false. */
+async function save({ request, site: draft, displaced: agreed }: Conflict): Promise<Site | false> {
+  const isAgreed = (old: Site): boolean =>
+    agreed.some((each) => JSON.stringify(each) === JSON.stringify(old));
+  const { site, displaced } = await changeSites((sites) => {
+    const change = planSave(sites, request, draft);
+    return change.displaced.every(isAgreed) ? change : { ...change, sites };
+  });
+  const isSaved = displaced.every(isAgreed);
+  renewConflicts([draft, site], isSaved ? [] : [{ request, site, displaced }]);
+  return isSaved && site;
+}
+
+const kept = (chosen: Site[], others: Site[]): string =>
+  `Kept ${describeAll(chosen)}. The other password needs ${describeAll(others)}.`;
+
+function keepSaved({ site, displaced }: Conflict): string {
+  renewConflicts([site], []);
+  return kept(displaced, [site]);
+}
+
+const takeNew = async (conflict: Conflict): Promise<string> =>
+  (await save(conflict))
+    ? kept([conflict.site], conflict.displaced)
+    : "What is saved has changed meanwhile. Choose again.";
+
 function conflictItem(conflict: Conflict): HTMLElement {
-  const { saved, incoming } = conflict;
-  const choice = (label: string, site: Site): HTMLElement =>
-    button(`${label}: ${describe(site.options)}`, () => act(() => settle(conflict, site)));
-  const question = `${nameOf(saved)} is saved with other options, which give another password.`;
+  const { site, displaced } = conflict;
+  const question = `${nameOf(site)} is saved with other options, which give another password.`;
   return element(
     "li",
     element("p", question),
-    choice("Keep the saved", saved),
-    choice("Take the new", incoming),
+    button(`Keep the saved: ${describeAll(displaced)}`, () => act(() => keepSaved(conflict))),
+    button(`Take the new: ${describe(site.options)}`, () => act(() => takeNew(conflict))),
   );
 }
 
@@ -68,6 +91,17 @@ function siteItem(site: Site): HTMLElement {
   return element("li", about, ...buttons);
 }
 
+/** Refills a list. Focus that was in it goes to the same button of the nearest item, or to `fallback`. */
+function refill(list: HTMLElement, items: HTMLElement[], fallback: HTMLElement): void {
+  const buttons = [...list.querySelectorAll("button")];
+  const place = buttons.indexOf(document.activeElement as HTMLButtonElement);
+  list.replaceChildren(...items);
+  if (place < 0) return;
+  const fresh = list.querySelectorAll("button");
+  // Each item has two.
+  (fresh[place] ?? fresh[place - 2] ?? fallback).focus();
+}
+
 function show(): void {
   let sites: Site[] = [];
   try {
@@ -77,33 +111,22 @@ function show(): void {
   }
   const services = new Set(sites.map(({ service }) => service));
   $("services").replaceChildren(...[...services].map((service) => new Option("", service)));
-  $("sites").replaceChildren(...sites.map(siteItem));
-  $("conflicts").replaceChildren(...conflicts.map(conflictItem));
+  refill($("sites"), sites.map(siteItem), $("count").parentElement as HTMLElement);
+  refill($("conflicts"), conflicts.map(conflictItem), $("remember"));
   $("count").textContent = `(${sites.length})`;
   $<HTMLButtonElement>("export").disabled = !sites.length;
   showRecall();
 }
 
-/** Merges entries in, and returns how many were new. */
-function add(incoming: Site[]): number {
-  let added = 0;
-  changeSites((sites) => {
-    const merged = merge(sites, incoming);
-    const isRenewed = ({ saved }: Conflict): boolean =>
-      incoming.some((site) => samePlace(site, saved));
-    conflicts = [...conflicts.filter((conflict) => !isRenewed(conflict)), ...merged.conflicts];
-    added = merged.sites.length - sites.length;
-    return merged.sites;
-  });
-  return added;
-}
-
-function remember(): string {
-  const id = (field("keep-id").checked && field("id").value) || undefined;
-  const site = siteFor(serviceInUse(), id, readOptions());
-  add([site]);
-  if (conflicts.some(({ incoming }) => incoming === site)) return "Choose which options to keep.";
-  return `Remembered ${nameOf(site)} in this browser.`;
+async function remember(): Promise<string> {
+  const request = { service: serviceInUse(), id: field("id").value || undefined };
+  const site = siteFor(
+    request.service,
+    field("keep-id").checked ? request.id : undefined,
+    readOptions(),
+  );
+  const saved = await save({ request, site, displaced: [] });
+  return saved ? `Remembered ${nameOf(saved)} in this browser.` : "Choose which options to keep.";
 }
 
 function exportFile(): string {
@@ -123,9 +146,19 @@ async function importFile(): Promise<string> {
   // Otherwise, choosing the same file again would be no change.
   field("import-file").value = "";
   const incoming = decodeSites(bytes);
-  const added = add(incoming);
-  const open = conflicts.length ? ` In conflict, and for you to choose: ${conflicts.length}.` : "";
-  return `Added ${added} of the file's ${incoming.length}.${open}`;
+  const merged = await changeSites((before) => ({ ...merge(before, incoming), before }));
+  renewConflicts(incoming, merged.conflicts);
+  const added = merged.sites.slice(merged.before.length);
+  const isOutranked = ({ service, id }: Site): boolean =>
+    !id && merged.before.some((site) => site.service === service);
+  return [
+    `Added ${added.length} of the file's ${incoming.length}.`,
+    conflicts.length && `In conflict, and for you to choose: ${conflicts.length}.`,
+    added.some(isOutranked) &&
+      "An added entry with no ID serves only IDs that have none of their own.",
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** Shows the saved sites, unless the browser blocks storage. */
@@ -135,7 +168,7 @@ export function startSaved(): void {
   $("remember").addEventListener("click", () => act(remember));
   $("export").addEventListener("click", () => act(exportFile));
   $("import").addEventListener("click", () => $("import-file").click());
-  $("import-file").addEventListener("change", () => act(importFile));
+  $("import-file").addEventListener("change", () => act(importFile, "import-error"));
   addEventListener("storage", show);
   show();
 }

@@ -20,9 +20,23 @@ export function loadSites(): Site[] {
   return last.sites;
 }
 
-/** Replaces the saved sites. Those that cannot be read are never overwritten. */
-export function changeSites(change: (sites: Site[]) => Site[]): void {
-  const sites = change(loadSites());
+/** A write reaches other tabs a moment later, so the lock is kept for this long after one. */
+const SETTLE_MS = 500;
+
+/** This tab's hold on the lock, while it has one or waits for one. */
+let turn: { granted: Promise<() => void>; timer?: ReturnType<typeof setTimeout> } | undefined;
+
+/** Resolves, once no other tab is writing, to the function that lets the others go on. */
+const takeLock = (): Promise<() => void> =>
+  new Promise((granted) => {
+    const hold = (): Promise<void> => new Promise((release) => granted(release));
+    // A page that is served without HTTPS has no locks.
+    const withoutLock = (): void => granted(() => {});
+    if (navigator.locks) navigator.locks.request(KEY, hold).catch(withoutLock);
+    else withoutLock();
+  });
+
+function store(sites: Site[]): void {
   const text = writeSites(sites);
   try {
     if (sites.length) localStorage.setItem(KEY, text);
@@ -30,4 +44,24 @@ export function changeSites(change: (sites: Site[]) => Site[]): void {
   } catch {
     throw new Error("the browser would not keep it: its storage is full or blocked");
   }
+}
+
+/**
+ * Replaces the saved sites with those that `change` makes of the latest, and resolves to all that it
+ * returns. Tabs take turns. Sites that cannot be read are never overwritten.
+ */
+export async function changeSites<T extends { sites: Site[] }>(
+  change: (sites: Site[]) => T,
+): Promise<T> {
+  turn ??= { granted: takeLock() };
+  const own = turn;
+  const release = await own.granted;
+  clearTimeout(own.timer);
+  own.timer = setTimeout(() => {
+    turn = undefined;
+    release();
+  }, SETTLE_MS);
+  const changed = change(loadSites());
+  store(changed.sites);
+  return changed;
 }

@@ -6,10 +6,11 @@ import { runInNewContext } from "node:vm";
 import { describe, expect, test, vi } from "vitest";
 import { nextTurn } from "../src/host/turn.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
+import { watch } from "../src/scrypt/control.ts";
 import { checkedLibrary } from "./support/checked.js";
 import { fault } from "./support/helpers.js";
 import { alter, manualTimers, onHost } from "./support/library.js";
-import { WRITERS } from "./support/old-hashes.js";
+import { phpass, WRITERS } from "./support/old-hashes.js";
 import { watchWorkers } from "./support/workers.js";
 
 const AT_REST = { waiting: 0, running: 0 };
@@ -192,6 +193,89 @@ test("a shared signal keeps no call that has settled", async () => {
   expect(callbacks.filter((callback) => callback.deref()).length).toBeLessThan(3);
   controller.abort("done");
   expect(await open).toBe("done");
+});
+
+test("a deadline that expires at a later step changes the order of the line that it waited in", async () => {
+  const { advance } = manualTimers();
+  watchWorkers({ cores: 1 });
+  await checkedLibrary();
+  const checks = [];
+  alter(crypto.subtle, "deriveBits", (deriveBits) => (...args) => {
+    const start = new Promise((go) => checks.push({ iterations: args[0].iterations, go }));
+    return start.then(() => deriveBits.apply(crypto.subtle, args));
+  });
+  const [expiring, never] = [new AbortController(), new AbortController()];
+  const onProgress = (fraction) => void (fraction > 0.7 && expiring.abort());
+  const logins = [
+    verifyAndUpgrade("pw", PBKDF2, COST),
+    verifyAndUpgrade("pw", PBKDF2, { signal: expiring.signal, onProgress }).catch(() => {}),
+    ...[2, 3, 4, 5].map((n) =>
+      verifyAndUpgrade("pw", PBKDF2.replace(":1$", `:${n}$`), { signal: never.signal }),
+    ),
+  ];
+  advance(900);
+  for (let i = 0; i < 6; i++) {
+    if (i === 2) await logins[1];
+    (await vi.waitUntil(() => checks[i], 60_000)).go();
+  }
+  await Promise.all(logins);
+  expect(checks.map(({ iterations }) => iterations)).toEqual([1, 1, 2, 5, 4, 3]);
+});
+
+test("work of ours that cannot be stopped keeps its seat, however long ago it was aborted", async () => {
+  const { advance } = manualTimers();
+  watchWorkers({ cores: 1 });
+  await checkedLibrary();
+  const answers = [];
+  alter(crypto.subtle, "deriveBits", () => () => new Promise((resolve) => answers.push(resolve)));
+  const controller = new AbortController();
+  const logins = [controller.signal, undefined].map((signal) =>
+    verifyAndUpgrade("pw", PBKDF2, { signal }),
+  );
+  await vi.waitUntil(() => answers.length);
+  controller.abort("gone");
+  await expect(logins[0]).rejects.toBe("gone");
+  advance(60_000);
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  expect(answers).toHaveLength(1);
+  for (const i of [0, 1]) (await vi.waitUntil(() => answers[i]))(new ArrayBuffer(32));
+  await logins[1];
+});
+
+test("on the edge, an abort stops another algorithm's work at its next pause", async () => {
+  const controller = new AbortController();
+  let pauses = 0;
+  const pause = () => {
+    if (++pauses === 2) controller.abort("stop");
+    return nextTurn();
+  };
+  onHost({ onEdge: () => true, nextTurn: pause });
+  await checkedLibrary();
+  const slow = phpass("pw").replace("$P$5", "$P$E");
+  await expect(verifyAndUpgrade("a", slow, { signal: controller.signal })).rejects.toBe("stop");
+  expect(pauses).toBe(2);
+});
+
+test("on the edge, a request that is dropped while it waits gives up its place", async () => {
+  const { advance } = manualTimers();
+  let isDropped = true;
+  onHost({ onEdge: () => true, nextTurn: () => (isDropped ? new Promise(() => {}) : nextTurn()) });
+  const { derive, configure, stats } = await checkedLibrary();
+  configure({ maxQueue: 1 });
+  for (let i = 0; i < 2; i++) derive({ N: 2 ** 14 });
+  isDropped = false;
+  await expect(derive()).rejects.toThrow(fault("BUSY"));
+  advance(3000);
+  await derive();
+  expect(stats()).toMatchObject(AT_REST);
+});
+
+test("a callback that has cancelled hears no more from its call's other steps", () => {
+  const onProgress = vi.fn(() => true);
+  const report = watch({ onProgress });
+  expect(() => report(0.1)).toThrow(fault("CANCELLED"));
+  report(0.2);
+  expect(onProgress).toHaveBeenCalledOnce();
 });
 
 test("calls of many lanes that take turns count as waiting while they have no turn", async () => {

@@ -176,6 +176,20 @@ test("a native job makes kept memory give way, and is counted while it runs", as
   expect([seen.at(-1), stats().bytes]).toEqual([4 * MIB, 0]);
 });
 
+test("a stream of small tables does not starve Argon2 of a larger one", async () => {
+  watchWorkers({ cores: 2 });
+  const { derive, configure } = await checkedLibrary();
+  configure({ memory: 16 * MIB });
+  const argon2 = (await WRITERS.Argon2("pw")).replace("m=8,", "m=16384,");
+  const order = [];
+  const scrypts = (count) => many(count).map(() => derive().then(() => order.push("scrypt")));
+  const first = derive({ N: 2 ** 12, r: 9 });
+  await Promise.resolve();
+  const login = verifyAndUpgrade("wrong", argon2, { previous: { argon2: true } });
+  await Promise.all([first, login.then(() => order.push("argon2")), ...scrypts(6)]);
+  expect(order[0]).toBe("argon2");
+});
+
 test("a stream of small jobs does not starve one over the budget", async () => {
   const pool = watchWorkers();
   const { scrypt, hashPassword, configure } = await freshLibrary();

@@ -30,31 +30,34 @@ const PHC = hashSync("a", { N: 2 });
 const MD5 = "d41d8cd98f00b204e9800998ecf8427e";
 const lines = (...records) => records.map((record) => JSON.stringify(record)).join("\n");
 
-describe.each(readdirSync(FOLDER).filter((name) => name !== "README.md"))("%s", (name) => {
-  const text = sample(name);
-  const SIX = { total: 6, readable: 4, noPassword: 2, unreadable: 0, overLimit: 0, problems: [] };
+describe.each(readdirSync(FOLDER).filter((name) => !["README.md", "looks"].includes(name)))(
+  "%s",
+  (name) => {
+    const text = sample(name);
+    const SIX = { total: 6, readable: 4, noPassword: 2, unreadable: 0, overLimit: 0, problems: [] };
 
-  test.each([
-    ["as it is", text],
-    ["with a mark and CRLF", `\ufeff${text.replaceAll("\n", "\r\n")}`],
-    ["in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
-  ])("is counted %s", async (_, input) => {
-    const report = await reportOn(input);
-    expect(report).toMatchObject({ ...SIX, needRehash: name.startsWith("firebase") ? 4 : 3 });
-    expect(report.column).toMatch(/password|^column [34]$/i);
-    expect(inWords(report)).not.toMatch(/example\.com|\$2b|User/);
-  });
+    test.each([
+      ["as it is", text],
+      ["with a mark and CRLF", `\ufeff${text.replaceAll("\n", "\r\n")}`],
+      ["in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
+    ])("is counted %s", async (_, input) => {
+      const report = await reportOn(input);
+      expect(report).toMatchObject({ ...SIX, needRehash: name.startsWith("firebase") ? 4 : 3 });
+      expect(report.column).toMatch(/password|^column [34]$/i);
+      expect(inWords(report)).not.toMatch(/example\.com|\$2b|User/);
+    });
 
-  test("cut inside its last hash, gives no clean report", async () => {
-    const end = Math.max(text.lastIndexOf("$2b$"), text.lastIndexOf("==") - 60) + 20;
-    const outcome = await reportOn(text.slice(0, end)).then(
-      ({ problems }) => `Line ${problems[0].line}`,
-      ({ message }) => message,
-    );
-    expect(outcome).toMatch(/line \d+/i);
-    expect(outcome).not.toMatch(/example\.com|\$2b/);
-  });
-});
+    test("cut inside its last hash, gives no clean report", async () => {
+      const end = Math.max(text.lastIndexOf("$2b$"), text.lastIndexOf("==") - 60) + 20;
+      const outcome = await reportOn(text.slice(0, end)).then(
+        ({ problems }) => `Line ${problems[0].line}`,
+        ({ message }) => message,
+      );
+      expect(outcome).toMatch(/line \d+/i);
+      expect(outcome).not.toMatch(/example\.com|\$2b/);
+    });
+  },
+);
 
 test("Firebase's users are readable through fromFirebase, unless they are redacted", async () => {
   const report = await reportOn(sample("firebase.csv"));
@@ -108,7 +111,7 @@ test.each([
   ],
   [
     "a hash in each user's array",
-    lines({ accounts: [{ secret: "x" }, { secret: B }] }, { accounts: [] }),
+    lines({ id: 1, accounts: [{ secret: null }, { secret: B }] }, { id: 2, accounts: [] }),
     'the field "accounts.secret"',
     null,
   ],
@@ -146,7 +149,7 @@ describe("when two could be it", () => {
     await expect(reportOn(csv)).rejects.toThrow(
       /--column: column 2, "password_hash"; column 3, "old_hash"$/,
     );
-    await expect(reportOn(json)).rejects.toThrow(/"users\.a\.hash".*"users\.b\.hash"/);
+    await expect(reportOn(json)).rejects.toThrow(/"users\.b\.hash".*"users\.a\.hash"/);
   });
 
   test.each([
@@ -186,7 +189,8 @@ test.each([
   ["id,email\n1,a@example.com\n", /no column seems to hold hashes.*"email"/],
   ["id,hash\n", /no rows/],
   ['{"users": []}', /no rows/],
-  [Buffer.from([0x1f, 0x8b, 8, 0, 0]), /not text/],
+  [Buffer.from([0x1f, 0x8b, 8, 0, 0]), /gzip.*cut or damaged/],
+  ["PK\x03\x04", /not text/],
 ])("refuses a file, and says why %#", async (input, message) => {
   await expect(reportOn(input)).rejects.toThrow(fault("INVALID_ARGUMENT", message));
   await expect(reportOn(input)).rejects.not.toThrow(/hunter2|\$2b|example\.com/);
@@ -202,7 +206,7 @@ test.each([
   ["a CSV cell", `id,hash\n1,${B}\n2,"${"x\n".repeat(2 ** 21)}`, /line 3 is over 1 MiB/],
   ["a CSV row", `id,hash\n1,${B}\n${",".repeat(2 ** 20 + 9)}\n`, /line 3 is over 1 MiB/],
   ["a JSON string", `[{"hash":"${B}"},\n{"a":"${"x".repeat(2 ** 21)}`, /line 2 is over 1 MiB/],
-  ["a JSON record", `[{"a":[${"1,".repeat(2 ** 20)}1]}]`, /line 1 is over 1 MiB/],
+  ["a JSON record", `[{${'"a":1,'.repeat(2 ** 18)}"b":1}]`, /line 1 is over 1 MiB/],
   ["nesting", `[{"a":${"[".repeat(100)}`, /nested over 64/],
 ])("has a limit on %s", async (_, input, message) => {
   await expect(onLarge(input)).rejects.toThrow(fault("LIMIT_EXCEEDED", message));

@@ -3,7 +3,8 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { normalizeService } from "../src/index.ts";
-import { merge, sameOptions, serviceOf, siteFor, sitesFor } from "../src/saved-sites/sites.ts";
+import { merge } from "../src/saved-sites/entries.ts";
+import { sameOptions, serviceOf, siteFor, sitesFor } from "../src/saved-sites/sites.ts";
 import { decodeSites, parseSites, writeSites } from "../src/saved-sites/sites-file.ts";
 import { fault, vectors } from "./support/helpers.js";
 
@@ -90,6 +91,6 @@ test("a merge adds what is new, and leaves a conflict for the user", () => {
   const fresh = { ...saved, id: "third" };
   expect(merge([saved, same], [incoming, same, fresh])).toEqual({
     sites: [saved, same, fresh],
-    conflicts: [{ saved, incoming }],
+    conflicts: [{ request: expect.anything(), site: incoming, displaced: [saved] }],
   });
 });

@@ -141,6 +141,29 @@ test.each([
   expect(pool.workers).toHaveLength(3);
 });
 
+test("a job whose worker is lost with lanes yet to start leaves nothing in its old line", async () => {
+  const pool = watchWorkers({ cores: 1 });
+  const derive = await checkedScrypt();
+  await derive();
+  const onProgress = (fraction) => void (fraction > 0 && pool.workers[0].terminate());
+  await derive({ N: 2 ** 15, p: 3, maxmem: 2 ** 25, onProgress });
+  expect([pool.workers.length, pool.batches]).toEqual([1, [1, 1]]);
+});
+
+test("blocks that come from a worker after it was given up on are wiped", async () => {
+  const { advance } = manualTimers();
+  const pool = watchWorkers({ script: () => "setInterval(() => {}, 1000)" });
+  const { derive, stats } = await checkedLibrary();
+  const call = derive();
+  await nextTurn();
+  const hear = pool.workers[0].listeners("message").at(-1);
+  advance(30_000);
+  await call;
+  const [{ bytes }, block] = [stats(), new Uint8Array(1024).fill(7)];
+  hear({ kind: "mixed", task: { blocks: [block] } });
+  expect([block.some(Boolean), stats().bytes]).toEqual([false, bytes]);
+});
+
 test("a worker that stays silent loses no call", async () => {
   const { advance } = manualTimers();
   const pool = watchWorkers({ script: () => "setInterval(() => {}, 1000)" });

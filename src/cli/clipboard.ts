@@ -1,4 +1,5 @@
 /** Puts text on the clipboard, through the system's own program for that. */
+import { Buffer } from "node:buffer";
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
@@ -10,13 +11,21 @@ const PROGRAMS: Record<string, string[][]> = {
   darwin: [["pbcopy"]],
   win32: [["clip.exe"]],
   others: [
-    ["wl-copy"],
+    // Left to guess the type, it takes a password that starts with "MM" for an image.
+    ["wl-copy", "--type", "text/plain"],
     ["xclip", "-selection", "clipboard"],
     ["xsel", "--clipboard", "--input"],
     ["clip.exe"],
     ["termux-clipboard-set"],
   ],
 };
+
+/**
+ * `clip.exe` guesses the encoding, and takes some ASCII for UTF-16. Passwords are ASCII, and Windows
+ * knows that for certain in UTF-16, by its zero bytes. A byte-order mark would be pasted too.
+ */
+const bytesFor = (program: string, text: string): Buffer =>
+  Buffer.from(text, program === "clip.exe" ? "utf16le" : "utf8");
 
 const noClipboard = (cause: string): UniscryptError =>
   new UniscryptError(
@@ -41,11 +50,14 @@ export function findClipboard(): (text: string) => void {
         .join(" or ")}`,
     );
 
-  return (input) => {
+  return (text) => {
     // Some stay behind to serve the clipboard, and would keep a pipe of ours open.
-    const copies = ({ path, args }: (typeof found)[number]): boolean =>
-      spawnSync(path, args, { input, stdio: ["pipe", "ignore", "ignore"], timeout: 5000 })
-        .status === 0;
+    const copies = ({ name, path, args }: (typeof found)[number]): boolean =>
+      spawnSync(path, args, {
+        input: bytesFor(name, text),
+        stdio: ["pipe", "ignore", "ignore"],
+        timeout: 5000,
+      }).status === 0;
     if (!found.some(copies)) {
       throw noClipboard(
         `${found.map(({ name }) => name).join(" and ")} failed. Run it on a desktop`,

@@ -4,7 +4,7 @@ import { invalid, overLimit } from "../errors.ts";
 import type { SiteOptions } from "../site/options.ts";
 import { utf8 } from "../text.ts";
 import { guessEncoding } from "./encoding.ts";
-import { merge, type Site, siteFor, spellingOf } from "./sites.ts";
+import { type Site, sameOptions, samePlace, siteFor, spellingOf } from "./sites.ts";
 
 const VERSION = 1;
 
@@ -49,12 +49,13 @@ export function parseSites(text: string): Site[] {
       throw damaged(`in entry ${i + 1}, ${(error as Error).message}`);
     }
   });
-  const { sites, conflicts } = merge([], entries);
-  if (conflicts.length) {
-    const numbers = Object.values(conflicts[0]).map((site) => entries.indexOf(site) + 1);
-    throw damaged(`entries ${numbers.join(" and ")} have one service and ID, and other options`);
-  }
-  return sites;
+  return entries.filter((site, i) => {
+    const first = entries.findIndex((other) => samePlace(other, site));
+    if (first < i && !sameOptions(entries[first].options, site.options)) {
+      throw damaged(`entries ${first + 1} and ${i + 1} have one service and ID, and other options`);
+    }
+    return first === i;
+  });
 }
 
 /** Reads a file as an editor may have saved it: in UTF-8 or UTF-16, with or without a mark. */

@@ -83,37 +83,10 @@ export function sitesFor(sites: Site[], typed: string): Site[] {
   return found.length ? found : sites.filter(({ service }) => service === name);
 }
 
-/** Of a service's entries, the one for an ID. With no ID, there is one only if it is alone. */
-export function siteWithId(entries: Site[], id: string | undefined): Site | undefined {
-  if (id === undefined) return entries.length === 1 ? entries[0] : undefined;
-  return entries.find((site) => sameId(site.id, id)) ?? entries.find((site) => !site.id);
-}
-
 /** The name with `www.` or without, if that has an entry and the service has none. */
 export function savedTwin(sites: Site[], typed: string): string | undefined {
   const name = normalizeService(typed);
   const twin = name.startsWith("www.") ? name.slice(4) : `www.${name}`;
   const isSaved = sites.some(({ service }) => service === twin);
   return isSaved && !sitesFor(sites, typed).length ? twin : undefined;
-}
-
-/** The entries with `site` in the place of any that it cannot be kept beside. */
-export const withSite = (sites: Site[], site: Site): Site[] => [
-  ...sites.filter((other) => !samePlace(other, site)),
-  site,
-];
-
-/** Two entries for one service and ID that give different passwords. */
-export type Conflict = { saved: Site; incoming: Site };
-
-/** Adds the entries that are new. It settles no conflict: the saved entry stays. */
-export function merge(sites: Site[], incoming: Site[]): { sites: Site[]; conflicts: Conflict[] } {
-  const merged = [...sites];
-  const conflicts: Conflict[] = [];
-  for (const site of incoming) {
-    const saved = merged.find((other) => samePlace(other, site));
-    if (!saved) merged.push(site);
-    else if (!sameOptions(saved.options, site.options)) conflicts.push({ saved, incoming: site });
-  }
-  return { sites: merged, conflicts };
 }

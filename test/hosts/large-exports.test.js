@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { Readable } from "node:stream";
 import { text } from "node:stream/consumers";
+import { createGzip } from "node:zlib";
 import { expect, inject, test } from "vitest";
 import { vectors } from "../support/helpers.js";
 
@@ -23,6 +24,14 @@ test.each([
   ["JSON Lines", "", (i) => `${record(i)}\n`, ""],
   ["JSON on one line", '{"users":[', (i) => (i ? "," : "") + record(i), "]}"],
   [
+    "JSON with its users inside a record",
+    '[{"type":"table","data":[',
+    (i) => (i ? "," : "") + record(i),
+    "]}]",
+  ],
+  ["JSON Lines of pages", "", (i) => `{"users":[${record(i)}]}\n`, ""],
+  ["gzip", "", (i) => `${record(i)}\n`, ""],
+  [
     "a table",
     `${RULE}| id | email | hash |\n${RULE}`,
     (i) => `| ${cells(i).join(" | ")} |\n`,
@@ -34,7 +43,7 @@ test.each([
     (i) => `${cells(i).join("\t")}\n`,
     "\\.\n",
   ],
-])("a million rows of %s take under 150 MiB", async (_, start, row, end) => {
+])("a million rows of %s take under 150 MiB", async (name, start, row, end) => {
   function* pieces() {
     yield start;
     for (let i = 0; i < ROWS; i += 1000)
@@ -42,7 +51,8 @@ test.each([
     yield end;
   }
   const child = spawn(process.execPath, ["--import", PEAK, COMMAND, "inspect", "--json"]);
-  Readable.from(pieces()).pipe(child.stdin);
+  const source = Readable.from(pieces());
+  (name === "gzip" ? source.pipe(createGzip({ level: 1 })) : source).pipe(child.stdin);
   const [report, peak] = await Promise.all([
     text(child.stdout),
     text(child.stderr),

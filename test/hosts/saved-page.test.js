@@ -2,7 +2,17 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, inject, test } from "vitest";
+import {
+  afterAll,
+  afterEach,
+  beforeAll,
+  beforeEach,
+  describe,
+  expect,
+  inject,
+  onTestFinished,
+  test,
+} from "vitest";
 import { getHashId, getPassword } from "../../src/index.ts";
 import { folder, ROOT, succeed } from "../support/process.js";
 import { launch } from "./support/browsers.js";
@@ -68,7 +78,11 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   const values = (...ids) =>
     Promise.all(ids.map((id) => page.$eval(`#${id}`, (field) => field.value)));
   const shown = (selector) => page.$eval(selector, (element) => element.checkVisibility());
-  const press = (selector) => page.$eval(selector, (element) => element.click());
+  /** Presses a button, and waits for any change that it makes to the saved sites. */
+  async function press(selector, tab = page) {
+    await tab.$eval(selector, (element) => element.click());
+    await tab.waitForFunction('!document.querySelector("#saved[aria-busy=true]")', { polling: 5 });
+  }
   const stored = async () =>
     JSON.parse(await page.evaluate('localStorage.getItem("uniscrypt.sites")'))?.sites;
 
@@ -82,7 +96,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   async function importFile(path) {
     await page.$eval("#saved-status", (status) => status.replaceChildren());
     await (await page.$("#import-file")).uploadFile(path);
-    await page.waitForSelector("#saved-status:not(:empty), #saved-error:not(:empty)");
+    await page.waitForSelector("#saved-status:not(:empty), #saved .error:not(:empty)");
   }
 
   async function derive() {
@@ -208,6 +222,98 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     ]);
   });
 
+  test("Remember changes the entry that is in use", async () => {
+    await importFile(fileOf([{ service: "a.com", id: "me", options: { length: 9 } }]));
+    await page.type("#service", "a.com");
+    await page.type("#variant", "2");
+    const pass = await derive();
+    await press("#remember");
+    await press("#conflicts button:last-child");
+    expect(await stored()).toEqual([
+      { service: "a.com", id: "me", options: { length: 9, variant: "2" } },
+    ]);
+    await open();
+    await page.type("#service", "a.com");
+    expect(await derive()).toBe(pass);
+  });
+
+  test("an import with an ID does not hide an entry that has none", async () => {
+    const [general, own] = [{ options: { length: 9 } }, { id: "me", options: { length: 10 } }].map(
+      (site) => ({ service: "a.com", ...site }),
+    );
+    await importFile(fileOf([general]));
+    await importFile(fileOf([own]));
+    expect([await stored(), await text("#conflicts")]).toEqual([
+      [general],
+      expect.stringMatching(/length 9.*length 10/),
+    ]);
+    await press("#conflicts button:last-child");
+    expect(await stored()).toEqual([general, own]);
+  });
+
+  test("a recalled site's options do not outlast a reload and another service", async () => {
+    await importFile(fileOf([{ service: "a.com", options: { length: 9 } }]));
+    await page.type("#service", "a.com");
+    await page.reload();
+    await page.waitForFunction(() => document.getElementById("length").value === "9");
+    await page.type("#service", "/login");
+    expect(await values("length")).toEqual(["9"]);
+    await retype("service", "b.com");
+    expect(await values("length")).toEqual([""]);
+  });
+
+  async function secondTab() {
+    const tab = await browser.newPage();
+    onTestFinished(() => tab.close());
+    await tab.goto(PAGE);
+    return tab;
+  }
+
+  test("two tabs that save at once lose nothing", async () => {
+    const tabs = [page, await secondTab()];
+    const start = Date.now() + 500;
+    const saveMany = (name, start) => {
+      while (Date.now() < start);
+      for (let i = 0; i < 20; i++) {
+        document.getElementById("service").value = `${name}${i}`;
+        document.getElementById("remember").click();
+      }
+    };
+    await Promise.all(tabs.map((tab, i) => tab.evaluate(saveMany, "ab"[i], start)));
+    await expect.poll(stored, { timeout: 15_000 }).toHaveLength(40);
+  });
+
+  test("a choice that another tab has outdated is asked again", async () => {
+    const site = (length) => ({ service: "a", options: { length } });
+    await importFile(fileOf([site(8)]));
+    await importFile(fileOf([site(9)]));
+    const other = JSON.stringify({ version: 1, sites: [site(10)] });
+    await (await secondTab()).evaluate(
+      (text) => localStorage.setItem("uniscrypt.sites", text),
+      other,
+    );
+    await expect.poll(stored).toEqual([site(10)]);
+    await press("#conflicts button:last-child");
+    expect([await stored(), await text("#conflicts")]).toEqual([
+      [site(10)],
+      expect.stringMatching(/length 10.*length 9/),
+    ]);
+    await press("#conflicts button:last-child");
+    expect(await stored()).toEqual([site(9)]);
+  });
+
+  test("focus survives Forget", async () => {
+    await importFile(fileOf(["a", "b"].map((service) => ({ service, options: {} }))));
+    await press("#list summary");
+    await page.focus("#sites li button:last-child");
+    for (const expected of ["Forget b", "Saved sites (0)"]) {
+      await page.keyboard.press("Enter");
+      const focused = () =>
+        page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent");
+      await expect.poll(focused).toBe(expected);
+    }
+  });
+
   test("a file is checked like typing, and stays text", async () => {
     const markup = "<img src=x><b>";
     await importFile(
@@ -216,7 +322,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
         { service: "b", options: { length: 99 } },
       ]),
     );
-    expect([await text("#saved-error"), await stored()]).toEqual([
+    expect([await text(".actions:has(#import) + .error"), await stored()]).toEqual([
       expect.stringMatching(/entry 2.*4 to 40/),
       undefined,
     ]);

@@ -1,7 +1,7 @@
 // Saved sites and the clipboard, through the installed command.
 import fs from "node:fs";
 import { dirname, join } from "node:path";
-import { beforeEach, expect, inject, test } from "vitest";
+import { beforeEach, expect, inject, onTestFinished, test } from "vitest";
 import { getHashId, getPassword } from "../../src/index.ts";
 import { folder, ROOT, run } from "../support/process.js";
 
@@ -45,12 +45,9 @@ test("a saved site needs nothing else, and the file is private and holds no secr
 });
 
 test("nothing is written unless asked", async () => {
-  expect(await password("a", "--id", "me")).toEqual({
-    code: 0,
-    stdout: line("a", "me"),
-    stderr: "",
-  });
-  expect(await cli(["sites"])).toEqual(gives("", /no site is saved/));
+  const usual = { UNISCRYPT_SITES: "", XDG_CONFIG_HOME: dirname(path) };
+  expect(await cli(["password", "a", "--id", "me"], usual)).toEqual(gives(line("a", "me"), /^$/));
+  expect(await cli(["sites"], usual)).toEqual(gives("", /no site is saved/));
   expect(fs.existsSync(dirname(path))).toBe(false);
 });
 
@@ -188,6 +185,88 @@ test("the file is in the configuration folder, and a link to it stays a link", a
   fs.symlinkSync(usual, path);
   await password("b", "--id", "me", "--save");
   expect([fs.lstatSync(path).isSymbolicLink(), saved().length]).toEqual([true, 2]);
+});
+
+test.each(["file", "folder"])(
+  "a link to a %s that is not there is as a damaged file",
+  async (kind) => {
+    const link = kind === "file" ? path : dirname(path);
+    fs.mkdirSync(dirname(link), { recursive: true });
+    fs.symlinkSync(join(inject("scratch"), "not mounted", kind), link);
+    const flags = ["a", "--id", "me", "--length", "9"];
+    expect(await password("a", "--id", "me")).toEqual(fails(/link.*mounted/));
+    expect(await password(...flags, "--save")).toEqual(fails(/link.*mounted/));
+    expect(await password(...flags)).toEqual(
+      gives(line("a", "me", { length: 9 }), /warning.*link/),
+    );
+    expect(fs.lstatSync(link).isSymbolicLink()).toBe(true);
+  },
+);
+
+test("UNISCRYPT_SITES that names no file gives a warning, unless it is about to be made", async () => {
+  expect(await password("a", "--id", "me")).toEqual(
+    gives(line("a", "me"), /warning: UNISCRYPT_SITES/),
+  );
+  expect((await password("a", "--id", "me", "--save")).stderr).not.toMatch(/warning/);
+});
+
+const isRoot = process.getuid() === 0;
+
+test("a folder that cannot be read gives a warning", async () => {
+  await password("a", "--id", "me", "--length", "9", "--save");
+  fs.chmodSync(dirname(path), 0);
+  onTestFinished(() => fs.chmodSync(dirname(path), 0o700));
+  // Root may read any folder, so it gives up that power.
+  const asUser = isRoot ? ["setpriv", "--bounding-set=-dac_override,-dac_read_search"] : [];
+  const [program, ...args] = [...asUser, COMMAND, "password", "a", "--id", "me"];
+  expect(await run(program, args, { input: MASTER, env: { UNISCRYPT_SITES: path } })).toEqual(
+    gives(line("a", "me"), /warning: .*permission denied/),
+  );
+});
+
+test("a save respects a file that is read-only", async () => {
+  await password("a", "--id", "me", "--save");
+  fs.chmodSync(path, 0o400);
+  expect(await password("b", "--id", "me", "--save")).toEqual(fails(/read-only/));
+  expect(await cli(["sites", "--forget", "a"])).toEqual(fails(/read-only/));
+  expect([saved().length, fs.readdirSync(dirname(path))]).toEqual([1, ["sites.json"]]);
+});
+
+test.runIf(isRoot)("a save by root keeps the file's owner", async () => {
+  await password("a", "--id", "me", "--save");
+  fs.chownSync(path, 1234, 2345);
+  await password("b", "--id", "me", "--save");
+  expect([saved().length, fs.statSync(path)]).toMatchObject([2, { uid: 1234, gid: 2345 }]);
+});
+
+test("a save by hash ID changes the entry of that hash ID's own ID", async () => {
+  await password("a", "--id", "me", "--length", "9", "--save");
+  const byHash = ["a", "--hash-id", getHashId("me")];
+  const expected = line("a", "me", { length: 10 });
+  expect(await password(...byHash, "--length", "10", "--save")).toEqual(
+    gives(expected, /old password.*--length 9/),
+  );
+  expect((await password(...byHash)).stdout).toBe(expected);
+  expect(saved()).toEqual([{ service: "a", id: "me", options: { length: 10 } }]);
+});
+
+test("a save for an ID says what the entry with no ID gave it", async () => {
+  await password("a", "--hash-id", "other", "--length", "9", "--save");
+  const { stderr } = await password("a", "--id", "me", "--length", "10", "--save");
+  expect([stderr, saved().length]).toEqual([expect.stringMatching(/old password.*--length 9/), 2]);
+});
+
+test.each([
+  ["wl-copy", "--type text/plain", "utf8"],
+  ["clip.exe", "", "utf16le"],
+])("--copy leaves %s nothing to guess", async (name, args, encoding) => {
+  const script = '#!/bin/sh\nprintf %s "$*" > "$0.args"; /bin/cat > "$0.input"';
+  const bin = folder(inject("scratch"), { [name]: script });
+  fs.chmodSync(join(bin, name), 0o755);
+  const options = { input: MASTER, env: { PATH: bin } };
+  await run(process.execPath, [COMMAND, "password", "a", "--id", "me", "--copy"], options);
+  expect(fs.readFileSync(join(bin, `${name}.args`), "utf8")).toBe(args);
+  expect(fs.readFileSync(join(bin, `${name}.input`), encoding)).toBe(line("a", "me").trim());
 });
 
 test("--copy puts the password on X's clipboard, and prints nothing", async () => {

@@ -95,8 +95,8 @@ describe("takes a column", () => {
     ["from mysql", `+---+\n| hash |\n+---+\n${each((hash) => `| ${hash} |`)}\n+---+\n`],
   ])("%s", async (_, input) => {
     for (const size of [1, 7]) {
-      const { headerLine: _line, ...report } = await reportOn(input, size);
-      expect({ ...report, headerLine: null }).toEqual(await reportOn(lines));
+      const report = await reportOn(input, size);
+      expect({ ...report, headerLine: null, notes: [] }).toEqual(await reportOn(lines));
     }
   });
 

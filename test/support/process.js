@@ -17,7 +17,12 @@ export function run(program, args, { input, env, ...options } = {}) {
     cwd: ROOT,
     timeout: 170_000,
     // No test may read or change the sites that the person who runs it has saved.
-    env: { ...inherited, ...quiet, UNISCRYPT_SITES: join(ROOT, "dist/none/sites.json"), ...env },
+    env: {
+      ...inherited,
+      ...quiet,
+      UNISCRYPT_SITES: join(ROOT, "test/support/no-sites.json"),
+      ...env,
+    },
     ...options,
   });
   const result = { stdout: "", stderr: "" };

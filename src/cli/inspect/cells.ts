@@ -12,6 +12,9 @@ const SHORTEST_HASH = 20;
 export const isHashLike = (value: string): boolean =>
   value.length >= SHORTEST_HASH && (looksForeign(value) || SHAPES.some((s) => s.test(value)));
 
+/** Whether a value only says whether there is a password, as in a column beside that of the hashes. */
+export const isFlag = (value: string): boolean => /^([01fntxy]|yes|no|true|false)$/i.test(value);
+
 /** The value in a cell, less its quotes. A null is empty. */
 export function cellValue(text: string): string {
   const cell = text.trim();
@@ -33,8 +36,9 @@ const wordsOf = (name: string): string =>
     .replace(/[^\p{L}\d]+/gu, " ")
     .toLowerCase()} `;
 
-const PASSWORD =
-  /passw|pwd|kennwort|wachtwoord|contraseña| (pass|passe|pw|senha|hash|hashed|digest|b?crypt) /;
+const PASSWORD = /passw|pwd|kennwort|wachtwoord|contraseña| (pass|passe|pw|senha) /;
+
+const HASH = / (hash|hashed|hashes|digest|b?crypt) /;
 
 /** Other secrets, which may be hashed as passwords are. */
 const OTHER_SECRET =
@@ -50,8 +54,13 @@ export const namesOtherSecret = (name: string): boolean => OTHER_SECRET.test(wor
 /** Whether a column's name says that it holds passwords' hashes. */
 export function namesPassword(name: string): boolean {
   const words = wordsOf(name);
-  return PASSWORD.test(words) && !OTHER_SECRET.test(words) && !ABOUT.test(words);
+  const isHashes = PASSWORD.test(words) || HASH.test(words);
+  return isHashes && !OTHER_SECRET.test(words) && !ABOUT.test(words);
 }
+
+/** Whether it says so by a word for passwords, and not only by one for hashes. */
+export const namesPasswordOutright = (name: string): boolean =>
+  namesPassword(name) && PASSWORD.test(wordsOf(name));
 
 /** Whether a row is surely a header: it has a usual column's name, and nothing that only data has. */
 export function isSurelyHeader(cells: string[]): boolean {

@@ -2,8 +2,9 @@
 import { invalid, overLimit } from "../../errors.ts";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
 import type { Report } from "./report.ts";
+import { ROW_COUNT } from "./table-style.ts";
 import { type Reader, Tally } from "./tally.ts";
-import { eachLine, firstLines, type LineLimit, noRows, type Text } from "./text.ts";
+import { damaged, eachLine, firstLines, type LineLimit, noRows, type Text } from "./text.ts";
 
 /** Far over the longest hash, so that a line which is merely too long can still be counted. */
 const LIMIT: LineLimit = {
@@ -19,9 +20,12 @@ const explain = (value: string): string | undefined =>
     ? "the line seems to hold more than one column: export only that of the hashes"
     : undefined;
 
+/** Whether a line is empty. That may be nothing, or a NULL. */
+const isBlank = (line: string): boolean => /^[,;]*$/.test(line.trim());
+
 /** Whether a line holds no value: it is blank, or a rule or a row count from a SQL client. */
 const isFiller = (line: string): boolean =>
-  /^(|[-+]{3,}|[,;]+|\(\d+ rows?( affected)?\))$/.test(line.trim());
+  isBlank(line) || /^[-+]{3,}$/.test(line.trim()) || ROW_COUNT.test(line);
 
 /** A line less a table's bars, and less empty columns after it. */
 const bare = (line: string): string =>
@@ -56,15 +60,31 @@ export function isOneColumn(head: string): boolean {
 export async function readColumn(text: Text, reader: Reader, wanted?: string): Promise<Report> {
   const tally = new Tally(reader);
   let total = 0;
+  /** The blank lines that may be NULLs, and those that have come since the last value. */
+  let [blanks, pending] = [0, 0];
+  let isOver = false;
   let header = undefined as { line: number; name: string } | undefined;
 
+  /** A client's own count tells how many of the blank lines are rows. */
+  function endAt(count: number, line: number): void {
+    if (count < total || count > total + blanks + pending) {
+      throw damaged(line, `it counts ${count} rows, and the table has ${total + blanks + pending}`);
+    }
+    [total, blanks, isOver] = [count, 0, true];
+  }
+
   function visit(content: string, line: number): void {
+    const count = ROW_COUNT.exec(content)?.[1];
+    if (count) endAt(Number(count), line);
+    if (isBlank(content)) pending++;
     if (isFiller(content)) return;
+    if (isOver) throw damaged(line, "more follows the table's end");
     const value = cellValue(bare(content));
     if (!total && !header && isHeading(value)) {
       header = { line, name: value };
+      pending = 0;
     } else {
-      total++;
+      [total, blanks, pending] = [total + 1, blanks + pending, 0];
       tally.add(value, { line }, explain);
     }
   }
@@ -74,5 +94,8 @@ export async function readColumn(text: Text, reader: Reader, wanted?: string): P
   if (wanted && wanted !== "1" && wanted.toLowerCase() !== header?.name.toLowerCase()) {
     throw invalid("--column names no column: the input has only one, so leave it out");
   }
-  return tally.report(total, header?.line ?? null);
+  // Many programs end their output with one blank line.
+  if (!isOver) blanks += Math.max(0, pending - 1);
+  const note = `${blanks} blank lines were not counted. If they are NULLs, they are users with no password.`;
+  return { ...tally.report(total, header?.line ?? null), notes: blanks ? [note] : [] };
 }

@@ -4,24 +4,27 @@ import { chooseColumn, labelOf } from "./choose.ts";
 import { isOneColumn, readColumn } from "./column.ts";
 import { isDump, readDump } from "./copy.ts";
 import { readCsv } from "./csv.ts";
+import { gunzipped } from "./gzip.ts";
 import { isJson, readJson } from "./json.ts";
+import { refuseByLook } from "./looks.ts";
 import type { Report } from "./report.ts";
 import { isSqlTable, readSqlTable } from "./sql-table.ts";
-import { Tables } from "./tables.ts";
+import { rowsOf, Tables } from "./tables.ts";
 import type { Reader } from "./tally.ts";
 import { openText, type Text } from "./text.ts";
 
 /** Reads an export into `tables`, and resolves to the name of its format. */
 type Parser = (text: Text, tables: Tables) => Promise<string>;
 
-/** The starts of gzip, zip (and so xlsx), pg_dump's own format, and an SQLite database. */
-const BINARY = /^(\p{Cc}\ufffd\p{Cc}|PK\p{Cc}{2}|PGDMP|SQLite format 3)/u;
+/** The starts of gzip within gzip, zip (and so xlsx), pg_dump's own format, SQLite's, and tar. */
+const BINARY = /^(\p{Cc}\ufffd\p{Cc}|PK\p{Cc}{2}|PGDMP|SQLite format 3|.{200,257}\p{Cc}ustar)/su;
 
 /** The reader for an export that starts so, or `undefined` for a single column. */
 function readerFor(head: string): Parser | undefined {
   if (BINARY.test(head)) throw invalid("the file is not text: unpack it, or export it as CSV");
   if (isJson(head)) return readJson;
   if (isDump(head)) return readDump;
+  refuseByLook(head);
   if (isSqlTable(head)) return readSqlTable;
   return isOneColumn(head) ? undefined : readCsv;
 }
@@ -34,16 +37,17 @@ export async function inspect(
   reader: Reader,
   wanted?: string,
 ): Promise<Report> {
-  const text = await openText(input);
+  const text = await openText(gunzipped(input));
   try {
     const read = readerFor(text.head);
     if (!read) return await readColumn(text, reader, wanted);
     const tables = new Tables(reader, wanted);
     const format = await read(text, tables);
     const { column, others } = chooseColumn(tables.columns, wanted);
-    const { table, tally } = column;
+    const { rows, notes } = rowsOf(column);
     return {
-      ...tally.report(table.rows, table.headerLine),
+      ...column.tally.report(rows, column.table.headerLine),
+      notes: [...tables.notes, ...notes],
       format,
       column: labelOf(column),
       otherColumns: others.map(labelOf),

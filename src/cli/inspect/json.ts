@@ -1,8 +1,8 @@
-/** JSON Lines, and JSON whose users are in an array, alone or under a key. */
+/** JSON and JSON Lines. Every array is a table of its own, however deep, so none of its values is lost. */
 import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from "@streamparser/json";
 import { overLimit, UniscryptError } from "../../errors.ts";
 import { isHashLike } from "./cells.ts";
-import type { Tables } from "./tables.ts";
+import type { Records, Tables } from "./tables.ts";
 import { damaged, MAX_RECORD, type Text, tooLong } from "./text.ts";
 
 const MAX_DEPTH = 64;
@@ -31,12 +31,8 @@ function isJsonLines(head: string): boolean {
   return values > 1;
 }
 
-/** A record that is being gathered: its fields by dotted path, and where they go. */
-type Gathering = {
-  fields: Map<string, string>;
-  line: number;
-  add: ReturnType<Tables["ofRecords"]>;
-};
+/** A record that is being gathered: its fields by dotted path, their characters, and where they go. */
+type Gathering = { fields: Map<string, string>; size: number; line: number; among: Records };
 
 /** An object or array that is open. */
 type Frame = {
@@ -44,32 +40,29 @@ type Frame = {
   /** The key of the member that is being read, or how many elements have started. */
   key?: string;
   count: number;
-  /** Its path within `record`, or `undefined` if it is that record itself. */
-  path?: string;
+  /** The record that its values go to, and its path there, or `undefined` if it is that record. */
   record?: Gathering;
-  /** Set if each of its elements is a record. */
-  addElement?: Gathering["add"];
+  path?: string;
+  /** Set instead if each of its elements is a record. */
+  elements?: Records;
 };
 
-const joined = (path: string | undefined, key: string): string => (path ? `${path}.${key}` : key);
+const joined = (...parts: (string | undefined)[]): string => parts.filter(Boolean).join(".");
 
 /** Turns tokens, which another parser has found to be in order, into records. */
-class Records {
-  /** The line that is being read, and the characters since a record last started or ended. */
+class Gatherer {
+  /** The line that is being read, and the characters since a record last ended. */
   line = 1;
   length = 0;
   private readonly open: Frame[] = [];
   private readonly tables: Tables;
   private readonly isLines: boolean;
-  private readonly addTop: Gathering["add"];
-  /** Elements of an array in a record share one path, unless `--column` picks one by its index. */
-  private readonly keepsIndexes: boolean;
+  private readonly top: Records;
 
   constructor(tables: Tables, isLines: boolean) {
     this.tables = tables;
     this.isLines = isLines;
-    this.addTop = tables.ofRecords("");
-    this.keepsIndexes = /\.\d+(\.|$)/.test(tables.wanted ?? "");
+    this.top = tables.ofRecords("");
   }
 
   /** The line on which the record that is being read started. */
@@ -92,30 +85,59 @@ class Records {
     }
   }
 
+  /** A record's table. Django's `dumpdata` has the rows of every model in one array. */
+  private tableOf({ fields, among }: Gathering): Records {
+    const model =
+      fields.has("pk") || fields.has("fields.password") ? fields.get("model") : undefined;
+    const { name, within } = among.table;
+    return model ? this.tables.ofRecords(joined(name, model), within) : among;
+  }
+
   private end(record: Gathering): void {
-    record.add(record.fields, record.line);
+    this.tableOf(record).add(record.fields, record.line);
     this.length = 0;
   }
 
+  /** The table of an array's elements. phpMyAdmin has each table's rows under `data`, beside its name. */
+  private tableIn(record: Gathering, path: string): Records {
+    const { fields } = record;
+    const { table } = this.tableOf(record);
+    const name = (fields.get("type") === "table" && fields.get("name")) || path;
+    return this.tables.ofRecords(joined(table.name, name), { key: path, table });
+  }
+
   /** The record that the next value belongs to, and its path there. With no path, it is a new one. */
-  private placeIn(parent: Frame | undefined): { record: Gathering; path?: string } {
-    if (!parent?.record) {
-      const add = parent?.addElement ?? this.addTop;
-      return { record: { fields: new Map(), line: this.line, add } };
-    }
+  private placeIn(
+    parent: Frame | undefined,
+    token: TokenType,
+  ): { record: Gathering; path?: string } {
+    const fresh = (among: Records): { record: Gathering } => ({
+      record: { fields: new Map(), size: 0, line: this.line, among },
+    });
+    if (!parent?.record) return fresh(parent?.elements ?? this.top);
     const { record, path, key } = parent;
-    if (!parent.isArray) return { record, path: joined(path, key as string) };
+    if (!parent.isArray) return { record, path: path === undefined ? key : `${path}.${key}` };
     const index = parent.count++;
-    // A record that is an array has columns, which are counted from 1.
-    if (path === undefined) return { record, path: `${index + 1}` };
-    return { record, path: this.keepsIndexes ? joined(path, `${index}`) : path };
+    if (path !== undefined) return { record, path: `${path}.${index}` };
+    // A record that is an array has columns, which are counted from 1, unless it is a page of objects.
+    const isPage = token === TokenType.LEFT_BRACE && !record.fields.size;
+    return isPage ? fresh(this.tableIn(record, "")) : { record, path: `${index + 1}` };
+  }
+
+  /** Whether `--column` picks one of this array's elements by its index. */
+  private isIndexed(path: string): boolean {
+    const names = this.tables.wanted?.toLowerCase().split(".") ?? [];
+    const last = path.toLowerCase().split(".").at(-1);
+    return names.some((name, i) => name === last && /^\d+$/.test(names[i + 1] ?? ""));
   }
 
   private takeValue(token: TokenType, text: string, parent: Frame | undefined): void {
-    const { record, path } = this.placeIn(parent);
+    const { record, path } = this.placeIn(parent, token);
     if (!OPENING.includes(token)) {
       const before = record.fields.get(path ?? "");
       if (!before || (!isHashLike(before) && isHashLike(text))) record.fields.set(path ?? "", text);
+      record.size += (path?.length ?? 0) + text.length;
+      if (record.size > MAX_RECORD) throw tooLong(record.line);
       if (path === undefined) this.end(record);
       return;
     }
@@ -123,9 +145,10 @@ class Records {
       throw overLimit(`line ${this.line} is nested over ${MAX_DEPTH} deep: export fewer fields`);
     }
     const isArray = token === TokenType.LEFT_BRACKET;
-    // In one document, an array that is in no other is a table.
-    if (isArray && !this.isLines && !this.open.some((frame) => frame.isArray)) {
-      this.open.push({ isArray, count: 0, addElement: this.tables.ofRecords(path ?? "") });
+    if (isArray && !parent && !this.isLines) {
+      this.open.push({ isArray, count: 0, elements: this.top });
+    } else if (isArray && path !== undefined && !this.isIndexed(path)) {
+      this.open.push({ isArray, count: 0, elements: this.tableIn(record, path) });
     } else {
       this.open.push({ isArray, count: 0, record, path });
     }
@@ -135,7 +158,7 @@ class Records {
 /** Reads the export. */
 export async function readJson(text: Text, tables: Tables): Promise<string> {
   const isLines = isJsonLines(text.head);
-  const records = new Records(tables, isLines);
+  const records = new Gatherer(tables, isLines);
   const tokenizer = new Tokenizer();
   // It only checks the grammar, and keeps no value.
   const grammar = new TokenParser({ paths: [], keepStack: false, separator: "" });

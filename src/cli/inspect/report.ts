@@ -32,6 +32,8 @@ export type Report = {
   groups: Group[];
   /** The first of those that are unreadable or over a limit. */
   problems: (Place & { code: string; message: string })[];
+  /** Each reason why the total may not be the number of users. */
+  notes: string[];
   /** For more than a single column: the format, the column taken, and others that hold hashes. */
   format?: string;
   column?: string;
@@ -51,7 +53,8 @@ const ASSUMED_NOTE = [
   "  refused. Confirm it with one known password: uniscrypt identify '<hash>'",
 ];
 
-function notes({ format, column, otherColumns, headerLine, groups, weakened }: Report): string[] {
+function remarks(report: Report): string[] {
+  const { format, column, otherColumns, headerLine, groups, weakened, notes } = report;
   return [
     ...(groups.some(({ assumed }) => assumed) ? ASSUMED_NOTE : []),
     ...(weakened
@@ -63,6 +66,7 @@ function notes({ format, column, otherColumns, headerLine, groups, weakened }: R
       : []),
     ...(groups.some(({ layout }) => layout === FIREBASE_EXPORT) ? FIREBASE_NOTE : []),
     ...(headerLine ? [`Line ${headerLine} was taken for a header.`] : []),
+    ...notes,
   ];
 }
 
@@ -97,7 +101,7 @@ export function describe(report: Report): string {
       ...(more ? [`And ${more} more.`] : []),
     ],
     [
-      ...notes(report),
+      ...remarks(report),
       `Of ${total}: ${readable} readable (${needRehash} to rehash), ${noPassword} with no password, ${unreadable} unreadable, ${overLimit} over a limit.`,
     ],
   ];

@@ -1,8 +1,9 @@
 /** How SQL clients draw a table, and so where its cells are. */
 import { firstLines } from "./text.ts";
 
-/** psql's last line, in any language. */
-export const ROW_COUNT: RegExp = /^\((\d+) [^()]+\)\s*$/;
+/** A client's last line, with its count of rows: psql's in any language, MySQL's, and Oracle's. */
+export const ROW_COUNT: RegExp =
+  /^\(?(\d+)(?: rows? (?:in set|selected)\b.*|(?<=^\(\d+) [^()]+\)\s*)$/;
 
 /** Whether a line is a border, or the line under a header. */
 export const isRule = (line: string): boolean =>
@@ -24,31 +25,31 @@ export type Style = {
   wraps: boolean;
 };
 
-/** The look of the table that a text starts with, if that has more than one column. */
+/** The look of the table that a text starts with, unless that is a plain single column. */
 export function styleOf(head: string): Style | undefined {
   const lines = firstLines(head);
   const isHeader = (line: string, i: number): boolean =>
     !!line.trim() && !isRule(line) && isRule(lines[i + 1] ?? "");
   const spansOf = (rule: string): Style["spans"] =>
     [...rule.matchAll(/[-─═:]+/g)].map(({ index, 0: dashes }) => [index, index + dashes.length]);
-  // A title may stand above the box.
-  const isTopOfBox = (i: number): boolean =>
-    /^[+┌]/.test(lines[i + 1]) && isHeader(lines[i + 2] ?? "", i + 2) && !BAR.test(lines[i]);
-  const at = lines.slice(0, 20).findIndex((line, i) => isHeader(line, i) && !isTopOfBox(i));
-  if (at < 0) return undefined;
+  const headers = lines.slice(0, 20).flatMap((line, i) => (isHeader(line, i) ? i : []));
+  // A title, or the query between two rules, may stand above a box.
+  const isInBox = (i: number): boolean => /^[+┌]/.test(lines[i - 1] ?? "") && BAR.test(lines[i]);
+  const at = headers.find(isInBox) ?? headers[0];
+  if (at === undefined) return undefined;
   const rule = lines[at + 1];
   const spans = spansOf(rule);
-  // The reader of single columns takes those in ASCII.
-  if (spans.length < 2 && !rule.includes("─")) return undefined;
   const hasSides = spans[0][0] > 0;
   const hasBars = BAR.test(lines[at]);
   const isBox = hasSides && isRule(lines[at - 1] ?? "");
   const kind = isBox ? "box" : !hasBars ? "spaces" : hasSides ? "markdown" : "psql";
-  const parts = (line: string): boolean =>
-    isBox ? isRule(line) : kind === "spaces" && !line.trim();
+  const parts = (line: string): boolean => (isBox ? isRule(line) : kind === "spaces" && !line);
   const isRow = (line = ""): boolean =>
-    isBox ? BAR.test(line[0] ?? "") : !!line.trim() && !ROW_COUNT.test(line);
+    isBox ? BAR.test(line[0] ?? "") : !!line && !ROW_COUNT.test(line);
   const wraps = lines.some((line, i) => i > at + 1 && parts(line) && isRow(lines[i + 1]));
+  // The reader of single columns takes MySQL's, which may have no header, and psql's, which is indented.
+  const isPlain = isBox ? !wraps : !rule.startsWith("|-") && (hasBars || lines[at].startsWith(" "));
+  if (spans.length < 2 && isPlain && !rule.includes("─")) return undefined;
   return { headerLine: at + 1, rule, spans, kind, wraps };
 }
 
@@ -87,10 +88,14 @@ export function cellsOf(line: string, style: Style): string[] | undefined {
   return cells.length > style.spans.length ? cutByPlace(line, style) : undefined;
 }
 
-/** psql puts a + in the margin of a cell that goes on in the next line. */
+/** What psql puts in the margin of a cell that goes on in the next line. */
+export const MORE: RegExp = /[+↵]$/;
+
+/** Whether a row goes on in the next line. Other clients always have a space before a bar. */
 export const goesOn = (cells: string[], line: string, { kind, rule }: Style): boolean =>
-  kind === "psql" &&
+  ["psql", "box"].includes(kind) &&
   cells.some(
     (cell, i) =>
-      cell.endsWith("+") && (i < cells.length - 1 || PLACINGS[0](line).length === rule.length),
+      MORE.test(cell) &&
+      (kind === "box" || i < cells.length - 1 || PLACINGS[0](line).length === rule.length),
   );

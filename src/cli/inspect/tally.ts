@@ -7,7 +7,7 @@ import { secrets } from "../../scrypt/secrets.ts";
 import { MAX_STORED, type Settings } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";
-import { isHashLike } from "./cells.ts";
+import { isFlag, isHashLike } from "./cells.ts";
 import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
 import type { Group, Place, Report } from "./report.ts";
 
@@ -53,6 +53,8 @@ export class Tally {
   /** The values that are neither empty nor a mark of no password, and those that look like hashes. */
   values = 0;
   hashLike = 0;
+  /** Of the values, those that are more than a yes or a no. */
+  substantial = 0;
   private overLimit = 0;
   private readonly groups: Map<string, Group> = new Map();
   private readonly problems: Report["problems"] = [];
@@ -80,6 +82,7 @@ export class Tally {
     const fits = isText && this.fitsLayout(value.trim());
     if (isText && !fits && meansNoPassword(value)) return;
     this.values++;
+    if (!isText || !isFlag(value)) this.substantial++;
     const hasRoom = this.problems.length < MAX_PROBLEMS;
     if (!isText || fits || isHashLike(value.trim())) this.hashLike++;
     // Most cells of an export are no hash, and an error for each would take minutes.
@@ -124,6 +127,7 @@ export class Tally {
       headerLine,
       groups,
       problems,
+      notes: [],
     };
   }
 }

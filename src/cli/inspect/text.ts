@@ -1,7 +1,7 @@
 /** The text of an export, in whatever encoding, read in constant memory. */
 import { Buffer } from "node:buffer";
 import { MIB } from "../../checks.ts";
-import { invalid, overLimit, type UniscryptError } from "../../errors.ts";
+import { invalid, overLimit, UniscryptError } from "../../errors.ts";
 import { guessEncoding } from "../../saved-sites/encoding.ts";
 
 /** The most characters in one user's record. */
@@ -21,6 +21,10 @@ const PIECE = 65536;
 /** An export that is cut or malformed. No cause may quote it. */
 export const damaged = (line: number, cause: string): UniscryptError =>
   invalid(`the export is cut or malformed at line ${line}: ${cause}`);
+
+/** Whether an error is from {@link damaged}. */
+export const isDamage = (error: unknown): error is UniscryptError =>
+  error instanceof UniscryptError && error.message.startsWith("the export is cut");
 
 /** An export that failed must not pass for a table with nothing wrong in it. */
 export const noRows = (): UniscryptError =>

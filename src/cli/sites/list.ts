@@ -21,12 +21,12 @@ function toForget(sites: Site[], service: string, id: string | undefined): Site 
 }
 
 async function forget(service: string, id: string | undefined): Promise<void> {
-  let site = toForget(loadSites(), service, id);
-  await changeSites((sites) => {
+  const meant = toForget(loadSites(), service, id);
+  const { site } = await changeSites((sites) => ({
+    sites: sites.filter((other) => !samePlace(other, meant)),
     // Another process may have changed it meanwhile, and it is the last options that are lost.
-    site = sites.find((other) => samePlace(other, site)) ?? site;
-    return sites.filter((other) => other !== site);
-  });
+    site: sites.find((other) => samePlace(other, meant)) ?? meant,
+  }));
   note(`forgot ${quoted(site.service)}, whose password needs: ${flagsOf(site)}`);
 }
 

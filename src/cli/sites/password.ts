@@ -1,14 +1,8 @@
 /** The `password` command. */
 
 import { invalid } from "../../errors.ts";
-import {
-  type Site,
-  sameId,
-  sameOptions,
-  samePlace,
-  siteFor,
-  sitesFor,
-} from "../../saved-sites/sites.ts";
+import { entryFor, planSave } from "../../saved-sites/entries.ts";
+import { type Site, serviceOf, siteFor } from "../../saved-sites/sites.ts";
 import { getHashIdAsync } from "../../site/hash-id.ts";
 import { readSettings } from "../../site/options.ts";
 import { getPasswordAsync } from "../../site/password.ts";
@@ -20,12 +14,12 @@ import { readSecret } from "../secret.ts";
 import { quoted } from "../terminal.ts";
 import { note, warn, warnOfSlip } from "../warnings.ts";
 import { flagsOf, optionsOf } from "./flags.ts";
-import { type Request, recall } from "./recall.ts";
+import { type Asked, recall, requestFor } from "./recall.ts";
 import { changeSites, loadSites } from "./store.ts";
 
 const NO_ID = "pass either --id or --hash-id";
 
-function readRequest(given: Given): Request {
+function readRequest(given: Given): Asked {
   const [id, hashId] = ["id", "hash-id"].map(given.text);
   if (id !== undefined && hashId !== undefined) throw invalid(NO_ID);
   if (id === "" || hashId === "") throw invalid(`--${id === "" ? "id" : "hash-id"} is empty`);
@@ -35,9 +29,9 @@ function readRequest(given: Given): Request {
 }
 
 /** A command that names everything does not need the file, so a damaged one does not stop it. */
-function sitesToRecall({ id, hashId, options }: Request, saves: boolean): Site[] {
+function sitesToRecall({ id, hashId, options }: Asked, saves: boolean): Site[] {
   try {
-    return loadSites();
+    return loadSites({ mayBeNew: saves });
   } catch (error) {
     if (saves || !options || !(id || hashId)) throw error;
     warn((error as Error).message);
@@ -45,16 +39,19 @@ function sitesToRecall({ id, hashId, options }: Request, saves: boolean): Site[]
   }
 }
 
-async function save(site: Site, typed: string): Promise<void> {
-  let replaced: Site[] = [];
-  await changeSites((sites) => {
-    // With `legacy` on one side, the same text may have been saved under another name.
-    const forTyped = sitesFor(sites, typed).filter(({ id }) => sameId(id, site.id));
-    replaced = sites.filter((other) => samePlace(other, site) || forTyped.includes(other));
-    return [...sites.filter((other) => !replaced.includes(other)), site];
+async function save(draft: Site, asked: Asked): Promise<void> {
+  const request = requestFor(asked);
+  const { site, displaced } = await changeSites((sites) => {
+    const change = planSave(sites, request, draft);
+    // A few IDs have another hash ID under `legacy`.
+    if (entryFor(change.sites, request) !== change.site) {
+      throw invalid("this hash ID would not recall the entry that it changes: pass --id");
+    }
+    return change;
   });
-  for (const old of replaced.filter(({ options }) => !sameOptions(options, site.options))) {
-    warn(`only the old options give the old password, so note them: ${flagsOf(old)}`);
+  for (const old of displaced) {
+    const name = old.service === site.service ? "" : `${quoted(serviceOf(old))} `;
+    warn(`only the old options give the old password, so note them: ${name}${flagsOf(old)}`);
   }
   note(`saved for ${quoted(site.service)}: ${flagsOf(site)}`);
 }
@@ -79,7 +76,7 @@ export async function passwordCommand(given: Given): Promise<string | undefined>
   const { pass } = await withProgress((control) =>
     getPasswordAsync(master, service, salt, { ...options, ...control }),
   );
-  if (site) await save(site, request.service);
+  if (site) await save(site, { ...request, id });
   if (!copy) return pass;
   copy(pass);
   note("the password is on the clipboard");

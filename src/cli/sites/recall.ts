@@ -1,14 +1,8 @@
 /** Settles what a password is derived from: the flags that were given, and else what was saved. */
 
 import { invalid } from "../../errors.ts";
-import {
-  type Site,
-  sameOptions,
-  savedTwin,
-  serviceOf,
-  sitesFor,
-  siteWithId,
-} from "../../saved-sites/sites.ts";
+import { entryFor, type Request } from "../../saved-sites/entries.ts";
+import { type Site, sameOptions, savedTwin, serviceOf, sitesFor } from "../../saved-sites/sites.ts";
 import { getHashId } from "../../site/hash-id.ts";
 import type { SiteOptions } from "../../site/options.ts";
 import { normalizeService } from "../../site/service.ts";
@@ -17,21 +11,22 @@ import { note, warn } from "../warnings.ts";
 import { flag, flagsOf } from "./flags.ts";
 
 /** What a command was given. Any of it but the service may have been saved instead. */
-export type Request = { service: string; id?: string; hashId?: string; options?: SiteOptions };
+export type Asked = { service: string; id?: string; hashId?: string; options?: SiteOptions };
 
 /** The IDs of some entries, as flags to choose from. */
 export const choices = (entries: Site[]): string =>
   entries.map(({ id = "" }) => flag("id", id)).join(", ");
 
-function entryFor(entries: Site[], { id, hashId }: Request): Site | undefined {
-  if (hashId === undefined) return siteWithId(entries, id);
-  const isOwn = ({ id, options: { legacy } }: Site): boolean =>
-    !!id && getHashId(id, { legacy }) === hashId;
-  return entries.find(isOwn) ?? entries.find((site) => !site.id);
+/** Whose entry a command means. */
+export function requestFor({ service, id, hashId }: Asked): Request {
+  if (hashId === undefined) return { service, id };
+  const hasHashId = ({ id = "", options: { legacy } }: Site): boolean =>
+    getHashId(id, { legacy }) === hashId;
+  return { service, hasHashId };
 }
 
 /** Says why nothing was recalled, where the user may have expected it. */
-function explainNone(sites: Site[], entries: Site[], request: Request): void {
+function explainNone(sites: Site[], entries: Site[], request: Asked): void {
   const twin = savedTwin(sites, request.service);
   if (twin) warn(`this service is not saved, but ${quoted(twin)} is, and has another password`);
   if (!entries.length) return;
@@ -42,9 +37,9 @@ function explainNone(sites: Site[], entries: Site[], request: Request): void {
 }
 
 /** The request with what was saved filled in. It says on standard error what that was. */
-export function recall(sites: Site[], request: Request): Request {
+export function recall(sites: Site[], request: Asked): Asked {
   const entries = sitesFor(sites, request.service);
-  const entry = entryFor(entries, request);
+  const entry = entryFor(sites, requestFor(request));
   if (!entry) {
     explainNone(sites, entries, request);
     return request;

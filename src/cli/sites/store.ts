@@ -8,6 +8,8 @@ import { invalid, UniscryptError } from "../../errors.ts";
 import type { Site } from "../../saved-sites/sites.ts";
 import { decodeSites, MAX_FILE, writeSites } from "../../saved-sites/sites-file.ts";
 import { causeOf, codeOf } from "../files.ts";
+import { plain } from "../terminal.ts";
+import { warn } from "../warnings.ts";
 
 /** A write takes milliseconds, so a lock that is this old was left by a process that was killed. */
 const STALE_MS = 10_000;
@@ -32,22 +34,63 @@ function fault(error: unknown, doing: string): UniscryptError {
   return invalid(`${cause} (${sitesPath()}, left as it is)`);
 }
 
-function read(): Site[] {
-  const path = sitesPath();
-  if (!fs.existsSync(path)) return [];
-  const stats = fs.statSync(path);
-  if (!stats.isFile() || stats.size > MAX_FILE) throw invalid("that is not a file of sites");
-  return decodeSites(fs.readFileSync(path));
+/** Whether a path that is not there leads through a link to nothing. */
+function isBrokenLink(path: string): boolean {
+  if (fs.existsSync(path) || dirname(path) === path) return false;
+  return !!fs.lstatSync(path, { throwIfNoEntry: false }) || isBrokenLink(dirname(path));
 }
 
-/** The saved sites. With no file, there are none. */
-export function loadSites(): Site[] {
+/** What the system knows of the file, or `undefined` if nothing has been saved there. */
+function find(path: string): fs.Stats | undefined {
+  const stats = fs.statSync(path, { throwIfNoEntry: false });
+  if (!stats && isBrokenLink(path)) {
+    throw invalid(
+      "the file of sites is behind a link to nothing: check that its folder is mounted",
+    );
+  }
+  if (stats && (!stats.isFile() || stats.size > MAX_FILE))
+    throw invalid("that is not a file of sites");
+  return stats;
+}
+
+/** The file, if it is there. Where it may be that sites are saved and out of sight, it warns. */
+function findToRecall(mayBeNew: boolean): string | undefined {
   try {
-    return read();
+    const path = sitesPath();
+    if (find(path)) return path;
+    if (process.env.UNISCRYPT_SITES && !mayBeNew) {
+      warn(`UNISCRYPT_SITES names no file, so nothing is recalled (${plain(path)})`);
+    }
   } catch (error) {
+    if (error instanceof UniscryptError) throw error;
     // A user with no home has saved nothing.
-    if (codeOf(error) === "ERR_SYSTEM_ERROR") return [];
+    if (codeOf(error) !== "ERR_SYSTEM_ERROR") {
+      const folder = plain(dirname(sitesPath()));
+      warn(`nothing is recalled, since ${folder} cannot be read: ${causeOf(error)}`);
+    }
+  }
+  return undefined;
+}
+
+/** The saved sites. With no file, there are none. `mayBeNew` is for a command that will make it. */
+export function loadSites({ mayBeNew = false } = {}): Site[] {
+  try {
+    const path = findToRecall(mayBeNew);
+    return path ? decodeSites(fs.readFileSync(path)) : [];
+  } catch (error) {
     throw fault(error, "read");
+  }
+}
+
+/** Makes the new file stand for the old one. Moving it into place would ignore both of these. */
+function inherit(file: number, path: string, old: fs.Stats): void {
+  if (!(old.mode & 0o200)) throw invalid("the file of sites is read-only");
+  fs.accessSync(path, fs.constants.W_OK);
+  try {
+    fs.fchownSync(file, old.uid, old.gid);
+  } catch (error) {
+    // The group has no rights to the file, so only the owner matters.
+    if (fs.fstatSync(file).uid !== old.uid) throw error;
   }
 }
 
@@ -63,20 +106,26 @@ function tryLock(lock: string): number | undefined {
   }
 }
 
-/** Writes the new file as the lock, and moves that into place. False if the lock is another's. */
-function tryChange(path: string, change: (sites: Site[]) => Site[]): boolean {
+/** The sites to write, and whatever else the caller wants to know of the change. */
+type Changed = { sites: Site[] };
+
+/** Writes the new file as the lock, and moves that into place. `undefined` if the lock is another's. */
+function tryChange<T extends Changed>(path: string, change: (sites: Site[]) => T): T | undefined {
   const lock = `${path}.lock`;
   const file = tryLock(lock);
-  if (file === undefined) return false;
+  if (file === undefined) return undefined;
   const isOurs = (): boolean =>
     fs.statSync(lock, { throwIfNoEntry: false })?.ino === fs.fstatSync(file).ino;
   try {
-    fs.writeFileSync(file, writeSites(change(read())));
+    const old = find(path);
+    if (old) inherit(file, path, old);
+    const changed = change(old ? decodeSites(fs.readFileSync(path)) : []);
+    fs.writeFileSync(file, writeSites(changed.sites));
     fs.fsyncSync(file);
     // If this process was stopped for long, another has taken its lock for stale.
-    if (!isOurs()) return false;
+    if (!isOurs()) return undefined;
     fs.renameSync(lock, path);
-    return true;
+    return changed;
   } finally {
     if (isOurs()) fs.rmSync(lock);
     fs.closeSync(file);
@@ -84,13 +133,17 @@ function tryChange(path: string, change: (sites: Site[]) => Site[]): boolean {
 }
 
 /** Replaces the saved sites, whole or not at all. `change` gets the latest, and may be called again. */
-export async function changeSites(change: (sites: Site[]) => Site[]): Promise<void> {
+export async function changeSites<T extends Changed>(change: (sites: Site[]) => T): Promise<T> {
   try {
     const named = sitesPath();
-    fs.mkdirSync(dirname(named), { recursive: true, mode: 0o700 });
     // A link, as into a folder that is synced, stays a link.
-    const path = fs.existsSync(named) ? fs.realpathSync(named) : named;
-    while (!tryChange(path, change)) await sleep(10 + 40 * Math.random());
+    const path = find(named) ? fs.realpathSync(named) : named;
+    fs.mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    for (;;) {
+      const changed = tryChange(path, change);
+      if (changed) return changed;
+      await sleep(10 + 40 * Math.random());
+    }
   } catch (error) {
     throw fault(error, "written");
   }
