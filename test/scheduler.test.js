@@ -145,9 +145,14 @@ test("a job whose worker is lost with lanes yet to start leaves nothing in its o
   const pool = watchWorkers({ cores: 1 });
   const derive = await checkedScrypt();
   await derive();
-  const onProgress = (fraction) => void (fraction > 0 && pool.workers[0].terminate());
-  await derive({ N: 2 ** 15, p: 3, maxmem: 2 ** 25, onProgress });
-  expect([pool.workers.length, pool.batches]).toEqual([1, [1, 1]]);
+  const onProgress = (fraction) => {
+    if (fraction > 0) pool.workers[0].terminate();
+    return fraction > 0.4;
+  };
+  const lost = derive({ N: 2 ** 15, p: 3, maxmem: 2 ** 25, onProgress });
+  await expect(lost).rejects.toThrow("cancelled");
+  await derive();
+  expect([pool.workers.length, pool.batches]).toEqual([2, [1, 1, 1]]);
 });
 
 test("blocks that come from a worker after it was given up on are wiped", async () => {
