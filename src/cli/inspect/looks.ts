@@ -71,7 +71,9 @@ const LOOKS: { name: string; clients: Client[]; test(lines: string[]): boolean }
   {
     name: "a .htpasswd or shadow file",
     clients: ["htpasswd"],
-    test: matching(/^[^\s:,;|"]+:(\$(2[abxy]?|apr1|[1567y]|argon2\w+)\$|\{S?SHA\})/),
+    test: (lines) =>
+      matching(/^[^\s:,;|"]+:(\$(2[abxy]?|apr1|[1567y]|argon2\w+)\$|\{S?SHA\})/)(lines) &&
+      !lines.some(isHashLike),
   },
 ];
 

@@ -12,8 +12,15 @@ import { SLICE } from "../lanes/batch.ts";
 import { openRun, type Run } from "../lanes/direct.ts";
 import type { Source } from "../lanes/source.ts";
 import type { Call } from "./call.ts";
-import { Line } from "./line.ts";
-import { hookSeats, PATIENCE_MS, type Parts, type Queue, type Whole } from "./queue.ts";
+import {
+  hookSeats,
+  newTrack,
+  PATIENCE_MS,
+  type Parts,
+  type Queue,
+  type Track,
+  type Whole,
+} from "./queue.ts";
 import { Step } from "./step.ts";
 
 /** A step that its own request drives. */
@@ -25,8 +32,6 @@ class EdgeStep<T = unknown> extends Step<T> {
   run?: Run;
 }
 
-type Track = { line: Line<EdgeStep>; seated: Set<EdgeStep>; seats(): number };
-
 const POLLS_UNTIL_ABANDONED = 50;
 
 /** A timer costs a millisecond, so a job rests only after this much of its work, as N·r·p. */
@@ -35,13 +40,13 @@ const WORK_PER_REST = 4 * SLICE;
 /** The queue. */
 export class EdgeQueue implements Queue {
   private readonly parts: Parts;
-  private readonly work: Track = { line: new Line(), seated: new Set(), seats: () => 1 };
+  private readonly work: Track<EdgeStep> = newTrack(() => 1);
   /** A hook may be waiting on the network, and must hold no other work up. */
-  private readonly hooks: Track;
+  private readonly hooks: Track<EdgeStep>;
 
   constructor(parts: Parts) {
     this.parts = parts;
-    this.hooks = { line: new Line(), seated: new Set(), seats: () => hookSeats(parts) };
+    this.hooks = newTrack(() => hookSeats(parts));
   }
 
   async lanes(call: Call, source: Source, job: Job): Promise<Uint8Array> {
@@ -86,8 +91,9 @@ export class EdgeQueue implements Queue {
 
   /** Runs the job in progress, if any, to its end, so that its memory is free. */
   beforeSync(): void {
-    for (const step of this.work.seated)
+    for (const step of this.work.seated) {
       while (step.run && !step.ended) this.advance(step, step.run);
+    }
   }
 
   /** Each call looks for its own turn. */
@@ -97,7 +103,7 @@ export class EdgeQueue implements Queue {
   restartIdleTime(): void {}
 
   /** Puts a step in line. It is true if that need not wait, as it has a seat or has been refused. */
-  private arrive(track: Track, step: EdgeStep): boolean {
+  private arrive(track: Track<EdgeStep>, step: EdgeStep): boolean {
     step.heardAt = this.parts.host.wallClock();
     step.report(0);
     step.attempt(() => {
@@ -109,7 +115,7 @@ export class EdgeQueue implements Queue {
   }
 
   /** Seats a step, if there is a seat and it is next. It is true once the step need wait no more. */
-  private begin({ line, seated, seats }: Track, step: EdgeStep): boolean {
+  private begin({ line, seated, seats }: Track<EdgeStep>, step: EdgeStep): boolean {
     step.attempt(() => {
       if (!line.has(step)) step.waitIn(line);
       if (seated.size < seats() && line.first() === step) {
@@ -122,7 +128,7 @@ export class EdgeQueue implements Queue {
     return step.ended || step.atWork;
   }
 
-  private async waitFor(track: Track, step: EdgeStep): Promise<void> {
+  private async waitFor(track: Track<EdgeStep>, step: EdgeStep): Promise<void> {
     let still = 0;
     do {
       const isFull = track.seated.size >= track.seats();
@@ -140,7 +146,7 @@ export class EdgeQueue implements Queue {
     } while (!this.begin(track, step));
   }
 
-  private abandonSilent(track: Track): void {
+  private abandonSilent(track: Track<EdgeStep>): void {
     const now = this.parts.host.wallClock();
     for (const step of [...Array.from(track.seated), ...Array.from(track.line.order())]) {
       if (now - step.heardAt > PATIENCE_MS) this.abandon(track, step);
@@ -148,7 +154,7 @@ export class EdgeQueue implements Queue {
   }
 
   /** Gives up on a call. If it was only slow, it finds its key made, or joins the line again. */
-  private abandon({ line, seated }: Track, step: EdgeStep): void {
+  private abandon({ line, seated }: Track<EdgeStep>, step: EdgeStep): void {
     if (step.run && seated.has(step)) this.beforeSync();
     line.leave(step);
     seated.delete(step);

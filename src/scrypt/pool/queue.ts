@@ -6,6 +6,7 @@ import type { Source } from "../lanes/source.ts";
 import type { Spaces } from "../lanes/spaces.ts";
 import type { Settings } from "../settings.ts";
 import type { Call, Counts } from "./call.ts";
+import { Line } from "./line.ts";
 
 /** The parts of an engine that a queue works with. */
 export type Parts = {
@@ -39,6 +40,16 @@ export type Queue = {
   /** Counts the idle time of workers from now, under the setting in force. */
   restartIdleTime(): void;
 };
+
+/** A line, the steps from it that have a seat, and how many may. */
+export type Track<Step> = { line: Line<Step>; seated: Set<Step>; seats(): number };
+
+/** A track with nobody in it. */
+export const newTrack = <Step>(seats: () => number): Track<Step> => ({
+  line: new Line(),
+  seated: new Set(),
+  seats,
+});
 
 /**
  * How many hooks may run at once. They are held back only so that a bound on the queue can take

@@ -2,8 +2,7 @@
 import type { Cancel } from "../../host/idle.ts";
 import type { Call } from "./call.ts";
 import type { LaneSteps } from "./lane-steps.ts";
-import { Line } from "./line.ts";
-import { hookSeats, PATIENCE_MS, type Parts, type Whole } from "./queue.ts";
+import { hookSeats, newTrack, PATIENCE_MS, type Parts, type Track, type Whole } from "./queue.ts";
 import type { Room } from "./room.ts";
 import { Step } from "./step.ts";
 
@@ -17,26 +16,22 @@ export class WholeStep<T = unknown> extends Step<T> {
   }
 }
 
-/** A line, the steps from it that have a seat, and how many may. */
-type Track = { line: Line<WholeStep>; seated: Set<WholeStep>; seats(): number };
-
 /** The lines of such steps. */
 export class WholeSteps {
   private readonly parts: Parts;
   private readonly laneSteps: LaneSteps;
   private readonly wake: () => void;
-  private readonly tracks: Record<Whole<unknown>["place"] | "oversize", Track>;
+  private readonly tracks: Record<Whole<unknown>["place"] | "oversize", Track<WholeStep>>;
 
   constructor(parts: Parts, laneSteps: LaneSteps, wake: () => void) {
     this.parts = parts;
     this.laneSteps = laneSteps;
     this.wake = wake;
-    const track = (seats: () => number): Track => ({ line: new Line(), seated: new Set(), seats });
     this.tracks = {
-      here: track(() => 1),
-      host: track(() => parts.host.cores()),
-      hook: track(() => hookSeats(parts)),
-      oversize: track(() => 1),
+      here: newTrack(() => 1),
+      host: newTrack(() => parts.host.cores()),
+      hook: newTrack(() => hookSeats(parts)),
+      oversize: newTrack(() => 1),
     };
   }
 
@@ -66,7 +61,7 @@ export class WholeSteps {
     }
   }
 
-  private start({ seated, seats }: Track, step: WholeStep): void {
+  private start({ seated, seats }: Track<WholeStep>, step: WholeStep): void {
     const { host, budget } = this.parts;
     const { work } = step;
     step.start();
