@@ -35,6 +35,15 @@ export const forwardChunk = (name: string, path: string): Plugin => ({
     if (chunk?.type !== "chunk") return this.error(`the build has no chunk ${name} to replace`);
     const source = `const all = require("${path}");\nmodule.exports = all;\n`;
     this.emitFile({ type: "asset", fileName: chunk.fileName.replace(/\.\w+$/, ".cjs"), source });
-    chunk.code = `import all from "./${name}.cjs";\nexport const { ${chunk.exports.join(", ")} } = all;\n`;
+    const forward = (names: string, exported: string): string =>
+      `import all from "./${name}.cjs";\nconst { ${names} } = all;\nexport { ${exported} };\n`;
+    chunk.code = forward(chunk.exports.join(", "), chunk.exports.join(", "));
+    // Each ES file adds a millisecond to an import, so one that only passes names on skips this one.
+    const passesOn = new RegExp(`^export \\{ (.*) \\} from '\\./${name}\\.\\w+';\\s*$`);
+    for (const file of Object.values(bundle)) {
+      if (file.type !== "chunk") continue;
+      const exported = passesOn.exec(file.code)?.[1];
+      if (exported) file.code = forward(exported.replace(/ as \w+/g, ""), exported);
+    }
   },
 });

@@ -20,6 +20,6 @@ test("a module is rewritten, or the build fails", async () => {
 });
 
 test("a chunk is forwarded, or the build fails", async () => {
-  expect(await build(forwardChunk("version", "x"))).toContain("export const { version } = all;");
+  expect(await build(forwardChunk("version", "x"))).toContain("const { version } = all;");
   await expect(build(forwardChunk("core", "x"))).rejects.toThrow("no chunk core");
 });
