@@ -42,6 +42,11 @@ test.each(FOREIGN)("$layout verifies, refuses and upgrades", async (v) => {
   }
 });
 
+test("a hash like Lucia's with a field too many stays false, under any limit", async () => {
+  const stored = sample("Lucia s2:").hash.replace("s2:", "s2:a:");
+  expect((await upgrade("a", stored, { maxwork: 128, onUnreadable() {} })).valid).toBe(false);
+});
+
 test("every layout has a sample, and no sample has two layouts", () => {
   const LAYOUTS = [...CODED_LAYOUTS, ...STATED_LAYOUTS];
   const fits = ({ shape, layout }, hash) =>

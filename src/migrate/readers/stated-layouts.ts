@@ -6,7 +6,7 @@ import type { OldHash, Reading } from "./old-hash.ts";
 import { readStated } from "./stated.ts";
 
 type Known = Pick<OldHash, "isAssumed"> &
-  Pick<Reading, "normalize"> & { name: string; layout: Layout };
+  Pick<Reading, "normalize"> & { name: string; layout: Layout; unless?: RegExp };
 
 /** Each has a start that no other hash has. */
 export const STATED_LAYOUTS: Known[] = [
@@ -15,6 +15,8 @@ export const STATED_LAYOUTS: Known[] = [
     layout: { shape: "s2:<salt:text>:<key:hex>", algorithm: "scrypt", N: 16384, r: 16, p: 1 },
     normalize: "NFKC",
     isAssumed: true,
+    // Lucia's salts are not empty, and hold no colon.
+    unless: /^s2:(:|.*:.*:)/s,
   },
   {
     name: "$s2$",
@@ -32,7 +34,8 @@ let checked: CheckedLayout[] | undefined;
 export function readKnown(text: string, settings: Settings): OldHash | undefined {
   checked ??= STATED_LAYOUTS.map(({ layout, name }) => checkLayout(layout, name));
   for (const [i, layout] of checked.entries()) {
-    const { name, normalize, isAssumed } = STATED_LAYOUTS[i];
+    const { name, normalize, isAssumed, unless } = STATED_LAYOUTS[i];
+    if (unless?.test(text)) continue;
     const reading = readAs(name, () => readStated(layout, text, settings));
     if (reading) return { layout: name, readings: [{ ...reading, normalize }], isAssumed };
   }
