@@ -23,23 +23,27 @@ export const numbersOf = (stored: string, { spans }: Cut): Found[] =>
     .filter(({ label }) => !/(sha|md|kdf|^v|^ver|^version)$/.test(label))
     .slice(0, MOST_NUMBERS);
 
+type CostName = "N" | "r" | "p" | "iterations";
+
+/** Whether a number could hold a cost, by its label or else by the costs that have been placed. */
+function mayHold(name: CostName, { label, start, value }: Found, placed: Span[]): boolean {
+  if (name === "iterations" || label === name) return true;
+  if (name === "N") return label !== "r" && label !== "p";
+  if (label) return /^(block|par)/.test(label);
+  // A bare r or p stands only beside N, and a lone 1 that comes before N is a version.
+  const isVersion = value === 1 && placed.length === 1 && start < placed[0].start;
+  return placed.length > 0 && !isVersion;
+}
+
 /** The numbers that hold a recipe's costs, as fields, and the costs that none holds. */
 function placeCosts(numbers: Found[], recipe: Recipe): { spans: Span[]; rest: Recipe } {
   const spans: Span[] = [];
   const rest = { ...recipe };
-  function place(name: "N" | "r" | "p" | "iterations", field: string, value: number): void {
+  function place(name: CostName, field: string, value: number): void {
     const after = spans.at(-1)?.end ?? 0;
-    const isFactor = name === "r" || name === "p";
-    const fits = ({ label, start }: Found): boolean =>
-      label
-        ? label === name ||
-          name === "iterations" ||
-          (isFactor ? /^(block|par)/.test(label) : !/^[rp]$/.test(label))
-        : // A bare 1 or 8 is a cost only beside N, and a 1 that comes before the others is a version.
-          !isFactor || (spans.length > 0 && (value > 1 || start > after || spans.length > 1));
     const rank = ({ label, start }: Found): number => (label === name ? 0 : start >= after ? 1 : 2);
     const [found] = numbers
-      .filter((each) => each.value === value && fits(each))
+      .filter((each) => each.value === value && mayHold(name, each, spans))
       .filter(({ start }) => spans.every((span) => span.start !== start))
       .sort((a, b) => rank(a) - rank(b));
     if (!found || rest[name] === undefined) return;
