@@ -1,5 +1,5 @@
 /** The list of saved sites: remembering, forgetting, export and import. */
-import { type Conflict, merge, planSave } from "../src/saved-sites/entries.ts";
+import { type Conflict, merge, planForget, planSave } from "../src/saved-sites/entries.ts";
 import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
 import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/saved-sites/sites-file.ts";
 import { describe, sentence } from "./advice.ts";
@@ -29,11 +29,7 @@ async function act(action: () => string | Promise<string>, errorId = "saved-erro
 }
 
 async function forget(shown: Site): Promise<string> {
-  const { site } = await changeSites((sites) => ({
-    sites: sites.filter((other) => !samePlace(other, shown)),
-    // Another tab may have changed it meanwhile, and it is the last options that are lost.
-    site: sites.find((other) => samePlace(other, shown)) ?? shown,
-  }));
+  const { site } = await changeSites((sites) => planForget(sites, shown));
   return `Forgot ${nameOf(site)}. Its password needs ${describe(site.options)}.`;
 }
 

@@ -66,6 +66,16 @@ export function orOutOfMemory<T>(work: () => T): T {
   }
 }
 
+/** The result of `work`, or the error of ours that it throws. Any other error is thrown on. */
+export function orFault<T>(work: () => T): T | UniscryptError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof UniscryptError) return error;
+    throw error;
+  }
+}
+
 /** A built-in that this runtime does not have. */
 export const missing = (feature: string): UniscryptError =>
   new UniscryptError("MISSING_FEATURE", `this runtime lacks ${feature}: load a polyfill for it`);

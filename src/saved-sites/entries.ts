@@ -75,6 +75,15 @@ export function planSave(sites: Site[], request: Request, draft: Site): Change {
   return { sites: after, site, displaced };
 }
 
+/**
+ * Plans to forget an entry. Another process or tab may have changed it meanwhile, so `site` is the
+ * entry as it is now: those are the options that are lost.
+ */
+export const planForget = (sites: Site[], meant: Site): Omit<Change, "displaced"> => ({
+  sites: sites.filter((other) => !samePlace(other, meant)),
+  site: sites.find((other) => samePlace(other, meant)) ?? meant,
+});
+
 /** A save that would change a password, and so waits for the user's choice. */
 export type Conflict = Omit<Change, "sites"> & { request: Request };
 

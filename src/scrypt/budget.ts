@@ -14,7 +14,7 @@ export type Use = "kept" | "brief" | "working" | "oversize";
 
 /** Something that holds memory for tables: a worker, a kernel on this thread, or a native job. */
 export type Holder = {
-  /** The bytes of table that it has memory for, and what for. Only the budget sets these. */
+  /** The bytes of table that it has memory for, and what for. `hold` sets these. */
   bytes: number;
   use: Use;
   /** Gives up memory that is only kept, and so must `drop` itself. */

@@ -127,15 +127,18 @@ test.each([
   expect(await succeed("bash", args, { cwd, input })).toBe("wasm 0 true\n");
 });
 
+/** Put in a script, it fills `memories` with a weak reference to each kernel's memory. */
+const WATCH_MEMORIES = `const { Instance } = WebAssembly;
+  const memories = [];
+  WebAssembly.Instance = function (module) {
+    const instance = new Instance(module);
+    memories.push(new WeakRef(instance.exports.memory));
+    return instance;
+  };`;
+
 test("memory outlives collections while calls come, but not ten idle seconds", async () => {
   const script = `import { hash, hashSync } from "uniscrypt";
-    const { Instance } = WebAssembly;
-    const memories = [];
-    WebAssembly.Instance = function (module) {
-      const instance = new Instance(module);
-      memories.push(new WeakRef(instance.exports.memory));
-      return instance;
-    };
+    ${WATCH_MEMORIES}
     let workers = 0;
     process.on("worker", (worker) => ++workers && worker.on("exit", () => workers--));
     const after = async (ms) => {
@@ -156,13 +159,7 @@ test("memory outlives collections while calls come, but not ten idle seconds", a
 
 test("steady logins do not keep the memory of one table that was over the budget", async () => {
   const script = `import { configure, hash, scrypt } from "uniscrypt";
-    const { Instance } = WebAssembly;
-    const memories = [];
-    WebAssembly.Instance = function (module) {
-      const instance = new Instance(module);
-      memories.push(new WeakRef(instance.exports.memory));
-      return instance;
-    };
+    ${WATCH_MEMORIES}
     configure({ workers: 0, memory: 32 * 2 ** 20 });
     await scrypt("a", "b", 2 ** 17, 8, 1, 32);
     const onProgress = (fraction) => void (fraction > 0 && fraction < 0.9 && gc());

@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { createHash, pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
 import { equalBytes } from "../../bytes.ts";
-import { UniscryptError } from "../../errors.ts";
+import { orFault, UniscryptError } from "../../errors.ts";
 import { cores } from "../../host/globals.ts";
 import { checkLayout, type Layout } from "../../migrate/readers/layout.ts";
 import { readTemplate } from "../../migrate/readers/shape.ts";
@@ -59,12 +59,10 @@ function planTrials(stored: string): Trial[] {
 
 /** Whether a login would run a layout on this hash, and not find it over a limit. */
 function isRunnable(layout: Layout, stored: string): boolean {
-  try {
-    return !!readStated(checkLayout(layout, "the layout"), stored, readSettings(undefined));
-  } catch (error) {
-    if (error instanceof UniscryptError) return false;
-    throw error;
-  }
+  const reading = orFault(() =>
+    readStated(checkLayout(layout, "the layout"), stored, readSettings(undefined)),
+  );
+  return !!reading && !(reading instanceof UniscryptError);
 }
 
 /** The first bytes of a trial's key. In each algorithm, they are the same for a key of any length. */

@@ -1,7 +1,8 @@
 /** The `sites` command. */
 
 import { invalid } from "../../errors.ts";
-import { type Site, sameId, samePlace, savedTwin, sitesFor } from "../../saved-sites/sites.ts";
+import { planForget } from "../../saved-sites/entries.ts";
+import { type Site, sameId, savedTwin, sitesFor } from "../../saved-sites/sites.ts";
 import { sorted, writeSites } from "../../saved-sites/sites-file.ts";
 import type { Given } from "../arguments.ts";
 import { quoted, UNSEEN } from "../terminal.ts";
@@ -22,11 +23,7 @@ function toForget(sites: Site[], service: string, id: string | undefined): Site 
 
 async function forget(service: string, id: string | undefined): Promise<void> {
   const meant = toForget(loadSites(), service, id);
-  const { site } = await changeSites((sites) => ({
-    sites: sites.filter((other) => !samePlace(other, meant)),
-    // Another process may have changed it meanwhile, and it is the last options that are lost.
-    site: sites.find((other) => samePlace(other, meant)) ?? meant,
-  }));
+  const { site } = await changeSites((sites) => planForget(sites, meant));
   note(`forgot ${quoted(site.service)}, whose password needs: ${flagsOf(site)}`);
 }
 

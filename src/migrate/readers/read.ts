@@ -1,5 +1,5 @@
 /** Reads any stored hash that this package can. It derives nothing. */
-import { UniscryptError } from "../../errors.ts";
+import { orFault, UniscryptError } from "../../errors.ts";
 import type { Secret } from "../../scrypt/steps.ts";
 import { unknownShape } from "../../stored/foreign.ts";
 import { FORMATS, type Format } from "../../stored/formats/index.ts";
@@ -70,21 +70,11 @@ export function readAny(
   return hash;
 }
 
-/** The result of `read`, or the error of ours that it throws. */
-function attempt<T>(read: () => T): T | UniscryptError {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof UniscryptError) return error;
-    throw error;
-  }
-}
-
 /** The program's layouts that a hash fits. */
 export function readFitting(text: string, settings: Settings, { layouts = [] }: Hints): Candidates {
   const found: Candidates = { hashes: [] };
   layouts.forEach((layout, i) => {
-    const reading = attempt(() => readStated(layout, text, settings));
+    const reading = orFault(() => readStated(layout, text, settings));
     if (reading instanceof UniscryptError) {
       if (!isUnreadable(reading)) found.overLimit ??= reading;
     } else if (reading) {
@@ -110,7 +100,7 @@ export function readAll(
   hints: Hints,
 ): Candidates {
   const { hashes, overLimit } = readFitting(storedText(stored), settings, hints);
-  const builtIn = attempt(() => readAny(stored, settings, secret, hints));
+  const builtIn = orFault(() => readAny(stored, settings, secret, hints));
   if (builtIn instanceof UniscryptError) {
     if (!hashes.length) throw overLimit ?? builtIn;
     return { hashes, overLimit };

@@ -80,6 +80,7 @@ export class LaneSteps {
   /** Whether calls that another line has served wait here with enough lanes to fill every batch. */
   isBackedUpFrom(line: Line<unknown>): boolean {
     const lanes = waitingLanes(this.tracks.ordinary).filter(({ call }) => call.servedIn.has(line));
+    // With none, the pool is not asked, since its size takes a look at the host.
     return lanes.length > 0 && lanes.length >= MAX_WIDTH * Math.max(1, this.pool.size);
   }
 
