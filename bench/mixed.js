@@ -5,6 +5,7 @@ import { monitorEventLoopDelay } from "node:perf_hooks";
 import bcrypt from "bcryptjs";
 import { configure, hashSync, scrypt, verify } from "uniscrypt";
 import { verifyAndUpgrade } from "uniscrypt/migrate";
+import { OVERLOAD_FLOORS } from "./rows.js";
 import { capacityOf, median, offer, percent, percentile, sleep, timed } from "./traffic.js";
 
 const stored = hashSync("a");
@@ -45,17 +46,41 @@ function upgradeInSteps() {
   };
 }
 
-async function overload(login, settings, optionsOf, failure) {
-  const capacity = await capacityOf(login);
+/** A right password on bcrypt, and then its upgrade. */
+function bcryptInSteps() {
+  const old = bcrypt.hashSync("a", 10);
+  return async (options) => {
+    const { upgraded } = await verifyAndUpgrade("a", old, options);
+    if (!upgraded) throw new Error("a hash was not upgraded");
+  };
+}
+
+/** Offers `load` times the capacity for `logins`, which take turns. The same one may be listed again. */
+async function overload(logins, load, { settings, optionsOf, failure }) {
+  let calls = 0;
+  const next = () => logins[calls++ % logins.length];
+  const capacity = await capacityOf(() => next()());
   configure(settings);
-  const call = () =>
+  const kinds = [...new Set(logins)];
+  const call = (login = next()) =>
     login(optionsOf()).then(
-      () => "ok",
+      () => kinds.indexOf(login),
       (error) => (failure.test(`${error.name} ${error.code}`) ? "failed" : Promise.reject(error)),
     );
-  const { perSecond, timesOf } = await offer(3 * capacity, call);
+  const { timesOf, shareOf } = await offer(load * capacity, call);
+  const used = load * (1 - shareOf("failed"));
+  const partOf = (login) => logins.filter((each) => each === login).length / logins.length;
+  const shares = kinds.map((login, i) => shareOf(i) / partOf(login));
   const slowest = percentile(timesOf("failed"), 0.99).toFixed(0);
-  return `${percent(perSecond / capacity)} of capacity succeeds; the rest fail in ${slowest} ms at p99`;
+  const rest =
+    kinds.length > 1
+      ? `of each kind, ${shares.map(percent).join(" and ")} get in`
+      : `the rest fail in ${slowest} ms at p99`;
+  const fairness = Math.min(...shares) / Math.max(...shares);
+  return {
+    result: `${percent(used)} of capacity succeeds; ${rest}`,
+    isUnderFloor: used < OVERLOAD_FLOORS.used || fairness < OVERLOAD_FLOORS.fairness,
+  };
 }
 
 /** Logins while long calls are under way, from a moment after those start. */
@@ -87,20 +112,43 @@ async function bcryptBurst() {
   return `the event loop stops for ${(delay.max / 1e6).toFixed(0)} ms at most`;
 }
 
-const deadline = () => ({ signal: AbortSignal.timeout(1000) });
+const LIMITS = {
+  "each with a deadline of 1 s": {
+    optionsOf: () => ({ signal: AbortSignal.timeout(1000) }),
+    failure: /TimeoutError/,
+  },
+  "with `maxQueue: 16`": { settings: { maxQueue: 16 }, optionsOf: () => ({}), failure: /BUSY/ },
+};
 
-/** Both kinds of overload, for the login that `make` gives. */
-const overloads = (name, make) => ({
-  [`${name} at three times capacity, each with a deadline of 1 s`]: () =>
-    overload(make(), {}, deadline, /TimeoutError/),
-  [`${name} at three times capacity, with \`maxQueue: 16\``]: () =>
-    overload(make(), { maxQueue: 16 }, () => ({}), /BUSY/),
-});
+const BOTH = {
+  "with both": {
+    ...LIMITS["each with a deadline of 1 s"],
+    settings: { maxQueue: 16 },
+    failure: /TimeoutError|BUSY/,
+  },
+};
+
+/** A row for each kind of limit, on the logins that `make` gives. */
+const overloads = (name, load, make, limits = LIMITS) =>
+  Object.fromEntries(
+    Object.entries(limits).map(([how, limit]) => [
+      `${name} at ${load} times capacity, ${how}`,
+      () => overload(make(), load, limit),
+    ]),
+  );
+
+const aFifthOn = (name, make) =>
+  overloads(`Logins, and a fifth on ${name},`, 2, () => [...Array(4).fill(logIn), make()], {
+    ...LIMITS,
+    ...BOTH,
+  });
 
 const TRAFFIC = {
-  ...overloads("Logins", () => logIn),
-  ...overloads("Wrong passwords on `salt:key`, after a hook,", refusalInSteps),
-  ...overloads("Upgrades from PBKDF2", upgradeInSteps),
+  ...overloads("Logins", 3, () => [logIn]),
+  ...overloads("Wrong passwords on `salt:key`, after a hook,", 3, () => [refusalInSteps()]),
+  ...overloads("Upgrades from PBKDF2", 3, () => [upgradeInSteps()]),
+  ...aFifthOn("bcrypt", bcryptInSteps),
+  ...aFifthOn("PBKDF2", upgradeInSteps),
   "Logins beside one call with N=2^15, p=256": () => beside(1, 2 ** 15, 256),
   "Logins beside three calls with N=2^20": () => beside(3, 2 ** 20, 1),
   "One login every 10 s": () => seldom({}),
@@ -109,5 +157,9 @@ const TRAFFIC = {
 };
 
 const [name] = process.argv.slice(2);
-const output = name && { result: await TRAFFIC[name](), backend: configure().backend };
+const found = name && (await TRAFFIC[name]());
+const output = found && {
+  ...(found.result ? found : { result: found }),
+  backend: configure().backend,
+};
 console.log(JSON.stringify(output ?? Object.keys(TRAFFIC)));

@@ -94,3 +94,6 @@ export const FRESH_STARTS = [
 
 /** The most that the slowest of the ten may take beside the fastest. */
 export const MOST_SPREAD = 1.12;
+
+/** Under overload: the part of capacity that succeeds, and the least share of a kind over the most. */
+export const OVERLOAD_FLOORS = { used: 0.75, fairness: 0.5 };

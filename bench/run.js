@@ -130,7 +130,9 @@ if (wanted.test("mixed traffic")) {
   print("| Traffic | Result |");
   print("| --- | --- |");
   for (const traffic of run("bench/mixed.js")) {
-    print(`| ${traffic} | ${runOnKernel("bench/mixed.js", traffic).result} |`);
+    const { result, isUnderFloor } = runOnKernel("bench/mixed.js", traffic);
+    print(`| ${traffic} | ${result} |`);
+    if (isUnderFloor) misses.push(traffic);
   }
   print("");
 }

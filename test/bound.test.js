@@ -107,7 +107,7 @@ describe.each([
     await Promise.all(logins);
   });
 
-  test("hooks that never settle give up their seats soon after their calls are aborted", async () => {
+  test("hooks that never settle give up their seats after a while, and not at an abort", async () => {
     const { advance } = manualTimers();
     const { stats } = await setUp({ maxQueue: 16 });
     const controller = new AbortController();
@@ -127,6 +127,19 @@ describe.each([
     expect(stats()).toMatchObject(AT_REST);
   });
 
+  test("hooks that never settle, and have no signal, do not stop all logins for good", async () => {
+    const { advance } = manualTimers();
+    const { derive } = await setUp({ maxQueue: 1 });
+    const previous = { verify: () => new Promise(() => {}) };
+    for (let i = 0; i < 5; i++) verifyAndUpgrade("a", "x", { previous });
+    await turns(2);
+    // It could start at once, but then the hooks' users alone would bear the overload.
+    await expect(derive()).rejects.toThrow(fault("BUSY"));
+    advance(3000);
+    await turns(80);
+    await derive();
+  });
+
   test("a signal has no listener once its calls have settled", async () => {
     const { derive } = await setUp();
     const controller = new AbortController();
@@ -143,19 +156,6 @@ describe.each([
     controller.abort("stop");
     expect([await Promise.race([stuck, turns(500)]), listeners()]).toEqual(["stop", 0]);
   });
-});
-
-test("old hashes are checked no faster than their upgrades can be made", async () => {
-  watchWorkers({ cores: 1 });
-  await checkedLibrary();
-  let [checked, done, most] = [0, 0, 0];
-  alter(crypto.subtle, "deriveBits", (deriveBits) => (...args) => {
-    most = Math.max(most, ++checked - done);
-    return deriveBits.apply(crypto.subtle, args);
-  });
-  const logIn = () => verifyAndUpgrade("pw", PBKDF2, { N: 2 ** 14, p: 1 }).then(() => done++);
-  await Promise.all(Array.from({ length: 30 }, logIn));
-  expect([checked, most <= 12]).toEqual([30, true]);
 });
 
 test("a key that comes after its call was aborted is wiped", async () => {

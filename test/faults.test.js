@@ -63,6 +63,16 @@ describe("secrets", () => {
             previous: { argon2: true },
           }),
       ),
+      () => library.verify(`${SECRET}e\u0301`, stored),
+      () =>
+        verifyAndUpgrade(SECRET, `salt:${"ab".repeat(16)}`, {
+          N: 16,
+          previous: {
+            layouts: [
+              { shape: "<salt:text>:<key:hex>", algorithm: "md5", input: "<salt><password>" },
+            ],
+          },
+        }),
       () => pbkdf2(SECRET, "pepper", 2, 16, "sha1"),
     ];
     const leaks = [];

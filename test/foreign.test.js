@@ -3,9 +3,9 @@ import { scryptSync } from "node:crypto";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
 import { fromFirebase, verifyAndUpgrade } from "../src/migrate/index.ts";
-import { CODED_LAYOUTS } from "../src/migrate/readers/scrypt-layouts.ts";
-import { cut as cutBy, readTemplate } from "../src/migrate/readers/shape.ts";
-import { STATED_LAYOUTS } from "../src/migrate/readers/stated-layouts.ts";
+import { cut as cutBy, readTemplate } from "../src/migrate/layouts/shape.ts";
+import { CODED_LAYOUTS } from "../src/migrate/readers/scrypt-by-code.ts";
+import { KNOWN_LAYOUTS } from "../src/migrate/readers/scrypt-by-layout.ts";
 import { FOREIGN } from "./support/foreign.js";
 import { fault } from "./support/helpers.js";
 import { newLibrary } from "./support/library.js";
@@ -48,7 +48,7 @@ test("a hash like Lucia's with a field too many stays false, under any limit", a
 });
 
 test("every layout has a sample, and no sample has two layouts", () => {
-  const LAYOUTS = [...CODED_LAYOUTS, ...STATED_LAYOUTS];
+  const LAYOUTS = [...CODED_LAYOUTS, ...KNOWN_LAYOUTS];
   const fits = ({ shape, layout }, hash) =>
     shape?.test(hash) ?? cutBy(readTemplate(layout.shape), hash);
   const matches = FOREIGN.map(({ hash }) => LAYOUTS.filter((each) => fits(each, hash)));

@@ -125,6 +125,85 @@ test("a match by a layout is upgraded, even if the hash looks current", async ()
   expect(await logIn("pw", `$scrypt$n=16,r=8,p=1$${salt}$${key}`, [AS_TEXT])).toEqual(UPGRADED);
 });
 
+describe("a wrong password costs the same for a user who exists and for one who does not", () => {
+  const LOOSE = { shape: "<salt:text>$<key:base64>", algorithm: "scrypt", N: 64, r: 8, p: 1 };
+  const LOOSE_DIGEST = { ...SALTED, shape: "<salt:text>$<key:base64>" };
+  const STEP_4 = { ...KDF, algorithm: "pbkdf2-sha256" };
+  const sites = [
+    [[], CHEAP, 1],
+    [[LOOSE], CHEAP, 2],
+    [[LOOSE, LOOSE_DIGEST, AS_TEXT, IN_HEX], CHEAP, 3],
+    [[LOOSE_DIGEST], CHEAP, 1],
+    [[STEP_4], { format: "better-auth", N: 16384 }, 2],
+  ];
+  const peppers = [{}, { pepper: "B", previous: { peppers: ["A"] } }];
+
+  test.each(sites)("under %j", async (layouts, costs, readings) => {
+    const jobs = watchJobs();
+    alter(crypto.subtle, "deriveBits", (real) => (...args) => {
+      jobs.push("PBKDF2");
+      return real.apply(crypto.subtle, args);
+    });
+    for (const [typed, more] of ["no", "e\u0301"].flatMap((t) => peppers.map((m) => [t, m]))) {
+      const options = { ...costs, ...more, onUnreadable() {} };
+      const current = hashSync("pw", options);
+      const workFor = async (stored) => {
+        jobs.length = 0;
+        return [await logIn(typed, stored, layouts, options), [...jobs]];
+      };
+      const expected = await workFor(current);
+      if (typed === "no" && !more.pepper) expect(expected[1]).toHaveLength(readings);
+      for (const none of [undefined, "!"]) expect(await workFor(none)).toEqual(expected);
+    }
+  });
+});
+
+describe("a layout hides no error", () => {
+  const LOOSE = [{ shape: "<salt:text>$<key:base64>", algorithm: "scrypt", N: 16, r: 8, p: 1 }];
+  const byLoose = (salt) => `${salt}$${scryptSync("pw", salt, 32, { N: 16 }).toString("base64")}`;
+
+  test("of Argon2 without its setting, or of costs over a limit", async () => {
+    const cases = [
+      [await WRITERS.Argon2("pw"), "UNSUPPORTED_HASH"],
+      [hashSync("pw", { N: 1024 }), "LIMIT_EXCEEDED"],
+    ];
+    for (const [stored, code] of cases) {
+      const [withNone, withOne] = await Promise.all(
+        [[], LOOSE].map((layouts) => logIn("pw", stored, layouts, { maxwork: 1000 }).catch(String)),
+      );
+      expect(withOne).toBe(withNone);
+      await expect(logIn("pw", stored, LOOSE, { maxwork: 1000 })).rejects.toThrow(fault(code));
+    }
+  });
+
+  test.each(["$argon2id$cut", "$6$salt"])("but %s, which only it reads, is false", async (salt) => {
+    const stored = byLoose(salt);
+    expect(await logIn("no", stored, LOOSE)).toEqual(REFUSED);
+    expect(await logIn("pw", stored, LOOSE)).toEqual(UPGRADED);
+  });
+
+  test("and its own match still counts", async () => {
+    const stored = byLoose("$argon2id$v=19$m=8,t=1,p=1$c2FsdHNhbHQ");
+    expect(await logIn("pw", stored, LOOSE)).toEqual(UPGRADED);
+  });
+});
+
+test("a Firebase hash with no signer key is not derived beside a layout that fits", async () => {
+  const layouts = [{ ...KDF, shape: "$f_scrypt$<key:base64>$<salt:text>" }];
+  const stored = WRITERS.Firebase("pw");
+  const jobs = watchJobs();
+  expect([await logIn("pw", stored, layouts), jobs]).toEqual([REFUSED, []]);
+});
+
+test("a shape's last literal must be there, and a cost must be digits", async () => {
+  const layouts = [{ shape: "k<iterations>/<key:hex>}}", algorithm: "pbkdf2-sha1", salt: "s" }];
+  const key = pbkdf2Sync("pw", "s", 10, 20, "sha1").toString("hex");
+  expect(await logIn("pw", `k10/${key}}}`, layouts)).toEqual(UPGRADED);
+  for (const stored of [`k10/${key}]]`, ...["1e1", "0xa", " 10"].map((n) => `k${n}/${key}}}`)]) {
+    await expect(logIn("pw", stored, layouts)).rejects.toThrow(fault("MALFORMED_HASH"));
+  }
+});
+
 test("a wrong password on a digest does the work of a current hash", async () => {
   const jobs = watchJobs();
   expect(await logIn("wrong", salted("pw"), [SALTED], { N: 32 })).toEqual(REFUSED);

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { checkOptions } from "../checks.ts";
 import { invalid } from "../errors.ts";
-import { checkLayouts } from "../migrate/readers/layout.ts";
+import { checkLayouts } from "../migrate/layouts/check.ts";
 import type { Hints } from "../migrate/readers/read.ts";
 import { guessEncoding } from "../saved-sites/encoding.ts";
 import type { Given } from "./arguments.ts";

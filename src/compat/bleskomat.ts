@@ -59,6 +59,7 @@ function* compareSteps(secret: Secret, password: Input, stored: string): Steps<b
 /**
  * Hashes a secret with the given salt. `keylen` defaults to 32, and `cost` to 16384.
  *
+ * @throws As {@link hashSync} does, by rejecting.
  * @example
  * ```ts
  * const stored = await hash("super secret", generateSalt());
@@ -73,7 +74,11 @@ export function hash(
   return runAsync((mark) => hashWithSalt(mark, secret, salt, keylen, options));
 }
 
-/** {@link hash}, blocking the calling thread. */
+/**
+ * {@link hash}, blocking the calling thread.
+ *
+ * @throws `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` over a limit, or `OUT_OF_MEMORY`.
+ */
 export function hashSync(secret: Input, salt: Input, keylen?: number, options?: Options): string {
   return runSync((mark) => hashWithSalt(mark, secret, salt, keylen, options));
 }
@@ -84,22 +89,38 @@ export const createHash: typeof hash = hash;
 /** Another name for {@link hashSync}. */
 export const createHashSync: typeof hashSync = hashSync;
 
-/** Checks a secret against a hash, comparing in constant time. A malformed hash is an error. */
+/**
+ * Checks a secret against a hash, comparing in constant time. A malformed hash is an error.
+ *
+ * @throws As {@link compareSync} does, by rejecting.
+ */
 export function compare(secret: Input, stored: string): Promise<boolean> {
   return runAsync((mark) => compareSteps(mark, secret, stored));
 }
 
-/** {@link compare}, blocking the calling thread. */
+/**
+ * {@link compare}, blocking the calling thread.
+ *
+ * @throws `MALFORMED_HASH`, `LIMIT_EXCEEDED`, or `INVALID_ARGUMENT` for bad input.
+ */
 export function compareSync(secret: Input, stored: string): boolean {
   return runSync((mark) => compareSteps(mark, secret, stored));
 }
 
-/** Returns random bytes, 20 by default. */
+/**
+ * Returns random bytes, 20 by default.
+ *
+ * @throws `INVALID_ARGUMENT` for bad input, or `MISSING_FEATURE` without `crypto.getRandomValues`.
+ */
 export function generateSalt(numBytes?: number): BufferOrBytes {
   return asBuffer(randomSalt(checkInteger(numBytes || 20, "numBytes", 1, MAX_STORED)));
 }
 
-/** Writes the parts of a hash as text. As in the original, a part that is a string is base64. */
+/**
+ * Writes the parts of a hash as text. As in the original, a part that is a string is base64.
+ *
+ * @throws `INVALID_ARGUMENT` for bad input.
+ */
 export function serializeHash(cost: number, salt: Input, derivedKey: Input): string {
   const bytes = (part: Input, name: string): Uint8Array =>
     typeof part === "string" ? fromBase64(part) : toBytes(part, name);
@@ -110,7 +131,11 @@ export function serializeHash(cost: number, salt: Input, derivedKey: Input): str
   return bleskomat.write({ ...costs, salt: bytes(salt, "salt"), key });
 }
 
-/** Splits a hash into its parts, or throws an error that says why it cannot. */
+/**
+ * Splits a hash into its parts, or throws an error that says why it cannot.
+ *
+ * @throws `MALFORMED_HASH` if it cannot be read.
+ */
 export function deserializeHash(stored: string): {
   cost: number;
   derivedKey: BufferOrBytes;
@@ -121,7 +146,11 @@ export function deserializeHash(stored: string): {
   return { cost: N, derivedKey: asBuffer(key), keylen: key.length, salt: asBuffer(salt) };
 }
 
-/** A hash as {@link hash} would write it, with its base64 padded. */
+/**
+ * A hash as {@link hash} would write it, with its base64 padded.
+ *
+ * @throws `MALFORMED_HASH` if it cannot be read.
+ */
 export function normalizeHash(stored: string): string {
   return bleskomat.write(readOwn(stored));
 }

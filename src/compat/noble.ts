@@ -64,6 +64,7 @@ function controlOf(opts: ScryptOpts | undefined): Control {
 /**
  * Derives a key, and blocks the calling thread until it is done.
  *
+ * @throws `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` over a limit, or `OUT_OF_MEMORY`.
  * @example
  * ```ts
  * const key = scrypt("password", salt, { N: 2 ** 16, r: 8, p: 1, dkLen: 32 });
@@ -76,6 +77,7 @@ export function scrypt(password: Input, salt: Input, opts: ScryptOpts): Bytes {
 /**
  * Derives the same key as {@link scrypt}, off the calling thread where it can.
  *
+ * @throws As {@link scrypt} does, by rejecting.
  * @example
  * ```ts
  * const key = await scryptAsync("password", salt, { N: 2 ** 18, r: 1, p: 8 });

@@ -77,6 +77,7 @@ function* keySteps(secret: Secret, job: Job): Steps<Uint8Array> {
  * Derives a key off the calling thread where it can, and passes it to `callback`. Bad arguments
  * are thrown at once.
  *
+ * @throws At once for bad arguments or costs, as node:crypto does. Later errors go to the callback.
  * @example
  * ```ts
  * scrypt("password", salt, 64, (error, key) => console.log(error ?? key.toString("hex")));
@@ -116,6 +117,7 @@ export function scrypt(
 /**
  * Derives the same key as {@link scrypt}, and blocks the calling thread until it is done.
  *
+ * @throws For bad arguments or costs, as node:crypto does.
  * @example
  * ```ts
  * const key = scryptSync("password", salt, 64, { N: 2 ** 17, maxmem: 256 * 2 ** 20 });

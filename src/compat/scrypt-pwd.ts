@@ -72,6 +72,7 @@ const optionsFor = (changes: Options | undefined): HashOptions => asHashOptions(
 /**
  * Merges `changes` into this entry's defaults, and returns a copy of them. `undefined` resets one.
  *
+ * @throws `INVALID_ARGUMENT` for bad input.
  * @example
  * ```ts
  * opts({ pepper: process.env.PEPPER });
@@ -84,7 +85,12 @@ export function opts(changes?: Options): Defaults {
   return { ...next };
 }
 
-/** Hashes a password with a random salt, in the PHC format. */
+/**
+ * Hashes a password with a random salt, in the PHC format.
+ *
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` over a limit, or
+ * `OUT_OF_MEMORY`.
+ */
 export async function hash(password: Input, options?: Options): Promise<string> {
   return await hashWith(password, optionsFor(options));
 }
@@ -111,7 +117,12 @@ function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | und
   }
 }
 
-/** Checks a password. As in the original, it is false for anything that is not an scrypt hash. */
+/**
+ * Checks a password. As in the original, it is false for anything that is not an scrypt hash.
+ *
+ * @throws By rejecting: `UNSUPPORTED_HASH` for a hash of another algorithm, `LIMIT_EXCEEDED` for
+ * one over a limit, or `INVALID_ARGUMENT` for bad input.
+ */
 export async function verify(password: Input, stored: string, options?: Options): Promise<boolean> {
   const text = typeof stored === "string" ? stored : "";
   const given = merged(options);
@@ -133,12 +144,20 @@ export async function verify(password: Input, stored: string, options?: Options)
   }
 }
 
-/** Whether a hash differs from what {@link hash} would write, whatever `strict` says. */
+/**
+ * Whether a hash differs from what {@link hash} would write, whatever `strict` says.
+ *
+ * @throws `INVALID_ARGUMENT` for bad input.
+ */
 export function needsRehash(stored: string, options?: Options): boolean {
   return needsRehashWith(typeof stored === "string" ? stored : "", optionsFor(options));
 }
 
-/** Splits a hash into its parts, or throws an error that says why it cannot. */
+/**
+ * Splits a hash into its parts, or throws an error that says why it cannot.
+ *
+ * @throws `MALFORMED_HASH` if it cannot be read.
+ */
 export function parse(stored: string, options?: Options): Parsed {
   const parsed = parseWith(stored, optionsFor(options));
   const key = asBuffer(parsed.hashedPassword);

@@ -1,23 +1,23 @@
 /** Checks a password against whatever a user table holds, and says what a match has proved. */
 import { equalBytes } from "../bytes.ts";
-import { type Call, runSteps, runWhole } from "../scrypt/steps.ts";
-import { decoySteps, type MaybeStored } from "../stored/decoy.ts";
-import type { Settings } from "../stored/options.ts";
+import { type Call, runWhole } from "../scrypt/steps.ts";
+import { decoyFor, type MaybeStored } from "../stored/decoy.ts";
+import type { HashSettings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import type { Password } from "../stored/password.ts";
 import { isUnreadable, meansNoPassword, orReport, readAs } from "../stored/unreadable.ts";
 import type { CheckedPrevious } from "./previous.ts";
 import { blindFromOf } from "./readers/bcrypt.ts";
-import { wouldWeaken } from "./readers/old-hash.ts";
+import { type OldHash, wouldWeaken } from "./readers/old-hash.ts";
 import { type Candidates, checkRunnable, readAll } from "./readers/read.ts";
 import { scryptReading } from "./readers/scrypt.ts";
-import { currentPeppers, firstMatch, isAmbiguous, peppersFor, planTries } from "./tries.ts";
+import { firstMatch, isAmbiguous, peppersFor, planTries, type Try } from "./tries.ts";
 
 /** All that a login is given, checked. */
 export type Login = {
   password: Password;
   pepper: Uint8Array;
-  settings: Settings;
+  settings: HashSettings;
   previous: CheckedPrevious;
 };
 
@@ -33,34 +33,44 @@ export type Match = {
   isStronger?: boolean;
 };
 
-/** Does the work of a wrong password on a current hash. */
+/** Every try of the password against all that a hash may be. */
+function planFor(call: Call, { hashes }: Candidates, login: Login): Try[] {
+  const { password, settings, previous } = login;
+  return hashes.flatMap((hash) => {
+    const peppers = peppersFor(hash, settings, login.pepper, previous.peppers);
+    return planTries(call.secret, password, hash, settings, peppers);
+  });
+}
+
+/** Does the work of a wrong password on a current hash, by making the same tries on a decoy. */
 async function refuse(call: Call, login: Login, hasHash: boolean): Promise<undefined> {
-  const peppers = currentPeppers(login.pepper, login.previous.peppers);
-  await runSteps(call, decoySteps(call.secret, login.password, login.settings, hasHash, peppers));
+  const { password, settings, previous } = login;
+  const decoy = decoyFor(password, settings, hasHash);
+  if (!decoy) return undefined;
+  await firstMatch(call, planFor(call, readAll(decoy, settings, call.secret, previous), login));
   return undefined;
 }
 
 async function byReaders(
   call: Call,
-  { hashes, overLimit }: Candidates,
+  candidates: Candidates,
   login: Login,
 ): Promise<Match | undefined> {
-  const { password, settings, previous } = login;
-  const tries = hashes.flatMap((hash) => {
-    const peppers = peppersFor(hash, settings, login.pepper, previous.peppers);
-    return planTries(call.secret, password, hash, settings, peppers);
-  });
+  const { settings } = login;
+  const hasCurrentCosts = ({ stored }: OldHash): boolean => !!stored && isCurrent(stored, settings);
+  const tries = planFor(call, candidates, login);
   const match = await firstMatch(call, tries);
   if (!match) {
-    if (overLimit) throw overLimit;
-    return tries.some(({ reading }) => reading.isInstant) ? refuse(call, login, true) : undefined;
+    if (candidates.notRun) throw candidates.notRun;
+    const wasQuick =
+      tries.some(({ reading }) => reading.isQuick) && !candidates.hashes.some(hasCurrentCosts);
+    return wasQuick ? refuse(call, login, true) : undefined;
   }
   const { exact, pepper, reading, hash } = match;
-  const hasCurrentCosts = !!hash.stored && isCurrent(hash.stored, settings);
   return {
     exact,
     pepper,
-    isCurrent: hasCurrentCosts && equalBytes(pepper, login.pepper),
+    isCurrent: hasCurrentCosts(hash) && equalBytes(pepper, login.pepper),
     isStronger: wouldWeaken(reading, settings),
   };
 }
@@ -75,7 +85,7 @@ function readOwn(stored: string, { settings, previous }: Login): Candidates | un
 }
 
 /** `previous.verify` never sees a hash that `verify` reads, so it cannot refuse an upgraded user. */
-function isForHook(text: string, { format }: Settings): boolean {
+function isForHook(text: string, { format }: HashSettings): boolean {
   try {
     return !meansNoPassword(text) && !readFormat(text, format);
   } catch (error) {

@@ -72,6 +72,7 @@ export function onThisThread(
  * Derives the key that the pbkdf2 and crypto-js packages derive, on WebCrypto where it can serve.
  *
  * @param keylen The length of the key in bytes.
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, or `LIMIT_EXCEEDED`.
  * @example
  * ```ts
  * const key = await pbkdf2("password", salt, 600_000, 32, "sha256");

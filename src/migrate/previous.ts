@@ -7,8 +7,8 @@ import type { Secret } from "../scrypt/steps.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
 import { malformed } from "../stored/unreadable.ts";
+import { checkLayouts, type Layout } from "./layouts/check.ts";
 import { type FirebaseSettings, signerKeyOf } from "./readers/firebase.ts";
-import { checkLayouts, type Layout } from "./readers/layout.ts";
 import type { Hints } from "./readers/read.ts";
 
 /** The parts of a hash in a layout of the program's own. A salt that is text is taken as UTF-8. */

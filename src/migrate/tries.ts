@@ -3,7 +3,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
 import type { Call, Secret } from "../scrypt/steps.ts";
 import { FORMATS } from "../stored/formats/index.ts";
-import type { Settings } from "../stored/options.ts";
+import type { HashSettings } from "../stored/options.ts";
 import { isCurrent } from "../stored/parse.ts";
 import { formFor, type Password } from "../stored/password.ts";
 import type { Escapes, OldHash, Reading } from "./readers/old-hash.ts";
@@ -25,20 +25,16 @@ const distinct = <T>(items: T[], bytesOf: (item: T) => Uint8Array): T[] =>
     (item, i) => !items.slice(0, i).some((it) => equalBytes(bytesOf(it), bytesOf(item))),
   );
 
-/** The peppers that a hash with the current format and costs may have, the likeliest first. */
-export const currentPeppers = (current: Uint8Array, listed: Uint8Array[]): Uint8Array[] =>
-  distinct([current, ...listed], (pepper) => pepper);
-
-/** The same for any hash. One that is not current may also have none. */
+/** The peppers that a hash may have, the likeliest first. One that is not current may have none. */
 export function peppersFor(
   { stored }: OldHash,
-  settings: Settings,
+  settings: HashSettings,
   current: Uint8Array,
   listed: Uint8Array[],
 ): Uint8Array[] {
   const none = new Uint8Array(0);
   if (!stored) return distinct([none, ...listed, current], (pepper) => pepper);
-  return currentPeppers(current, isCurrent(stored, settings) ? listed : [...listed, none]);
+  return distinct([current, ...listed, ...(isCurrent(stored, settings) ? [] : [none])], (it) => it);
 }
 
 /**
@@ -49,7 +45,11 @@ export const isAmbiguous = (bytes: Uint8Array, blindFrom = Infinity): boolean =>
   bytes.includes(0) || bytes.length >= blindFrom;
 
 /** A password normalised for a reading, and then as it was typed. */
-function unicodeSpellings(password: Password, reading: Reading, settings: Settings): Spelling[] {
+function unicodeSpellings(
+  password: Password,
+  reading: Reading,
+  settings: HashSettings,
+): Spelling[] {
   const newForm = formFor(settings, FORMATS[settings.format]);
   return password.spellings(reading.normalize ?? formFor(settings)).map((bytes) => ({
     bytes,
@@ -76,7 +76,7 @@ export function planTries(
   secret: Secret,
   password: Password,
   hash: OldHash,
-  settings: Settings,
+  settings: HashSettings,
   peppers: Uint8Array[],
 ): Try[] {
   const unpeppered = hash.readings.flatMap((reading) => {

@@ -34,6 +34,9 @@ function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: b
  * not what `hash` would write with these options, `upgraded` is a new hash to store in its place.
  * The result is an object, and so is always truthy: test its `valid`.
  *
+ * @throws By rejecting: `UNSUPPORTED_HASH` for an algorithm that is not read, `LIMIT_EXCEEDED`,
+ * `INVALID_ARGUMENT`, or whatever a hook throws. It also rejects with `BUSY` or `CANCELLED`, or the
+ * reason of its signal.
  * @example
  * ```ts
  * const stored = user?.passwordHash;

@@ -1,6 +1,6 @@
 /** One account of the memory for tables, in use or only kept, on every thread. */
 import { type Cost, isSmall, tableBytes } from "./job.ts";
-import type { Settings } from "./settings.ts";
+import type { SettingsInForce } from "./settings.ts";
 
 /**
  * What memory is doing.
@@ -26,9 +26,9 @@ const total = (holders: Holder[]): number => holders.reduce((sum, { bytes }) => 
 /** The account. Memory is reserved and released only through it, and each change keeps the limit. */
 export class Budget {
   private readonly holders: Set<Holder> = new Set();
-  private readonly settings: Settings;
+  private readonly settings: SettingsInForce;
 
-  constructor(settings: Settings) {
+  constructor(settings: SettingsInForce) {
     this.settings = settings;
   }
 

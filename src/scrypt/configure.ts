@@ -30,6 +30,7 @@ function checkSettings(changes: EngineSettings | undefined): EngineSettings {
  * Changes the settings that it is given, at any time, and returns those in force with the name of
  * the backend. No setting changes a result. Work that has started ends under the old ones.
  *
+ * @throws `INVALID_ARGUMENT` for an unknown setting or a bad value. Nothing is changed then.
  * @example
  * ```ts
  * const { backend } = configure({ workers: 2, memory: 128 * 2 ** 20, maxQueue: 16 });
@@ -81,7 +82,7 @@ export function engine(): "wasm-simd" | "scrypt-js" {
 export function stats(): { waiting: number; running: number; bytes: number } {
   const { counts, budget } = sharedEngine();
   return {
-    waiting: counts.waiting + counts.resuming,
+    waiting: counts.waiting,
     running: counts.running,
     bytes: budget.bytes,
   };

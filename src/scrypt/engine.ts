@@ -6,17 +6,17 @@ import { Spaces } from "./lanes/spaces.ts";
 import { EdgeQueue } from "./pool/edge.ts";
 import type { Parts, Queue } from "./pool/queue.ts";
 import { Scheduler } from "./pool/scheduler.ts";
-import { Settings } from "./settings.ts";
+import { SettingsInForce } from "./settings.ts";
 
 /** An engine. Each part knows only those that are made before it. */
 export type Engine = Parts & { queue: Queue; backends: Backends };
 
 /** A new engine. It compiles nothing and starts nothing until it has a job. */
 export function createEngine(host: Host): Engine {
-  const settings = new Settings(host);
+  const settings = new SettingsInForce(host);
   const budget = new Budget(settings);
   const spaces = new Spaces(host, settings, budget);
-  const counts = { waiting: 0, running: 0, resuming: 0, arrivals: 0 };
+  const counts = { waiting: 0, running: 0, tickets: 0 };
   const parts = { host, settings, budget, spaces, counts };
   const queue = host.onEdge() ? new EdgeQueue(parts) : new Scheduler(parts);
   return { ...parts, queue, backends: new Backends(parts, queue) };

@@ -40,6 +40,8 @@ function* scryptSteps(
  * @param p The number of independent lanes.
  * @param dkLen The length of the key in bytes.
  * @param progress A progress callback, or an object of controls and limits.
+ * @throws As {@link syncScrypt} does, by rejecting. It also rejects with `BUSY` or `CANCELLED`, or
+ * the reason of its signal.
  * @example
  * ```ts
  * const key = await scrypt("password", salt, 2 ** 17, 8, 1, 32, (done) => console.log(done));
@@ -66,6 +68,7 @@ export function scrypt(
 /**
  * Derives the same key as {@link scrypt}, and blocks the calling thread until it is done.
  *
+ * @throws `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` over a limit, or `OUT_OF_MEMORY`.
  * @example
  * ```ts
  * const key = syncScrypt("password", salt, 2 ** 14, 8, 1, 32);

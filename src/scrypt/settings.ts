@@ -36,7 +36,7 @@ export type EngineSettings = {
 };
 
 /** The settings in force. */
-export class Settings {
+export class SettingsInForce {
   /** Those that were given. */
   readonly given: EngineSettings = {};
   private readonly host: Host;

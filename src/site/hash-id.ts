@@ -25,6 +25,7 @@ function* hashIdSteps(secret: Secret, id: string, legacy: boolean): Steps<string
 /**
  * Turns a person's ID, such as an email address, into the hash ID that `getPassword` takes.
  *
+ * @throws `INVALID_ARGUMENT` for bad input, or `LIMIT_EXCEEDED`.
  * @example
  * ```ts
  * const hashId = getHashId("user@email.com"); // "263f5a46…"
@@ -37,6 +38,8 @@ export function getHashId(id: string, options?: { legacy?: boolean }): string {
 /**
  * {@link getHashId} without blocking.
  *
+ * @throws As {@link getHashId} does, by rejecting. It also rejects with `BUSY` or `CANCELLED`, or
+ * the reason of its signal.
  * @example
  * ```ts
  * const hashId = await getHashIdAsync("user@email.com");

@@ -26,7 +26,10 @@ export type SiteOptions = {
 export type Shape = { length: number; letters: boolean; numbers: boolean; symbols: boolean };
 
 /** Checked options: a shape for the default scheme, or a plan for the rules scheme. */
-export type Settings = { variant: string; legacy: boolean } & ({ shape: Shape } | { plan: Plan });
+export type SiteSettings = { variant: string; legacy: boolean } & (
+  | { shape: Shape }
+  | { plan: Plan }
+);
 
 const SETS = ["letters", "numbers", "symbols"] as const;
 
@@ -47,7 +50,7 @@ export const readLength = (length: unknown): unknown =>
 export function readSettings(
   options: SiteOptions | undefined,
   extra: readonly string[] = [],
-): Settings {
+): SiteSettings {
   const given = checkOptions(options, ["length", ...SETS, "variant", "legacy", "rules", ...extra]);
   const legacy = checkFlag(given.legacy, "legacy", false);
   const variant =

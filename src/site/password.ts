@@ -4,7 +4,7 @@ import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { checkText } from "../text.ts";
 import { defaultScheme } from "./default-scheme.ts";
 import { checkWellFormed, siteText } from "./derive.ts";
-import { readSettings, type Settings, type SiteOptions } from "./options.ts";
+import { readSettings, type SiteOptions, type SiteSettings } from "./options.ts";
 import { rulesScheme } from "./rules/scheme.ts";
 import type { SitePassword } from "./scheme.ts";
 import { normalizeService } from "./service.ts";
@@ -14,7 +14,7 @@ function passwordSteps(
   password: string,
   service: string,
   hashId: string,
-  settings: Settings,
+  settings: SiteSettings,
 ): Steps<SitePassword> {
   const { legacy, variant } = settings;
   const identity = {
@@ -38,6 +38,7 @@ function passwordSteps(
  * @param password The master password.
  * @param service A name or URL, which goes through `normalizeService`.
  * @param hashId The result of `getHashId`.
+ * @throws `INVALID_ARGUMENT` for bad input, `INVALID_RULES`, or `LIMIT_EXCEEDED`.
  * @example
  * ```ts
  * getPassword("letmein", "website.com", getHashId("user@email.com")).pass; // "gXUcHX1A4-r6j!iowG1L"
@@ -57,6 +58,8 @@ export function getPassword(
 /**
  * {@link getPassword} without blocking.
  *
+ * @throws As {@link getPassword} does, by rejecting. It also rejects with `BUSY` or `CANCELLED`, or
+ * the reason of its signal.
  * @example
  * ```ts
  * const { pass } = await getPasswordAsync("letmein", "website.com", hashId, { length: 16 });

@@ -21,6 +21,7 @@ function legacyName(typed: string): string {
 /**
  * Reduces a URL or a name to the text that a site password is derived from.
  *
+ * @throws `INVALID_ARGUMENT` for bad input, or `LIMIT_EXCEEDED`.
  * @example
  * ```ts
  * normalizeService("https://Example.com/login"); // "example.com"

@@ -88,6 +88,8 @@ async function raiseP(time: Timer, ms: number, start: Measured): Promise<Measure
  * `maxmem` (128 MiB). It raises N before p, and goes no lower than OWASP's settings: the `ms` that
  * it measured is then over the one asked for. `perSecond` is the logins that this machine sustains.
  *
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, or `MISSING_FEATURE` where the clock
+ * stands still. It also rejects with `BUSY` or `CANCELLED`, or the reason of its signal.
  * @example
  * ```ts
  * const { options } = await calibrate({ ms: 200 });

@@ -1,33 +1,46 @@
-/** Makes a check with no hash take as long as a wrong password on a current one. */
+/** A made-up current hash, on which a check with no hash does the work of a wrong password. */
 import { orFault, UniscryptError } from "../errors.ts";
-import type { Secret, Steps } from "../scrypt/steps.ts";
-import { anyMatches, candidates } from "./key.ts";
+import { FORMATS } from "./formats/index.ts";
 import { checkAffordable } from "./limits.ts";
-import type { Settings } from "./options.ts";
-import type { Password } from "./password.ts";
+import type { HashSettings } from "./options.ts";
+import { readStored } from "./parse.ts";
+import { formFor, type Password } from "./password.ts";
 
 /** What the users' table holds for one user, or `undefined` for a user who is not in it. */
 export type MaybeStored = string | null | undefined;
 
+/** Bytes that look random. Zeros would fit layouts that no real hash does. */
+const filler = (length: number, characters?: string): Uint8Array =>
+  Uint8Array.from({ length }, (_, i) => {
+    const byte = (151 * i + 89) & 255;
+    return characters ? characters.charCodeAt(byte % characters.length) : byte;
+  });
+
 /**
- * Does the work of a wrong password on a hash with the current format and costs, and is false.
- * Without `hasHash` it also fails as that would, or the error would tell who has an account.
+ * The hash to check in the place of none. The caller checks it by the same code as a real one, so
+ * the two cannot differ, and ignores the result. It is `undefined` if it could not be checked.
+ *
+ * @throws Without `hasHash`, whatever a real hash would of this password. Otherwise the error would
+ * tell who has an account. A hash that cannot be read is false, and never an error.
  */
-export function* decoySteps(
-  secret: Secret,
+export function decoyFor(
   password: Password,
-  settings: Settings,
+  settings: HashSettings,
   hasHash: boolean,
-  peppers?: Uint8Array[],
-): Steps<false> {
+): string | undefined {
   const { params, format } = settings;
-  const plan = (): Uint8Array[] => candidates(secret, password, settings, format, peppers);
-  // A hash that cannot be read is false, and never an error of ours.
-  const tries = hasHash ? orFault(plan) : plan();
-  const limit = orFault(() => checkAffordable(params, settings));
-  if (tries instanceof UniscryptError || limit instanceof UniscryptError) return false;
-  const salt = new Uint8Array(params.saltlength);
-  const decoy = { ...params, format, salt, key: new Uint8Array(params.hashlength) };
-  yield* anyMatches(secret, tries, decoy, settings);
-  return false;
+  const codec = FORMATS[format];
+  const spelt = orFault(() => password.spellings(formFor(settings, codec)));
+  if (spelt instanceof UniscryptError) {
+    if (hasHash) return undefined;
+    throw spelt;
+  }
+  const decoy = orFault(() => {
+    checkAffordable(params, settings);
+    const salt = filler(params.saltlength, codec.saltCharacters);
+    const text = codec.write({ ...params, salt, key: filler(params.hashlength) });
+    readStored(text, format);
+    return text;
+  });
+  return decoy instanceof UniscryptError ? undefined : decoy;
 }

@@ -8,6 +8,7 @@ import { scrypt } from "../scrypt/scrypt.ts";
  * **Not for logins.** Equal passwords give equal hashes, and guesses are cheap. To store
  * passwords, use `hash` and `verify`.
  *
+ * @throws By rejecting: `INVALID_ARGUMENT` for anything but a string, `LIMIT_EXCEEDED` or `BUSY`.
  * @example
  * ```ts
  * await hashPassword("test123"); // "90cc4aa7…"

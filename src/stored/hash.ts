@@ -7,12 +7,12 @@ import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { warnOnce } from "../warn.ts";
 import { FORMATS } from "./formats/index.ts";
 import { candidates, storedKey } from "./key.ts";
-import { MAX_STORED, readSettings, type Settings, type SharedOptions } from "./options.ts";
+import { type HashSettings, MAX_STORED, readSettings, type SharedOptions } from "./options.ts";
 import { Password } from "./password.ts";
 import { randomSalt } from "./salt.ts";
 
 /** Refuses settings that `hash` cannot use, and returns the `maxmem` in force. */
-export function checkWritable({ format, params, limits }: Settings): number {
+export function checkWritable({ format, params, limits }: HashSettings): number {
   const maxmem = checkLimits(params, limits);
   const salt = new Uint8Array(params.saltlength);
   const blank = FORMATS[format].write({ ...params, salt, key: new Uint8Array(params.hashlength) });
@@ -24,7 +24,7 @@ export function checkWritable({ format, params, limits }: Settings): number {
 export function* hashSteps(
   secret: Secret,
   given: Input | Password,
-  settings: Settings,
+  settings: HashSettings,
   givenSalt?: Uint8Array,
 ): Steps<string> {
   const { params } = settings;
@@ -43,6 +43,8 @@ export function* hashSteps(
 /**
  * Hashes a password with a random salt. The result holds all that `verify` needs but the pepper.
  *
+ * @throws As {@link hashSync} does, by rejecting. It also rejects with `BUSY` or `CANCELLED`, or
+ * the reason of its signal.
  * @example
  * ```ts
  * const stored = await hash("correct horse"); // "$scrypt$n=32768,r=8,p=3$…$…"
@@ -55,6 +57,8 @@ export function hash(password: Input, options?: SharedOptions & Control): Promis
 /**
  * {@link hash}, blocking the calling thread.
  *
+ * @throws `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` over a limit, or `OUT_OF_MEMORY`.
+ * Without `crypto.getRandomValues`, `MISSING_FEATURE`.
  * @example
  * ```ts
  * const stored = hashSync("correct horse");

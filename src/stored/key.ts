@@ -1,24 +1,22 @@
 /** From a password to the key that a hash stores. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes, toBytes } from "../bytes.ts";
+import { toBytes } from "../bytes.ts";
 import type { Secret, Steps } from "../scrypt/steps.ts";
 import type { Codec, Fields } from "./codec.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
-import { storedLimits } from "./limits.ts";
-import type { Settings } from "./options.ts";
-import type { Stored } from "./parse.ts";
+import type { HashSettings } from "./options.ts";
 import { formFor, type Password } from "./password.ts";
 
-/** What to try on a hash in a format: each spelling with each pepper. The first is what is written. */
+/** What to try on a hash in a format: each spelling, with the pepper. The first is what is written. */
 export function candidates(
   secret: Secret,
   password: Password,
-  settings: Settings,
+  settings: HashSettings,
   format: Format,
-  peppers: Uint8Array[] = [secret(toBytes(settings.pepper, "pepper"))],
 ): Uint8Array[] {
   const spellings = password.spellings(formFor(settings, FORMATS[format]));
-  return peppers.flatMap((pepper) => spellings.map((bytes) => secret(concatBytes(bytes, pepper))));
+  const pepper = secret(toBytes(settings.pepper, "pepper"));
+  return spellings.map((bytes) => secret(concatBytes(bytes, pepper)));
 }
 
 /** The key that `password` gives with these costs, this salt and this length of key. */
@@ -41,19 +39,4 @@ export function* storedKey(
     share,
   };
   return seal ? seal.apply(derived, fields) : derived;
-}
-
-/** Whether any of the candidates gives a hash's key. It stops at the first that does. */
-export function* anyMatches(
-  secret: Secret,
-  tries: Uint8Array[],
-  stored: Stored,
-  settings: Settings,
-): Steps<boolean> {
-  const { maxmem } = storedLimits(settings);
-  for (const bytes of tries) {
-    const key = yield* storedKey(bytes, FORMATS[stored.format], stored, maxmem, 1 / tries.length);
-    if (equalBytes(secret(key), stored.key)) return true;
-  }
-  return false;
 }

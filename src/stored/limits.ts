@@ -1,13 +1,16 @@
 /** What a stored hash, which is untrusted, may ask for. */
 import { MIB } from "../checks.ts";
 import { type Cost, checkLimits, defaultMaxmem, tableBytes, work } from "../scrypt/job.ts";
-import type { Settings } from "./options.ts";
+import type { HashSettings } from "./options.ts";
 
 /**
  * The limits on what a stored hash may ask. The defaults stretch to the settings' own costs, so
  * that what `hash` wrote with them can be verified.
  */
-export function storedLimits({ limits, params }: Settings): { maxmem: number; maxwork: number } {
+export function storedLimits({ limits, params }: HashSettings): {
+  maxmem: number;
+  maxwork: number;
+} {
   const {
     maxmem = Math.min(Math.max(256 * MIB, tableBytes(params)), defaultMaxmem()),
     maxwork = Math.max(2 ** 24, work(params)),
@@ -16,5 +19,5 @@ export function storedLimits({ limits, params }: Settings): { maxmem: number; ma
 }
 
 /** Refuses a stored hash that asks for too much, and returns the `maxmem` in force. */
-export const checkAffordable = (stored: Cost, settings: Settings): number =>
+export const checkAffordable = (stored: Cost, settings: HashSettings): number =>
   checkLimits(stored, storedLimits(settings));

@@ -43,7 +43,7 @@ export type HashOptions = Limits & {
 export type SharedOptions = HashOptions & { previous?: object };
 
 /** Checked options, with defaults filled in. */
-export type Settings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
+export type HashSettings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
   params: Params;
   /** Whether any of N, r and p was given. */
   hasCosts: boolean;
@@ -101,7 +101,7 @@ function readParams(given: HashOptions, format: Format): Params {
 export function readSettings(
   options: HashOptions | undefined,
   extra: readonly string[] = [],
-): Settings {
+): HashSettings {
   const given = checkOptions(options, [
     ...ALIASES.flat(),
     ...["hashlength", "saltlength", "pepper", "format", "normalize", "strict", "onUnreadable"],

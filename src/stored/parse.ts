@@ -7,7 +7,13 @@ import { checkText } from "../text.ts";
 import { type Fields, firstDifference, paramsOf } from "./codec.ts";
 import { foreignHash } from "./foreign.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
-import { MAX_STORED, MIN_KEY, readSettings, type Settings, type SharedOptions } from "./options.ts";
+import {
+  type HashSettings,
+  MAX_STORED,
+  MIN_KEY,
+  readSettings,
+  type SharedOptions,
+} from "./options.ts";
 import { malformed, readAs } from "./unreadable.ts";
 
 /** The parts of a stored hash. */
@@ -71,7 +77,7 @@ export function readStored(stored: string, named?: Format): Stored {
 }
 
 /** Reads a hash as `parse` does: under `strict`, its parameters must be those of the settings. */
-function readUnder(stored: string, { format, strict, params }: Settings): Stored {
+function readUnder(stored: string, { format, strict, params }: HashSettings): Stored {
   const fields = readStored(stored, format);
   const name = strict && firstDifference(paramsOf(fields), params);
   if (name) throw malformed(`with strict, ${name} must be ${params[name]}`);
@@ -81,6 +87,7 @@ function readUnder(stored: string, { format, strict, params }: Settings): Stored
 /**
  * Splits a stored hash into its parts, or throws an error that says why it cannot.
  *
+ * @throws `MALFORMED_HASH` or `UNSUPPORTED_HASH`, or `INVALID_ARGUMENT` for bad input.
  * @example
  * ```ts
  * const { format, cost } = parse(user.passwordHash);
@@ -99,13 +106,14 @@ export function parse(stored: string, options?: SharedOptions): ParsedHash {
 }
 
 /** Whether a hash has the format and parameters of the settings. */
-export const isCurrent = (stored: Stored, { format, params }: Settings): boolean =>
+export const isCurrent = (stored: Stored, { format, params }: HashSettings): boolean =>
   stored.format === format && !firstDifference(paramsOf(stored), params);
 
 /**
  * Tells whether a stored hash differs, in format, costs or lengths, from what `hash` would write
  * with these options. It is true for a malformed hash.
  *
+ * @throws `INVALID_ARGUMENT` for bad options, or a hash that is no string.
  * @example
  * ```ts
  * if ((await verify(password, stored)) && needsRehash(stored)) {

@@ -3,14 +3,14 @@ import { type Input, toBytes } from "../bytes.ts";
 import type { Secret } from "../scrypt/steps.ts";
 import { normalize, utf8 } from "../text.ts";
 import type { Codec } from "./codec.ts";
-import type { Settings } from "./options.ts";
+import type { HashSettings } from "./options.ts";
 
 /** A Unicode form, or `false` for none. */
 export type UnicodeForm = "NFC" | "NFKC" | false;
 
 /** The form that passwords are put in, for a format. */
 export const formFor = (
-  { normalize }: Pick<Settings, "normalize">,
+  { normalize }: Pick<HashSettings, "normalize">,
   codec?: Pick<Codec, "normalize">,
 ): UnicodeForm => normalize ?? codec?.normalize ?? "NFC";
 

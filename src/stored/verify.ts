@@ -1,14 +1,15 @@
 /** Checks passwords against stored hashes. */
-import type { Input } from "../bytes.ts";
+import { equalBytes, type Input } from "../bytes.ts";
 import { invalid } from "../errors.ts";
 import { CONTROL, type Control } from "../scrypt/control.ts";
 import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
-import { decoySteps, type MaybeStored } from "./decoy.ts";
+import { decoyFor, type MaybeStored } from "./decoy.ts";
 import { TEST_VALID } from "./foreign.ts";
-import { anyMatches, candidates } from "./key.ts";
+import { FORMATS } from "./formats/index.ts";
+import { candidates, storedKey } from "./key.ts";
 import { checkAffordable } from "./limits.ts";
-import { type HashOptions, readSettings, type Settings } from "./options.ts";
+import { type HashOptions, type HashSettings, readSettings } from "./options.ts";
 import { readStored } from "./parse.ts";
 import { Password } from "./password.ts";
 import { orReport } from "./unreadable.ts";
@@ -18,14 +19,18 @@ export function* verifySteps(
   secret: Secret,
   password: Password,
   text: string,
-  settings: Settings,
+  settings: HashSettings,
 ): Steps<boolean | undefined> {
   const stored = orReport(() => readStored(text, settings.format), text, settings.onUnreadable);
   if (!stored) return undefined;
-  checkAffordable(stored, settings);
+  const maxmem = checkAffordable(stored, settings);
   const tries = candidates(secret, password, settings, stored.format);
   if (settings.strict && firstDifference(paramsOf(stored), settings.params)) return false;
-  return yield* anyMatches(secret, tries, stored, settings);
+  for (const bytes of tries) {
+    const key = yield* storedKey(bytes, FORMATS[stored.format], stored, maxmem, 1 / tries.length);
+    if (equalBytes(secret(key), stored.key)) return true;
+  }
+  return false;
 }
 
 /** {@link verifySteps} as a login needs it: with no hash to check, it does the same work. */
@@ -45,7 +50,10 @@ function* loginSteps(
   const password = new Password(secret, given);
   const hasHash = text !== null && text !== undefined;
   const valid = hasHash ? yield* verifySteps(secret, password, text, settings) : undefined;
-  return valid ?? (yield* decoySteps(secret, password, settings, hasHash));
+  if (valid !== undefined) return valid;
+  const decoy = decoyFor(password, settings, hasHash);
+  if (decoy) yield* verifySteps(secret, password, decoy, settings);
+  return false;
 }
 
 /**
@@ -53,6 +61,8 @@ function* loginSteps(
  * it cannot read, it is false after as long as a wrong password takes, and for the second it tells
  * `onUnreadable` or the console why. It rejects a hash that is over a limit or of another algorithm.
  *
+ * @throws As {@link verifySync} does, by rejecting. It also rejects with `BUSY` or `CANCELLED`, or
+ * the reason of its signal.
  * @example
  * ```ts
  * if (await verify(password, user?.passwordHash)) logIn(user);
@@ -69,6 +79,8 @@ export function verify(
 /**
  * {@link verify}, blocking the calling thread.
  *
+ * @throws `UNSUPPORTED_HASH` for a hash of another algorithm, `LIMIT_EXCEEDED` for one over a
+ * limit, or `INVALID_ARGUMENT` for bad input.
  * @example
  * ```ts
  * const valid = verifySync(password, user.passwordHash);

@@ -3,6 +3,7 @@ import { pbkdf2Sync } from "node:crypto";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
 import { hashSync } from "../../src/index.ts";
+import { long } from "../support/fuzz.js";
 import { folder, run } from "../support/process.js";
 
 const COMMAND = join(inject("project"), "node_modules/.bin/uniscrypt");
@@ -48,7 +49,8 @@ test("inspect finds a column by the layouts that it is given", async () => {
   expect([code, JSON.parse(stdout).readable]).toEqual([0, 30]);
 });
 
-test("identify says what it tried and what to do, and prints no options", async () => {
+// A search that fails takes all of its time.
+test.runIf(long)("identify says what it tried and what to do, and prints no options", async () => {
   const { code, stdout, stderr } = await cli(["identify", "ab".repeat(16), "--json"], "hunter2");
   expect([code, stdout]).toEqual([1, ""]);
   expect(stderr).toMatch(/^(?!.*hunter2).*\d+ recipes were tried.*What to do next/s);

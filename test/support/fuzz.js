@@ -1,5 +1,5 @@
 // Random tests are seeded and quick by default. `npm run test:fuzz` runs far longer, from new seeds.
-const long = process.env.FUZZ === "long";
+export const long = process.env.FUZZ === "long";
 
 export const timeout = long ? 3_600_000 : undefined;
 

@@ -9,7 +9,7 @@ export const FORMS = Object.keys(WIDTHS);
 const HALF = 16;
 
 /** Repeatable numbers from 0 to 1, by a linear congruence whose high bits are well mixed. */
-function randomFrom(seed) {
+export function randomFrom(seed) {
   let state = BigInt(seed);
   return () => {
     state = BigInt.asUintN(64, state * 6364136223846793005n + 1442695040888963407n);

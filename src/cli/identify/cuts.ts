@@ -1,5 +1,5 @@
 /** The ways in which a hash might be cut into a salt and a key. */
-import { DECODERS } from "../../migrate/readers/stated.ts";
+import { DECODERS } from "../../migrate/layouts/read.ts";
 import { MIN_KEY } from "../../stored/options.ts";
 import { utf8 } from "../../text.ts";
 

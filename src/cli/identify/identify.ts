@@ -1,7 +1,7 @@
 /** The `identify` command. */
 import process from "node:process";
 import { invalid } from "../../errors.ts";
-import { readTemplate } from "../../migrate/readers/shape.ts";
+import { readTemplate } from "../../migrate/layouts/shape.ts";
 import { TEST_VALID } from "../../stored/foreign.ts";
 import { storedText } from "../../stored/parse.ts";
 import type { Given } from "../arguments.ts";

@@ -1,5 +1,5 @@
 /** The numbers in a hash, and which of them are its costs. */
-import type { Layout } from "../../migrate/readers/layout.ts";
+import type { Layout } from "../../migrate/layouts/check.ts";
 import { log2 } from "../../scrypt/job.ts";
 import type { Cut, Span } from "./cuts.ts";
 

@@ -5,9 +5,9 @@ import { promisify } from "node:util";
 import { equalBytes } from "../../bytes.ts";
 import { orFault, UniscryptError } from "../../errors.ts";
 import { cores } from "../../host/globals.ts";
-import { checkLayout, type Layout } from "../../migrate/readers/layout.ts";
-import { readTemplate } from "../../migrate/readers/shape.ts";
-import { inputBytes, readStated } from "../../migrate/readers/stated.ts";
+import { checkLayout, type Layout } from "../../migrate/layouts/check.ts";
+import { inputBytes, readByLayout } from "../../migrate/layouts/read.ts";
+import { readTemplate } from "../../migrate/layouts/shape.ts";
 import { verifyAndUpgrade } from "../../migrate/upgrade.ts";
 import { scrypt } from "../../scrypt/scrypt.ts";
 import { type Secret, secrets } from "../../scrypt/secrets.ts";
@@ -60,7 +60,7 @@ function planTrials(stored: string): Trial[] {
 /** Whether a login would run a layout on this hash, and not find it over a limit. */
 function isRunnable(layout: Layout, stored: string): boolean {
   const reading = orFault(() =>
-    readStated(checkLayout(layout, "the layout"), stored, readSettings(undefined)),
+    readByLayout(checkLayout(layout, "the layout"), stored, readSettings(undefined)),
   );
   return !!reading && !(reading instanceof UniscryptError);
 }

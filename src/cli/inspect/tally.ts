@@ -4,7 +4,7 @@ import { UniscryptError } from "../../errors.ts";
 import { wouldWeaken } from "../../migrate/readers/old-hash.ts";
 import { type Hints, readAll, readFitting } from "../../migrate/readers/read.ts";
 import { secrets } from "../../scrypt/secrets.ts";
-import { MAX_STORED, type Settings } from "../../stored/options.ts";
+import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";
 import { isFlag, isHashLike } from "./cells.ts";
@@ -21,14 +21,14 @@ const MAX_GROUPS = 100;
 const SHORTEST_KEY = 14;
 
 /** How hashes are read: the settings that they should have, and what is known of the old ones. */
-export type Reader = { settings: Settings; hints: Hints };
+export type Reader = { settings: HashSettings; hints: Hints };
 
 /** The group of one hash, as a count of one. It throws if the hash cannot be checked. */
 function classify(value: string, { settings, hints }: Reader): Group {
   const [secret, wipe] = secrets();
   try {
-    const { hashes, overLimit } = readAll(value, settings, secret, hints);
-    if (overLimit) throw overLimit;
+    const { hashes, notRun } = readAll(value, settings, secret, hints);
+    if (notRun) throw notRun;
     const [first, second] = hashes;
     const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
@@ -68,8 +68,8 @@ export class Tally {
     const { settings, hints } = this.reader;
     if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
       return false;
-    const { hashes, overLimit } = readFitting(value, settings, hints);
-    return hashes.length > 0 || !!overLimit;
+    const { hashes, notRun } = readFitting(value, settings, hints);
+    return hashes.length > 0 || !!notRun;
   }
 
   /** Counts a value. `explain` may know better than the readers why one cannot be read. */

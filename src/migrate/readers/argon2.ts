@@ -12,7 +12,7 @@ import { orOutOfMemory, overLimit, UniscryptError } from "../../errors.ts";
 import { runWhole } from "../../scrypt/steps.ts";
 import { fromBase64 } from "../../stored/encoding.ts";
 import { storedLimits } from "../../stored/limits.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { checkKey } from "../../stored/parse.ts";
 import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { inSlices } from "../slices.ts";
@@ -46,7 +46,7 @@ function readParameters(text: string): { m: number; t: number; p: number; data?:
   return { m, t, p, data: data === undefined ? undefined : fromBase64(data) };
 }
 
-function argon2Reading(kind: Kind, rest: string, settings: Settings): Reading {
+function argon2Reading(kind: Kind, rest: string, settings: HashSettings): Reading {
   const fields = FIELDS.exec(rest);
   if (!fields) throw malformed("it does not hold a version, costs, a salt and a key");
   const [, version = "16", parameters, saltText, keyText] = fields;
@@ -96,7 +96,11 @@ function argon2Reading(kind: Kind, rest: string, settings: Settings): Reading {
 }
 
 /** Reads an Argon2 hash. `undefined` if it is not one; an error unless it is `wanted` and sound. */
-export function readArgon2(text: string, settings: Settings, wanted = false): OldHash | undefined {
+export function readArgon2(
+  text: string,
+  settings: HashSettings,
+  wanted = false,
+): OldHash | undefined {
   const [start, kind] = START.exec(text) ?? [];
   if (!start) return undefined;
   if (!wanted) {

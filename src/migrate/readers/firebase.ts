@@ -58,6 +58,7 @@ export async function encryptSignerKey(
  * Turns a user exported from Firebase into a hash to store. It does not hold the signer key, so
  * give `verifyAndUpgrade` the same settings as `previous.firebase`.
  *
+ * @throws `INVALID_ARGUMENT` if the settings are bad, or the user has no whole hash and salt.
  * @example
  * ```ts
  * await users.create({ email: user.email, passwordHash: fromFirebase(user, settings) });

@@ -2,7 +2,7 @@
 import { overLimit, type UniscryptError } from "../../errors.ts";
 import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { Call } from "../../scrypt/steps.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import type { Stored } from "../../stored/parse.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
@@ -15,7 +15,7 @@ export type Reading = {
   /** The same as numbers, for scrypt. */
   cost?: Cost;
   /** Set if a check takes so little time that a refusal would tell that the account exists. */
-  isInstant?: boolean;
+  isQuick?: boolean;
   /** The Unicode form that its software puts passwords in, whatever the options say. */
   normalize?: "NFKC";
   /** For software that trims a password and escapes some of its characters, how it does that. */
@@ -49,5 +49,5 @@ export function checkOtherCost(what: string, value: number, limit: number): void
 }
 
 /** Whether an upgrade would lower both memory and work, to costs that nobody has chosen. */
-export const wouldWeaken = ({ cost }: Reading, { params, hasCosts }: Settings): boolean =>
+export const wouldWeaken = ({ cost }: Reading, { params, hasCosts }: HashSettings): boolean =>
   !hasCosts && !!cost && tableBytes(params) < tableBytes(cost) && work(params) < work(cost);

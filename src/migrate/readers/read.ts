@@ -3,20 +3,20 @@ import { orFault, UniscryptError } from "../../errors.ts";
 import type { Secret } from "../../scrypt/steps.ts";
 import { unknownShape } from "../../stored/foreign.ts";
 import { FORMATS, type Format } from "../../stored/formats/index.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { readFormat, type Stored, storedText } from "../../stored/parse.ts";
 import { isUnreadable } from "../../stored/unreadable.ts";
+import type { CheckedLayout } from "../layouts/check.ts";
+import { readByLayout } from "../layouts/read.ts";
 import { readArgon2 } from "./argon2.ts";
 import { readAspNet } from "./aspnet.ts";
 import { readBcrypt } from "./bcrypt.ts";
-import type { CheckedLayout } from "./layout.ts";
 import type { OldHash } from "./old-hash.ts";
 import { readPbkdf2 } from "./pbkdf2.ts";
 import { readPhpass } from "./phpass.ts";
 import { scryptReading } from "./scrypt.ts";
-import { readCoded } from "./scrypt-layouts.ts";
-import { readStated } from "./stated.ts";
-import { readKnown } from "./stated-layouts.ts";
+import { readCoded } from "./scrypt-by-code.ts";
+import { readKnown } from "./scrypt-by-layout.ts";
 
 /** What the program has said of its old hashes. */
 export type Hints = {
@@ -30,11 +30,11 @@ export type Hints = {
 export type Candidates = {
   /** In the order in which to try them. */
   hashes: OldHash[];
-  /** From a layout that fits and is over a limit. If nothing else matches, that may be why. */
-  overLimit?: UniscryptError;
+  /** Why a reading that fits cannot be run. If nothing else matches, that may be the cause. */
+  notRun?: UniscryptError;
 };
 
-function inFormat(stored: Stored, settings: Settings): OldHash {
+function inFormat(stored: Stored, settings: HashSettings): OldHash {
   const codec = FORMATS[stored.format];
   // A `normalize` option is about the format that is written, and says nothing of a previous one.
   const optionRules = stored.format === settings.format && settings.normalize !== undefined;
@@ -43,10 +43,14 @@ function inFormat(stored: Stored, settings: Settings): OldHash {
   return { layout: stored.format, readings, stored, isAssumed: codec.onlyByName };
 }
 
-/** Reads a stored hash with the built-in readers, and checks every reading against the limits. */
+/**
+ * Reads a stored hash with the built-in readers, and checks every reading against the limits.
+ *
+ * @throws `MALFORMED_HASH`, `UNSUPPORTED_HASH` or `LIMIT_EXCEEDED`.
+ */
 export function readAny(
   stored: string,
-  settings: Settings,
+  settings: HashSettings,
   secret: Secret,
   hints: Hints = {},
 ): OldHash {
@@ -71,12 +75,16 @@ export function readAny(
 }
 
 /** The program's layouts that a hash fits. */
-export function readFitting(text: string, settings: Settings, { layouts = [] }: Hints): Candidates {
+export function readFitting(
+  text: string,
+  settings: HashSettings,
+  { layouts = [] }: Hints,
+): Candidates {
   const found: Candidates = { hashes: [] };
   layouts.forEach((layout, i) => {
-    const reading = orFault(() => readStated(layout, text, settings));
+    const reading = orFault(() => readByLayout(layout, text, settings));
     if (reading instanceof UniscryptError) {
-      if (!isUnreadable(reading)) found.overLimit ??= reading;
+      if (!isUnreadable(reading)) found.notRun ??= reading;
     } else if (reading) {
       const needs = { setting: "previous.layouts" };
       found.hashes.push({
@@ -89,25 +97,36 @@ export function readFitting(text: string, settings: Settings, { layouts = [] }: 
   return found;
 }
 
+/** Whether a built-in reader's error is that it read the hash whole, and could not run it. */
+function couldNotRun({ code }: UniscryptError, text: string, settings: HashSettings): boolean {
+  if (code !== "UNSUPPORTED_HASH") return code === "LIMIT_EXCEEDED";
+  const argon2 = orFault(() => readArgon2(text, settings, true));
+  return !!argon2 && !isUnreadable(argon2);
+}
+
 /**
  * Reads a stored hash in every way: by its format, if it is in one, then by the program's layouts,
  * and then by the other built-in readers. No way rules another out.
+ *
+ * @throws The built-in readers' error, or a layout's limit, if there is nothing to try.
  */
 export function readAll(
   stored: string,
-  settings: Settings,
+  settings: HashSettings,
   secret: Secret,
   hints: Hints,
 ): Candidates {
-  const { hashes, overLimit } = readFitting(storedText(stored), settings, hints);
+  const text = storedText(stored);
+  const { hashes, notRun } = readFitting(text, settings, hints);
   const builtIn = orFault(() => readAny(stored, settings, secret, hints));
   if (builtIn instanceof UniscryptError) {
-    if (!hashes.length) throw overLimit ?? builtIn;
-    return { hashes, overLimit };
+    const cause = couldNotRun(builtIn, text, settings) ? builtIn : notRun;
+    if (!hashes.length) throw cause ?? builtIn;
+    return { hashes, notRun: cause };
   }
   if (builtIn.stored) return { hashes: [builtIn, ...hashes] };
   const isNoHelp = builtIn.needs?.error && hashes.length;
-  return { hashes: isNoHelp ? hashes : [...hashes, builtIn], overLimit };
+  return { hashes: isNoHelp ? hashes : [...hashes, builtIn], notRun };
 }
 
 /** Refuses a hash that cannot be checked for want of a setting. */

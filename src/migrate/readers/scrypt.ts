@@ -4,7 +4,7 @@ import { runSteps } from "../../scrypt/steps.ts";
 import type { Codec, Fields } from "../../stored/codec.ts";
 import { storedKey } from "../../stored/key.ts";
 import { checkAffordable } from "../../stored/limits.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { checkFields } from "../../stored/parse.ts";
 import { encryptSignerKey } from "./firebase.ts";
 import type { Reading } from "./old-hash.ts";
@@ -20,7 +20,7 @@ export type Scrypt = Fields & {
 const FIREBASE: Pick<Codec, "seal"> = { seal: { dkLen: 32, apply: (derived) => derived } };
 
 /** Checks one reading's fields and costs. `codec` is that of its format, if it is in one. */
-export function scryptReading(fields: Scrypt, settings: Settings, codec?: Codec): Reading {
+export function scryptReading(fields: Scrypt, settings: HashSettings, codec?: Codec): Reading {
   const { N, r, p, normalize, firebase } = fields;
   checkFields(fields);
   const maxmem = checkAffordable(fields, settings);

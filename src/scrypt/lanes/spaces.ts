@@ -9,7 +9,7 @@ import type { Cancel } from "../../host/idle.ts";
 import { guarded } from "../../host/killed.ts";
 import type { Budget, Holder, Use } from "../budget.ts";
 import { type Cost, tableBytes } from "../job.ts";
-import type { Settings } from "../settings.ts";
+import type { SettingsInForce } from "../settings.ts";
 import { type Batch, openBatch, type Task } from "./batch.ts";
 import { instantiate } from "./instantiate.ts";
 import type { Kernel } from "./kernel.ts";
@@ -76,10 +76,10 @@ class Space implements Holder {
 export class Spaces {
   private readonly all: Space[] = [];
   private readonly host: Host;
-  private readonly settings: Settings;
+  private readonly settings: SettingsInForce;
   private readonly budget: Budget;
 
-  constructor(host: Host, settings: Settings, budget: Budget) {
+  constructor(host: Host, settings: SettingsInForce, budget: Budget) {
     this.host = host;
     this.settings = settings;
     this.budget = budget;

@@ -4,6 +4,7 @@ import { type Lane, Life } from "../lanes/life.ts";
 import { type Source, taskFor } from "../lanes/source.ts";
 import { merge } from "../lanes/timings.ts";
 import type { Call } from "./call.ts";
+import type { Line } from "./line.ts";
 import type { Reply, Seat } from "./messages.ts";
 import { Step } from "./step.ts";
 
@@ -13,17 +14,23 @@ export class LaneStep extends Step<Uint8Array> {
   readonly life: Life;
   /** For each lane that is out, the way to tell its seat to stop. */
   readonly drops: Map<Lane, () => void> = new Map();
-  /** The work of the lanes that it has started since it last joined its line. */
+  /** The work of the lanes that it has started in this turn, and the turns that it has had. */
   served = 0;
+  turns = 0;
 
-  constructor(call: Call, source: Source, job: Job) {
-    super(call);
+  constructor(call: Call, line: Line<LaneStep>, source: Source, job: Job) {
+    super(call, line);
     this.source = source;
     this.life = new Life(job);
     this.onEnd(() => {
       this.life.close();
       for (const drop of this.drops.values()) drop();
     });
+  }
+
+  /** A job of many lanes would keep the gate shut until its end, so only its first turn counts. */
+  override get backlog(): number {
+    return this.isInLine && !this.turns ? this.life.left : 0;
   }
 
   /** Reports its progress, and ends it if every lane is back. */

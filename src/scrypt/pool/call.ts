@@ -2,34 +2,30 @@
 import type { Host } from "../../host/host.ts";
 import { type Control, onAbort, part, type Report, watch } from "../control.ts";
 import { type Secret, secrets } from "../secrets.ts";
-import type { Settings } from "../settings.ts";
-import type { Line } from "./line.ts";
+import type { SettingsInForce } from "../settings.ts";
 
-/**
- * Where a call stands. It is `waiting` for its first step to start, and `resuming` while it waits
- * for a later one. Both count against `maxQueue`. It is `outside` until admitted, and once settled.
- */
-type State = "outside" | "waiting" | "running" | "resuming";
+/** Where a call stands. It is `outside` until admitted, and once settled. */
+type State = "outside" | "waiting" | "running";
 
-/** How many of an engine's calls are in each state, and how many there have been. */
-export type Counts = Record<Exclude<State, "outside"> | "arrivals", number>;
+/** How many of an engine's calls are in each state, and how many tickets they have taken. */
+export type Counts = Record<Exclude<State, "outside"> | "tickets", number>;
 
 /** What a call must know of a step that it has in a queue. */
 type OwnStep = { atWork: boolean; report(fraction: number): void; reject(reason: unknown): void };
 
 /** One call of the library. However many steps it takes, it is admitted or refused once. */
 export class Call {
-  /** How many calls came before it. */
-  readonly arrival: number;
+  /** Its place in every line. The lowest is served first. */
+  ticket = 0;
+  /** Whether work on it has started. */
+  hasBegun = false;
   readonly signal?: AbortSignal;
   readonly secret: Secret;
-  /** The lines in which it has been served. */
-  readonly servedIn: Set<Line<unknown>> = new Set();
   /** Its steps that are in a line or at work. Only `calibrate` has several at once. */
   readonly steps: Set<OwnStep> = new Set();
   /** Reports progress through the part that it is in, and throws once the call must stop. */
   report: Report;
-  private readonly parts: { host: Host; settings: Settings; counts: Counts };
+  private readonly parts: { host: Host; settings: SettingsInForce; counts: Counts };
   private readonly cleanUps: (() => void)[];
   private state: State = "outside";
   private isAdmitted = false;
@@ -41,7 +37,7 @@ export class Call {
     const [secret, wipe] = secrets();
     this.parts = parts;
     this.report = watch(control);
-    this.arrival = parts.counts.arrivals++;
+    this.takeNewTicket();
     this.signal = control?.signal;
     this.secret = secret;
     const stopListening = onAbort(this.signal, () => {
@@ -50,17 +46,22 @@ export class Call {
     this.cleanUps = [stopListening, wipe];
   }
 
+  /** Goes behind every call that there is. */
+  takeNewTicket(): void {
+    this.ticket = this.parts.counts.tickets++;
+  }
+
   private get isQueueFull(): boolean {
     const { counts, settings } = this.parts;
-    return counts.waiting + counts.resuming >= settings.maxQueue;
+    return counts.waiting >= settings.maxQueue;
   }
 
   /**
-   * Whether it must be refused even if its first step could start at once. That step may be cheap,
-   * and the next could not be refused, so such calls would otherwise pile up without bound.
+   * Whether it must be refused even if its first step could start at once. Otherwise calls whose
+   * first step is cheap would take all the places, since their next step could not be refused.
    */
   get isShutOut(): boolean {
-    return !this.isAdmitted && this.isQueueFull && this.parts.counts.resuming > 0;
+    return !this.isAdmitted && this.isQueueFull && this.parts.counts.waiting > 0;
   }
 
   /** Takes a place in the queue, if it needs one and there is one. */
@@ -73,11 +74,11 @@ export class Call {
   /** Brings its state into line with its steps. One that need not wait needs no place. */
   recount(): void {
     const atWork = Array.from(this.steps).some((step) => step.atWork);
+    this.hasBegun ||= atWork;
     this.isAdmitted ||= atWork;
     if (!this.isAdmitted) return;
     // Between steps, its own code is running.
-    if (atWork || !this.steps.size) this.moveTo("running");
-    else this.moveTo(this.servedIn.size ? "resuming" : "waiting");
+    this.moveTo(atWork || !this.steps.size ? "running" : "waiting");
   }
 
   private moveTo(state: State): void {
@@ -95,7 +96,7 @@ export class Call {
   /** Whether it was aborted after it had spent most of its time waiting. */
   get hasExpired(): boolean {
     if (!this.signal?.aborted || !this.isAdmitted) return false;
-    return !this.servedIn.size || this.excessWait > 0;
+    return !this.hasBegun || this.excessWait > 0;
   }
 
   /** Runs `body` with the reports confined to one part of the progress. */

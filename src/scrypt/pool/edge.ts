@@ -12,13 +12,14 @@ import { SLICE } from "../lanes/batch.ts";
 import { openRun, type Run } from "../lanes/direct.ts";
 import type { Source } from "../lanes/source.ts";
 import type { Call } from "./call.ts";
+import { Gate } from "./gate.ts";
 import {
+  type Bench,
   hookSeats,
-  newTrack,
+  newBench,
   PATIENCE_MS,
   type Parts,
   type Queue,
-  type Track,
   type Whole,
 } from "./queue.ts";
 import { Step } from "./step.ts";
@@ -30,6 +31,8 @@ class EdgeStep<T = unknown> extends Step<T> {
   heardAt = 0;
   /** Its job, if it has one on a kernel. */
   run?: Run;
+  /** Whether it has been given up on, and so is in no line and not at the gate. */
+  isAbandoned = false;
 }
 
 const POLLS_UNTIL_ABANDONED = 50;
@@ -40,18 +43,19 @@ const WORK_PER_REST = 4 * SLICE;
 /** The queue. */
 export class EdgeQueue implements Queue {
   private readonly parts: Parts;
-  private readonly work: Track<EdgeStep> = newTrack(() => 1);
+  private readonly gate = new Gate();
+  private readonly work: Bench<EdgeStep> = newBench(() => 1);
   /** A hook may be waiting on the network, and must hold no other work up. */
-  private readonly hooks: Track<EdgeStep>;
+  private readonly hooks: Bench<EdgeStep>;
 
   constructor(parts: Parts) {
     this.parts = parts;
-    this.hooks = newTrack(() => hookSeats(parts));
+    this.hooks = newBench(() => hookSeats(parts));
   }
 
   async lanes(call: Call, source: Source, job: Job): Promise<Uint8Array> {
     const run = openRun(this.parts, source, job);
-    const step = new EdgeStep<Uint8Array>(call);
+    const step = new EdgeStep<Uint8Array>(call, this.work.line);
     step.run = run;
     step.onEnd(() => {
       run.close();
@@ -70,9 +74,9 @@ export class EdgeQueue implements Queue {
 
   async whole<T>(call: Call, { place, bytes = 0, run }: Whole<T>): Promise<T> {
     const { budget, settings } = this.parts;
-    const track = place === "hook" ? this.hooks : this.work;
-    const step = new EdgeStep<T>(call);
-    if (!this.arrive(track, step)) await this.waitFor(track, step);
+    const bench = place === "hook" ? this.hooks : this.work;
+    const step = new EdgeStep<T>(call, bench.line);
+    if (!this.arrive(bench, step)) await this.waitFor(bench, step);
     if (step.ended) return step.result();
     const pause = async (): Promise<void> => {
       await this.pause(step);
@@ -82,7 +86,7 @@ export class EdgeQueue implements Queue {
     budget.drop(budget.reserve(Math.min(bytes, settings.memory)));
     const over = step.endWith(
       () => run(pause),
-      () => track.seated.delete(step),
+      () => bench.seated.delete(step),
     );
     // Our own work is waited for, so that its request lasts until it has stopped and been wiped.
     await (place === "hook" ? step.untilEnd() : over);
@@ -103,22 +107,25 @@ export class EdgeQueue implements Queue {
   restartIdleTime(): void {}
 
   /** Puts a step in line. It is true if that need not wait, as it has a seat or has been refused. */
-  private arrive(track: Track<EdgeStep>, step: EdgeStep): boolean {
+  private arrive(bench: Bench<EdgeStep>, step: EdgeStep): boolean {
     step.heardAt = this.parts.host.wallClock();
     step.report(0);
     step.attempt(() => {
       this.abandonSilent(this.hooks);
       if (!step.call.admit()) this.abandonSilent(this.work);
       if (step.call.isShutOut) throw busy();
+      this.gate.enter(step);
     });
-    return this.begin(track, step);
+    return this.begin(bench, step);
   }
 
   /** Seats a step, if there is a seat and it is next. It is true once the step need wait no more. */
-  private begin({ line, seated, seats }: Track<EdgeStep>, step: EdgeStep): boolean {
+  private begin({ line, seated, seats }: Bench<EdgeStep>, step: EdgeStep): boolean {
     step.attempt(() => {
-      if (!line.has(step)) step.waitIn(line);
-      if (seated.size < seats() && line.first() === step) {
+      if (step.isAbandoned) this.gate.enter(step);
+      step.isAbandoned = false;
+      this.gate.letIn();
+      if (seated.size < seats() && line.first === step) {
         seated.add(step);
         step.start();
       } else if (!step.call.admit()) {
@@ -128,36 +135,40 @@ export class EdgeQueue implements Queue {
     return step.ended || step.atWork;
   }
 
-  private async waitFor(track: Track<EdgeStep>, step: EdgeStep): Promise<void> {
+  private async waitFor(bench: Bench<EdgeStep>, step: EdgeStep): Promise<void> {
     let still = 0;
     do {
-      const isFull = track.seated.size >= track.seats();
-      const [ahead] = isFull ? Array.from(track.seated) : [track.line.first()];
+      // A step that the gate holds may be waiting for anything in the way of the main work.
+      const watched = step.isInLine ? bench : this.work;
+      const isFull = watched.seated.size >= watched.seats();
+      const [ahead] = isFull ? Array.from(watched.seated) : [watched.line.first];
       const beats = ahead?.beats;
       await this.pause(step);
       still = ahead?.beats === beats ? still + 1 : 0;
       // A hook at work does not poll, so only the clock can judge it.
-      if (isFull && track === this.hooks) {
-        this.abandonSilent(track);
-      } else if (ahead && still > POLLS_UNTIL_ABANDONED) {
+      this.abandonSilent(this.hooks);
+      if (ahead && !(isFull && watched === this.hooks) && still > POLLS_UNTIL_ABANDONED) {
         still = 0;
-        this.abandon(track, ahead);
+        this.abandon(watched, ahead);
       }
-    } while (!this.begin(track, step));
+    } while (!this.begin(bench, step));
   }
 
-  private abandonSilent(track: Track<EdgeStep>): void {
+  private abandonSilent(bench: Bench<EdgeStep>): void {
     const now = this.parts.host.wallClock();
-    for (const step of [...Array.from(track.seated), ...Array.from(track.line.order())]) {
-      if (now - step.heardAt > PATIENCE_MS) this.abandon(track, step);
+    const held = this.gate.steps.filter(({ line }) => line === bench.line) as EdgeStep[];
+    for (const step of [...Array.from(bench.seated), ...bench.line.steps, ...held]) {
+      if (now - step.heardAt > PATIENCE_MS) this.abandon(bench, step);
     }
   }
 
   /** Gives up on a call. If it was only slow, it finds its key made, or joins the line again. */
-  private abandon({ line, seated }: Track<EdgeStep>, step: EdgeStep): void {
+  private abandon({ seated }: Bench<EdgeStep>, step: EdgeStep): void {
     if (step.run && seated.has(step)) this.beforeSync();
-    line.leave(step);
+    step.isAbandoned = true;
+    step.leaveLine();
     seated.delete(step);
+    this.gate.forget(step);
     step.call.setAside();
   }
 

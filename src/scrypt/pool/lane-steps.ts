@@ -2,10 +2,11 @@
  * Decides which lanes start next, where, and how wide. Every core is used before a batch widens,
  * and no lane waits for a partner.
  */
-import { hasTinyLanes, isSmall, tableBytes, work } from "../job.ts";
+import { hasTinyLanes, isSmall, type Job, tableBytes, work } from "../job.ts";
 import { MAX_WIDTH } from "../lanes/kernel.ts";
-import { widthFor } from "../lanes/source.ts";
-import { canShare, type LaneStep, startBatch } from "./batches.ts";
+import { type Source, widthFor } from "../lanes/source.ts";
+import { canShare, LaneStep, startBatch } from "./batches.ts";
+import type { Call } from "./call.ts";
 import { Line } from "./line.ts";
 import type { Seat } from "./messages.ts";
 import type { Parts } from "./queue.ts";
@@ -31,12 +32,15 @@ const WORK_PER_TURN = 2 ** 21;
 /** The work in small jobs that takes longer than a message to an idle worker, or starting one. */
 const BACKLOG = { forIdleWorker: 2 ** 16, forNewWorker: 2 ** 18 };
 
+/** Enough small lanes to make such a backlog. */
+const SMALL_LANES = 64;
+
 const laneWork = ({ life: { job } }: LaneStep): number => work(job) / job.p;
 
 /** An entry for each lane that could start now, in the order of service. */
 function waitingLanes({ line }: Track): LaneStep[] {
   const lanes: LaneStep[] = [];
-  for (const job of line.order()) {
+  for (const job of line.steps) {
     for (let i = job.life.ready; i > 0; i--) if (lanes.push(job) === LOOK_AHEAD) return lanes;
   }
   return lanes;
@@ -55,33 +59,31 @@ export class LaneSteps {
     this.pool = pool;
     this.wake = wake;
     const { spaces, host } = parts;
-    const track = (): Track => {
+    const track = (enough = (): number => MAX_WIDTH * Math.max(1, pool.free)): Track => {
       const open = spaces.open.bind(spaces);
       const here: Seat = { send: runner(open, (reply) => here.onReply?.(reply), host.nextTurn, 1) };
-      return { line: new Line(), here };
+      return { line: new Line(enough), here };
     };
-    this.tracks = { small: track(), ordinary: track(), oversize: track(), again: track() };
+    this.tracks = {
+      small: track(() => SMALL_LANES),
+      ordinary: track(),
+      oversize: track(),
+      again: track(),
+    };
   }
 
-  /** Queues a job. */
-  add(step: LaneStep): void {
+  /** The step for a job, bound for the line of its size. */
+  stepFor(call: Call, source: Source, job: Job): LaneStep {
     const { small, ordinary, oversize } = this.tracks;
-    const { job } = step.life;
     const isOversize = this.parts.budget.isOversize(tableBytes(job));
-    step.waitIn((isSmall(job) ? small : isOversize ? oversize : ordinary).line);
+    const { line } = isSmall(job) ? small : isOversize ? oversize : ordinary;
+    return new LaneStep(call, line, source, job);
   }
 
-  /** The arrival of the next call that needs part of the budget. */
+  /** The ticket of the next call that needs part of the budget. */
   get nextInNeed(): number {
     const { again, ordinary } = this.tracks;
-    return (again.line.first() ?? ordinary.line.first())?.call.arrival ?? Infinity;
-  }
-
-  /** Whether calls that another line has served wait here with enough lanes to fill every batch. */
-  isBackedUpFrom(line: Line<unknown>): boolean {
-    const lanes = waitingLanes(this.tracks.ordinary).filter(({ call }) => call.servedIn.has(line));
-    // With none, the pool is not asked, since its size takes a look at the host.
-    return lanes.length > 0 && lanes.length >= MAX_WIDTH * Math.max(1, this.pool.size);
+    return (again.line.first ?? ordinary.line.first)?.call.ticket ?? Infinity;
   }
 
   /** Starts all that can start. */
@@ -110,7 +112,7 @@ export class LaneSteps {
       first.attempt(() => {
         const partners = waiting.filter((step) => canShare(first, step));
         const offer = find(waiting, partners);
-        if (offer) this.start(track, offer.seat, partners.slice(0, offer.width));
+        if (offer) this.start(offer.seat, partners.slice(0, offer.width));
         else isStuck = true;
       });
     }
@@ -153,19 +155,21 @@ export class LaneSteps {
     return backlog >= enough && !hasTinyLanes(waiting[0].life.job) && this.pool.free > 0;
   }
 
-  private start({ line }: Track, seat: Seat, steps: LaneStep[]): void {
+  private start(seat: Seat, steps: LaneStep[]): void {
     startBatch(seat, steps, {
       taken(step) {
         step.served += laneWork(step);
         step.start(step.life.left > 0);
       },
-      lost: (step) => step.waitIn(this.tracks.again.line),
+      lost: (step) => step.wait(this.tracks.again.line),
       ended: this.wake,
     });
     for (const step of steps) {
-      if (step.served < WORK_PER_TURN || !line.has(step)) continue;
+      if (step.served < WORK_PER_TURN || !step.isInLine) continue;
       step.served = 0;
-      line.join(step, !!step.call.signal, this.parts.counts.arrivals - 1);
+      step.turns++;
+      step.call.takeNewTicket();
+      step.wait();
     }
   }
 }

@@ -4,14 +4,15 @@ import type { Budget } from "../budget.ts";
 import type { Job } from "../job.ts";
 import type { Source } from "../lanes/source.ts";
 import type { Spaces } from "../lanes/spaces.ts";
-import type { Settings } from "../settings.ts";
+import type { SettingsInForce } from "../settings.ts";
 import type { Call, Counts } from "./call.ts";
 import { Line } from "./line.ts";
+import type { Step } from "./step.ts";
 
 /** The parts of an engine that a queue works with. */
 export type Parts = {
   host: Host;
-  settings: Settings;
+  settings: SettingsInForce;
   budget: Budget;
   spaces: Spaces;
   counts: Counts;
@@ -41,11 +42,11 @@ export type Queue = {
   restartIdleTime(): void;
 };
 
-/** A line, the steps from it that have a seat, and how many may. */
-export type Track<Step> = { line: Line<Step>; seated: Set<Step>; seats(): number };
+/** Seats for whole steps: the line for them, the steps that have one, and how many may. */
+export type Bench<S extends Step<unknown>> = { line: Line<S>; seated: Set<S>; seats(): number };
 
-/** A track with nobody in it. */
-export const newTrack = <Step>(seats: () => number): Track<Step> => ({
+/** A bench with nobody on it. */
+export const newBench = <S extends Step<unknown>>(seats: () => number): Bench<S> => ({
   line: new Line(),
   seated: new Set(),
   seats,
@@ -59,7 +60,7 @@ export const hookSeats = ({ host, settings }: Parts): number =>
   settings.maxQueue === Infinity ? Infinity : Math.max(host.cores(), 4);
 
 /**
- * The milliseconds for which work keeps its seat once its call has gone. A hook may never settle,
- * but if its seat were free at once, clients that leave could start any number of them.
+ * The most milliseconds for which a hook keeps its seat. It may never settle, and must not stop all
+ * logins. But if an abort freed the seat at once, clients that leave could start any number.
  */
 export const PATIENCE_MS = 2000;

@@ -6,12 +6,15 @@ import type { Line } from "./line.ts";
 export class Step<T> {
   readonly call: Call;
   atWork = false;
-  private line?: Line<unknown>;
+  /** The line that it is in, or is bound for. */
+  line: Line<Step<unknown>>;
+  isInLine = false;
   private outcome?: { value: T } | { reason: unknown };
   private readonly cleanUps: (() => void)[] = [];
 
-  constructor(call: Call) {
+  constructor(call: Call, line: Line<Step<unknown>>) {
     this.call = call;
+    this.line = line;
     call.steps.add(this);
   }
 
@@ -36,21 +39,28 @@ export class Step<T> {
     return new Promise((resolve) => (this.ended ? resolve() : this.onEnd(resolve)));
   }
 
-  /** Joins a line, by its call's order of arrival. A line that has served that call puts it first. */
-  waitIn(line: Line<unknown>): void {
-    const { call } = this;
-    this.line?.leave(this);
+  /** How much of it the gate counts as waiting, in the units of its line's `enough`. */
+  get backlog(): number {
+    return this.isInLine ? 1 : 0;
+  }
+
+  /** Joins its line, or moves to another, at the place that its call's ticket gives it. */
+  wait(line: Line<Step<unknown>> = this.line): void {
+    this.leaveLine();
     this.line = line;
-    if (call.servedIn.has(line)) line.serve(this);
-    else line.join(this, !!call.signal, call.arrival);
+    this.isInLine = true;
+    line.join(this);
+  }
+
+  /** Leaves its line, if it is in it. */
+  leaveLine(): void {
+    if (this.isInLine) this.line.leave(this);
+    this.isInLine = false;
   }
 
   /** Notes that work on it starts. It stays in its line only if it has `more` to start. */
   start(more = false): void {
-    const line = this.line as Line<unknown>;
-    line.serve(this);
-    if (!more) line.leave(this);
-    this.call.servedIn.add(line);
+    if (!more) this.leaveLine();
     this.atWork = true;
     this.call.recount();
   }
@@ -104,12 +114,11 @@ export class Step<T> {
 
   private end(outcome: Step<T>["outcome"]): void {
     if (this.ended) return;
-    const { call, line } = this;
+    const { call } = this;
     this.outcome = outcome;
-    line?.leave(this);
+    this.leaveLine();
     call.steps.delete(this);
     call.recount();
-    if (call.hasExpired) for (const each of [line, ...Array.from(call.servedIn)]) each?.expired();
     for (const cleanUp of this.cleanUps.splice(0)) cleanUp();
   }
 }

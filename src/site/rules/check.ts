@@ -49,6 +49,8 @@ function bracketWarnings(listed: string): string[] {
  * Tells, with no secret, what passwords a site's rules will give: their length, an estimate of
  * their strength in bits, and warnings. It throws for rules that `getPassword` would refuse.
  *
+ * @throws `INVALID_RULES` for rules that are malformed or cannot be met, or `INVALID_ARGUMENT` for
+ * bad input.
  * @example
  * ```ts
  * checkRules("allowed: [a-z0-9]").warnings[0]; // "in [a-z0-9], there are no ranges: write lower, digit"

@@ -3,7 +3,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { isValidN } from "../../scrypt/job.ts";
 import type { Secret } from "../../scrypt/steps.ts";
 import { fromEitherBase64 as base64, fromHex } from "../../stored/encoding.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
 import { isHex, saltsOf } from "./encodings.ts";
@@ -138,7 +138,7 @@ export const CODED_LAYOUTS: CodedLayout[] = [
  */
 export function readCoded(
   text: string,
-  settings: Settings,
+  settings: HashSettings,
   secret: Secret,
   signerKey?: Uint8Array,
 ): OldHash | undefined {

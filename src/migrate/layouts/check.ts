@@ -149,7 +149,11 @@ export function checkLayout(layout: Layout, name: string): CheckedLayout {
   return { ...given, shape, algorithm, input };
 }
 
-/** Checks `previous.layouts`. */
+/**
+ * Checks `previous.layouts`.
+ *
+ * @throws `INVALID_ARGUMENT`, which names the layout that cannot be right.
+ */
 export function checkLayouts(layouts: readonly Layout[] | undefined): CheckedLayout[] {
   if (layouts === undefined) return [];
   if (!Array.isArray(layouts)) throw invalid("previous.layouts must be an array");

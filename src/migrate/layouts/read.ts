@@ -5,14 +5,14 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../bytes.ts";
 import type { Secret } from "../../scrypt/steps.ts";
 import { fromEitherBase64, fromHex } from "../../stored/encoding.ts";
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { malformed } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
 import type { Digest } from "../pbkdf2.ts";
-import type { CheckedLayout } from "./layout.ts";
-import type { Reading } from "./old-hash.ts";
-import { pbkdf2Reading } from "./pbkdf2.ts";
-import { scryptReading } from "./scrypt.ts";
+import type { Reading } from "../readers/old-hash.ts";
+import { pbkdf2Reading } from "../readers/pbkdf2.ts";
+import { scryptReading } from "../readers/scrypt.ts";
+import type { CheckedLayout } from "./check.ts";
 import { cut, type Template } from "./shape.ts";
 
 const PLAIN_DIGESTS = { md5, sha1, sha256, sha512 };
@@ -60,12 +60,12 @@ function digestReading(name: keyof typeof PLAIN_DIGESTS, key: Uint8Array): Readi
   if (key.length !== digest.outputLen) throw malformed(`its key is not a whole ${name} digest`);
   return {
     costs: "none",
-    isInstant: true,
+    isQuick: true,
     matches: async (input, call) => equalBytes(call.secret(digest(input)), key),
   };
 }
 
-function readingOf({ algorithm }: CheckedLayout, values: Values, settings: Settings): Reading {
+function readingOf({ algorithm }: CheckedLayout, values: Values, settings: HashSettings): Reading {
   const { iterations, salt, key } = values;
   if (algorithm === "scrypt") return scryptReading(values, settings);
   const [, digest] = algorithm.split("-");
@@ -78,10 +78,10 @@ function readingOf({ algorithm }: CheckedLayout, values: Values, settings: Setti
  * Reads a hash by a layout. `undefined` if it has not the layout's literal text; an error if a field
  * is malformed, or the costs are too high.
  */
-export function readStated(
+export function readByLayout(
   layout: CheckedLayout,
   text: string,
-  settings: Settings,
+  settings: HashSettings,
 ): Reading | undefined {
   const texts = cut(layout.shape, text);
   if (!texts) return undefined;

@@ -1,15 +1,15 @@
 /** Other software's scrypt hashes that are stated as a program states its own. */
-import type { Settings } from "../../stored/options.ts";
+import type { HashSettings } from "../../stored/options.ts";
 import { readAs } from "../../stored/unreadable.ts";
-import { type CheckedLayout, checkLayout, type Layout } from "./layout.ts";
+import { type CheckedLayout, checkLayout, type Layout } from "../layouts/check.ts";
+import { readByLayout } from "../layouts/read.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
-import { readStated } from "./stated.ts";
 
 type Known = Pick<OldHash, "isAssumed"> &
   Pick<Reading, "normalize"> & { name: string; layout: Layout; unless?: RegExp };
 
 /** Each has a start that no other hash has. */
-export const STATED_LAYOUTS: Known[] = [
+export const KNOWN_LAYOUTS: Known[] = [
   {
     name: "Lucia s2",
     layout: { shape: "s2:<salt:text>:<key:hex>", algorithm: "scrypt", N: 16384, r: 16, p: 1 },
@@ -31,12 +31,12 @@ export const STATED_LAYOUTS: Known[] = [
 let checked: CheckedLayout[] | undefined;
 
 /** Reads a hash in one of them. `undefined` if it is in none; an error if it is malformed or too costly. */
-export function readKnown(text: string, settings: Settings): OldHash | undefined {
-  checked ??= STATED_LAYOUTS.map(({ layout, name }) => checkLayout(layout, name));
+export function readKnown(text: string, settings: HashSettings): OldHash | undefined {
+  checked ??= KNOWN_LAYOUTS.map(({ layout, name }) => checkLayout(layout, name));
   for (const [i, layout] of checked.entries()) {
-    const { name, normalize, isAssumed, unless } = STATED_LAYOUTS[i];
+    const { name, normalize, isAssumed, unless } = KNOWN_LAYOUTS[i];
     if (unless?.test(text)) continue;
-    const reading = readAs(name, () => readStated(layout, text, settings));
+    const reading = readAs(name, () => readByLayout(layout, text, settings));
     if (reading) return { layout: name, readings: [{ ...reading, normalize }], isAssumed };
   }
   return undefined;

@@ -1,0 +1,180 @@
+// The real queues on a simulated machine: its clock, threads and work are all made up.
+import { THIS_HOST } from "../../src/host/host.ts";
+import * as ends from "../../src/scrypt/ends.ts";
+import { createEngine, shareEngine } from "../../src/scrypt/engine.ts";
+import * as batches from "../../src/scrypt/lanes/batch.ts";
+import { runWhole, withCall } from "../../src/scrypt/steps.ts";
+import { FORMS, randomFrom } from "./simulated-machine.js";
+
+/** The milliseconds that one to four lanes of the default cost take side by side. */
+const BATCH_MS = [57, 104, 108, 124];
+const batchMs = ({ N, r, blocks }) => (BATCH_MS[blocks.length - 1] * N * r) / 2 ** 18;
+
+/** A clock that jumps from one event to the next. `block` is work that holds the thread. */
+function newClock() {
+  const events = [];
+  const clock = {
+    time: 0,
+    block(ms) {
+      clock.time += ms;
+    },
+    after(ms, action) {
+      const event = { due: clock.time + ms, action };
+      events.splice(events.findLastIndex(({ due }) => due <= event.due) + 1, 0, event);
+      return () => Object.assign(event, { action: undefined });
+    },
+    sleep: (ms) => new Promise((resolve) => clock.after(ms, resolve)),
+    async runUntil(promise) {
+      let isOver = false;
+      const result = promise.finally(() => (isOver = true));
+      for (;;) {
+        await new Promise(setImmediate);
+        if (isOver) return result;
+        while (events.length && !events[0].action) events.shift();
+        if (!events.length) throw new Error("a call never settled");
+        const { due, action } = events.shift();
+        clock.time = Math.max(clock.time, due);
+        action();
+      }
+    },
+  };
+  return clock;
+}
+
+function newWorker(clock, onMessage) {
+  let stop;
+  let task;
+  const answer = () => onMessage({ kind: "mixed", task });
+  return {
+    terminate: () => stop?.(),
+    postMessage(order) {
+      if (order.kind === "mix") {
+        task = { ...order.task, blocks: [...order.task.blocks] };
+        stop = clock.after(batchMs(task), answer);
+      } else if (order.kind === "drop") {
+        task.blocks[order.place] = undefined;
+        if (task.blocks.some(Boolean)) return;
+        stop();
+        stop = clock.after(5, answer);
+      }
+    },
+  };
+}
+
+/** Starts a server. `stub(object, name, value)` must replace a function until the test ends. */
+function newServer({ cores, onEdge, cost }, stub) {
+  const clock = newClock();
+  const engine = createEngine({
+    ...THIS_HOST,
+    onEdge: () => onEdge,
+    cores: () => cores,
+    now: () => 0,
+    wallClock: () => clock.time,
+    nextTurn: () => clock.sleep(onEdge ? 4 : 0.1),
+    later: (action, ms) => clock.after(ms, action),
+    spawn: (_script, onMessage) => newWorker(clock, onMessage),
+  });
+  shareEngine(engine);
+  stub(ends, "firstBlocks", () => new Uint8Array(1));
+  stub(ends, "finalKey", () => new Uint8Array(1));
+  stub(batches, "openBatch", (_kernel, task) => {
+    const slices = Math.min(8, Math.ceil((2 * task.N * task.r) / batches.SLICE));
+    let done = 0;
+    const advance = () => {
+      clock.block(batchMs(task) / slices);
+      return task.blocks.some(Boolean) ? ++done / slices : 1;
+    };
+    return { advance, close() {} };
+  });
+
+  const source = { module: undefined, forms: () => FORMS, timings: new Map() };
+  const scrypt = (call, job = cost) =>
+    engine.queue.lanes(call, source, { ...job, maxmem: 2 ** 28 });
+  const here = (call, ms) =>
+    runWhole(call, { place: "here", run: (pause) => pause().then(() => clock.block(ms)) });
+  const host = (call, ms) =>
+    onEdge ? here(call, ms) : runWhole(call, { place: "host", run: () => clock.sleep(ms) });
+  const hook = (call, ms) => runWhole(call, { place: "hook", run: () => clock.sleep(ms) });
+  return { clock, engine, steps: { scrypt, here, host, hook } };
+}
+
+const OLD_SCRYPT = { N: 2 ** 14, r: 8, p: 1 };
+
+/** Each kind of login, as its steps. A plain `scrypt` has the current costs. */
+export const LOGINS = {
+  current: [["scrypt"]],
+  "wrong, with two peppers": [["scrypt"], ["scrypt"]],
+  bcrypt: [["here", 70], ["scrypt"]],
+  "wrong on bcrypt": [["here", 70]],
+  PBKDF2: [["host", 20], ["scrypt"]],
+  "slow PBKDF2": [["host", 150], ["scrypt"]],
+  "wrong on PBKDF2": [["host", 20]],
+  "old scrypt": [["scrypt", OLD_SCRYPT], ["scrypt"]],
+  "small scrypt": [["scrypt", { N: 1024, r: 8, p: 1 }], ["scrypt"]],
+  hook: [["hook", 60], ["scrypt"]],
+  "wrong, after a hook": [
+    ["hook", 1],
+    ["scrypt", OLD_SCRYPT],
+    ["scrypt", { ...OLD_SCRYPT, r: 16 }],
+    ["scrypt", OLD_SCRYPT],
+  ],
+};
+
+/** With fewer logins than this, chance alone can put two shares far apart. */
+const COUNTED = 1000;
+
+/**
+ * Offers `load` times the capacity for a mix, whose `kinds` are drawn evenly. It resolves to the
+ * share of each kind's logins that are answered, and to the part of the capacity that those make.
+ */
+export async function overload(plan, stub) {
+  const { kinds, load, deadline, maxQueue, seed } = plan;
+  const { clock, engine, steps } = newServer(plan, stub);
+  const random = randomFrom(seed);
+  const draw = () => kinds[Math.floor(random() * kinds.length)];
+  const logIn = (kind, signal) =>
+    withCall({ signal }, async (call) => {
+      for (const [step, argument] of LOGINS[kind]) await steps[step](call, argument);
+    });
+
+  async function measureCapacity(clients = 16, logins = 200) {
+    const start = clock.time;
+    let left = logins;
+    const client = async () => {
+      while (left-- > 0) await logIn(kinds[left % kinds.length]);
+    };
+    await Promise.all(Array.from({ length: clients }, client));
+    return logins / (clock.time - start);
+  }
+
+  async function offer(capacity) {
+    const gap = 1 / (load * capacity);
+    // The first seconds are left out, since any queue takes that long to fill.
+    const leftOut = Math.ceil(4000 / gap);
+    const calls = [];
+    const start = clock.time;
+    for (let i = 0, due = start; i < leftOut + COUNTED; i++) {
+      due -= gap * Math.log(1 - random());
+      if (due > clock.time) await clock.sleep(due - clock.time);
+      const [kind, controller] = [draw(), deadline && new AbortController()];
+      if (deadline) clock.after(deadline, () => controller.abort({ code: "LATE" }));
+      const refused = (error) => ["LATE", "BUSY"].includes(error.code) || Promise.reject(error);
+      const call = logIn(kind, controller?.signal).catch(refused);
+      calls.push(call.then((failed) => ({ kind, failed, sent: due, at: clock.time })));
+    }
+    const all = await Promise.all(calls);
+    const counted = all.slice(leftOut);
+    const [from, to] = [counted[0].sent, counted.at(-1).sent];
+    const answered = all.filter(({ failed, at }) => !failed && at > from && at <= to).length;
+    const shareOf = (kind) => {
+      const own = counted.filter((each) => each.kind === kind);
+      return own.filter(({ failed }) => !failed).length / own.length;
+    };
+    const shares = Object.fromEntries(kinds.map((kind) => [kind, shareOf(kind)]));
+    return { shares, used: answered / (to - from) / capacity };
+  }
+
+  const capacity = await clock.runUntil(measureCapacity());
+  engine.settings.given.maxQueue = maxQueue;
+  return clock.runUntil(offer(capacity));
+}
