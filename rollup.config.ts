@@ -81,11 +81,11 @@ const minify = terser({
   format: { comments: false, ascii_only: true, preamble: banner },
 });
 
-/** Node reads this build at every start. Without comments it is two thirds the size, and all ASCII. */
+/** Node reads this build at every start. Without comments or indents it is half the size, and all ASCII. */
 const withoutComments = terser({
   compress: false,
   mangle: false,
-  format: { comments: /^!/, ascii_only: true, beautify: true, indent_level: 2 },
+  format: { comments: /^!/, ascii_only: true, beautify: true, indent_level: 0 },
 });
 
 for (const dir of ["esm", "module", "cjs", "node", ...Object.keys(KERNEL_PATHS)])

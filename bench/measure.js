@@ -31,6 +31,24 @@ export async function warm(work, names, rounds) {
   return samples;
 }
 
+/**
+ * Each entrant's calls after `work.idle` milliseconds with none. They share each pause, and take
+ * turns to go first. The first rounds let the allocator and the compiler settle, and are left out.
+ */
+export async function quiet(work, names, rounds) {
+  const loaded = await Promise.all(names.map((name) => ENTRANTS[name](work)));
+  const samples = names.map(() => []);
+  for (let round = -3; round < rounds; round++) {
+    if (round >= 0) await new Promise((resolve) => setTimeout(resolve, work.idle));
+    const order = round % 2 ? [...names.keys()].reverse() : names.keys();
+    for (const i of order) {
+      const sample = await time(names[i], loaded[i], work);
+      if (round >= 0) samples[i].push(sample);
+    }
+  }
+  return samples;
+}
+
 /** One sample of the import and the first call. */
 export async function first(work, name) {
   const start = performance.now();

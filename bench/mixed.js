@@ -96,12 +96,6 @@ async function beside(count, N, p) {
   return `the slowest of four takes ${(Math.max(...times) / alone).toFixed(1)} times as long as one alone`;
 }
 
-async function seldom(settings) {
-  configure(settings);
-  const warm = await warmLogin();
-  return `${(median(await inRow(5, 10_000)) / warm).toFixed(2)} times as long as a warm call`;
-}
-
 async function bcryptBurst() {
   const old = bcrypt.hashSync("a", 10);
   const delay = monitorEventLoopDelay({ resolution: 1 });
@@ -151,8 +145,6 @@ const TRAFFIC = {
   ...aFifthOn("PBKDF2", upgradeInSteps),
   "Logins beside one call with N=2^15, p=256": () => beside(1, 2 ** 15, 256),
   "Logins beside three calls with N=2^20": () => beside(3, 2 ** 20, 1),
-  "One login every 10 s": () => seldom({}),
-  "One login every 10 s, with `idleTimeout: 60000`": () => seldom({ idleTimeout: 60_000 }),
   "20 logins at once on bcrypt of cost 10": bcryptBurst,
 };
 

@@ -85,6 +85,21 @@ export const TABLES = {
   ],
 };
 
+const IDLE = { idle: 20_000, rounds: 7, firsts: 21 };
+const coldLogin = async({ ...login, ...IDLE });
+const coldSmall = async({ ...small, ...IDLE });
+
+/** Calls that find nothing warm. Their floors are for one after a `quiet` spell, and for the `first`. */
+export const COLD_ROWS = [
+  ["`hash`", "Node", coldLogin, NATIVE, { quiet: 1.2, first: 0.9 }],
+  ["N=2^14, async", "Node", coldSmall, NATIVE, { quiet: 0.9, first: 0.6 }],
+  ...["Deno", "Bun"].flatMap((host) => [
+    ["`hash`", host, { ...coldLogin, rounds: 3, firsts: 9 }, NATIVE],
+    ["N=2^14, async", host, { ...coldSmall, rounds: 3, firsts: 9 }, NATIVE],
+  ]),
+  ["`hash`", "Chromium", { ...coldLogin, rounds: 3, firsts: 9 }, WASM],
+];
+
 /** Rows for hosts whose clocks are coarse, which are run in ten fresh pages or isolates. */
 export const FRESH_STARTS = [
   ["`hashSync`", "Firefox", login],

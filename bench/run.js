@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { chart, loadChart } from "./chart.js";
 import { backendIn, closeHosts, HOST_CALLS, versions } from "./hosts.js";
-import { FRESH_STARTS, MOST_SPREAD, TABLES } from "./rows.js";
+import { COLD_ROWS, FRESH_STARTS, MOST_SPREAD, TABLES } from "./rows.js";
 import { driveServers } from "./server.js";
 import { median, percent } from "./traffic.js";
 
@@ -46,19 +46,21 @@ async function firstCalls(call, work, names) {
 const times = ({ ours, theirs }) => `${ours.toFixed(0)} / ${theirs.toFixed(0)}`;
 const cells = (result) => (result ? `${times(result)} | ${result.ratio.toFixed(2)}` : "| ");
 
-async function row([title, host, work, peers, floors = {}]) {
+/** `kind` is `warm`, or `quiet` for calls after a pause. First calls stand beside either. */
+async function row([title, host, work, peers, floors = {}], kind = "warm") {
   const call = HOST_CALLS[host];
   const names = ["uniscrypt", ...peers];
-  const warm = compare(await call("warm", work, names, work.rounds ?? 9), peers, host);
+  const warm = compare(await call(kind, work, names, work.rounds ?? 9), peers, host);
   const first = work.warmOnly
     ? undefined
     : compare(await firstCalls(call, work, names), peers, host);
   const peer = [...new Set([warm.peer, first?.peer ?? warm.peer])].join(", then ");
   print(`| ${title} | ${host} | ${peer} | ${cells(warm)} | ${cells(first)} |`);
-  for (const [kind, result] of Object.entries({ warm, first })) {
-    if (result?.ratio < floors[kind]) misses.push(`${title}, ${host}: ${kind} < ${floors[kind]}`);
+  for (const [name, result] of Object.entries({ [kind]: warm, first })) {
+    if (result?.ratio < floors[name]) misses.push(`${title}, ${host}: ${name} < ${floors[name]}`);
   }
   await closeHosts();
+  if (kind !== "warm") return;
   const label = `${title.replaceAll("`", "")}, ${host} · ${peer}`;
   bars.push({ label, warm: warm.ratio, first: first?.ratio });
 }
@@ -93,6 +95,13 @@ try {
     for (const each of rows) if (wanted.test(each.slice(0, 2).join(", "))) await row(each);
     print("");
   }
+  print("### A quiet server\n");
+  print("| Work | Host | Peer | After 20 idle seconds, ms | Ratio | First call, ms | Ratio |");
+  print("| --- | --- | --- | --: | --: | --: | --: |");
+  for (const each of COLD_ROWS) {
+    if (wanted.test(`quiet: ${each.slice(0, 2).join(", ")}`)) await row(each, "quiet");
+  }
+  print("");
   if (wanted.test("fresh starts")) {
     print("### Ten fresh starts, once warm\n");
     print("| Work | Host | Fastest, ms | Slowest, ms | Difference |");

@@ -136,7 +136,8 @@ describe("idleTimeout", () => {
     }
     expect([held(), pool.workers.length]).toEqual([[1, 16], 1]);
     advance(1);
-    expect([held(), pending.size]).toEqual([[0, 0], 0]);
+    // An empty worker stands by in the place of the one that had a table.
+    expect([held(), pending.size, pool.held()]).toEqual([[1, 0], 0, 0]);
     await use();
     expect(pool.workers).toHaveLength(2);
   });

@@ -95,12 +95,20 @@ test.each([
   expect(slices.filter(({ form }) => form === winner).length).toBeGreaterThan(0.7 * slices.length);
 });
 
-test("a first default hash touches one table", async () => {
-  const { mebibytes } = watchKernels();
-  onHost({ now: () => 0 });
-  (await freshLibrary()).hashSync("a");
-  expect(mebibytes()).toEqual([32]);
-});
+test.each([
+  [2.8, 32],
+  [0.25, 96],
+])(
+  "where fresh memory takes %f ms a MiB, a first default hash touches %i MiB",
+  async (ms, size) => {
+    const { mebibytes } = watchKernels();
+    // The first two readings are those of the sample, which is 2 MiB. Then the clock stands still.
+    let readings = 0;
+    onHost({ now: () => (readings++ ? 2 * ms : 0) });
+    (await freshLibrary()).hashSync("a");
+    expect(mebibytes()).toEqual([size]);
+  },
+);
 
 describe("every width agrees with node:crypto, over odd r and p", () => {
   const odd = (max) => fc.nat(max >> 1).map((half) => 2 * half + 1);

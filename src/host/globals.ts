@@ -6,6 +6,7 @@
 type Globals = {
   process?: {
     platform?: string;
+    versions?: { openssl?: string };
     getBuiltinModule?(name: string): unknown;
     constrainedMemory?(): unknown;
   };
@@ -37,6 +38,13 @@ export const onEdge = (): boolean =>
 /** Whether this is Deno. */
 export const onDeno = (): boolean => "Deno" in globalThis;
 
+/** Whether this is Node itself, whose scrypt runs on other threads and wipes its table. */
+export const onNode = (): boolean =>
+  !onEdge() &&
+  !onDeno() &&
+  !("Bun" in globalThis) &&
+  !!tryHost(() => host.process?.versions?.openssl);
+
 /** The number of threads that can run at once. */
 export const cores = (): number =>
   positive(tryHost(() => host.navigator?.hardwareConcurrency)) ??
@@ -61,6 +69,13 @@ export function hasAddressLimit(): boolean {
     return (error as { code?: unknown } | undefined)?.code === "ERR_ACCESS_DENIED";
   }
 }
+
+/**
+ * Has Node start a full collection, which alone frees WebAssembly's memory, and which an idle
+ * process may otherwise never make. V8 starts one when buffers have grown by 64 MiB. This one is
+ * never touched, so it takes addresses and no memory.
+ */
+export const inviteCollection = (): void => void tryHost(() => new ArrayBuffer(2 ** 27));
 
 /** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */
 export const now = (): number => tryHost(() => performance.now()) ?? 0;

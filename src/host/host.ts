@@ -1,5 +1,14 @@
 /** All that the engine asks of the runtime. A test can hand an engine another. */
-import { builtin, cores, hasAddressLimit, memoryLimit, now, onEdge, wallClock } from "./globals.ts";
+import {
+  builtin,
+  cores,
+  hasAddressLimit,
+  memoryLimit,
+  now,
+  onEdge,
+  onNode,
+  wallClock,
+} from "./globals.ts";
 import { later } from "./idle.ts";
 import { spawn } from "./threads.ts";
 import { nextTurn } from "./turn.ts";
@@ -7,6 +16,7 @@ import { nextTurn } from "./turn.ts";
 /** A runtime. Each function is described where it is written. */
 export type Host = {
   onEdge: typeof onEdge;
+  onNode: typeof onNode;
   cores: typeof cores;
   memoryLimit: typeof memoryLimit;
   hasAddressLimit: typeof hasAddressLimit;
@@ -24,6 +34,7 @@ export type Host = {
 /** The runtime that this code is in. */
 export const THIS_HOST: Host = {
   onEdge,
+  onNode,
   cores,
   memoryLimit,
   hasAddressLimit,

@@ -63,7 +63,7 @@ export async function runSteps<T>(call: Call, steps: Steps<T>): Promise<T> {
   for (let done = 0; !step.done; ) {
     const job: Job = step.value;
     const { share = 1 } = job;
-    step = steps.next(await call.inPart(done, share, () => backends.async(job, call)));
+    step = steps.next(await call.inPart(done, share, () => backends.soonest(job, call)));
     done += share;
   }
   return step.value;

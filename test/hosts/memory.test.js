@@ -139,12 +139,12 @@ const WATCH_MEMORIES = `const { Instance } = WebAssembly;
 test("memory outlives collections while calls come, but not ten idle seconds", async () => {
   const script = `import { hash, hashSync } from "uniscrypt";
     ${WATCH_MEMORIES}
-    let workers = 0;
-    process.on("worker", (worker) => ++workers && worker.on("exit", () => workers--));
+    let ended = 0;
+    process.on("worker", (worker) => worker.on("exit", () => ended++));
     const after = async (ms) => {
       await new Promise((resolve) => setTimeout(resolve, ms));
       gc();
-      return [memories.length, memories.filter((memory) => memory.deref()).length, workers > 0];
+      return [memories.length, memories.filter((memory) => memory.deref()).length, ended > 0];
     };
     await hash("a");
     hashSync("a");
@@ -152,9 +152,22 @@ test("memory outlives collections while calls come, but not ten idle seconds", a
     hashSync("a");
     console.log(JSON.stringify([await after(100), await after(9900)]));`;
   expect(JSON.parse(await node(script, { cwd, flags: ["--expose-gc"] }))).toEqual([
-    [1, 1, true],
-    [1, 0, false],
+    [1, 1, false],
+    [1, 0, true],
   ]);
+});
+
+test("after a first login, a quiet process holds no table, with no help from gc(), and can end", async () => {
+  const script = `import { hash } from "uniscrypt";
+    Object.defineProperty(globalThis, "navigator", { value: { hardwareConcurrency: 2 } });
+    const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
+    // V8 collects once by itself, 8 s after it starts.
+    await sleep(11_000);
+    const before = process.memoryUsage.rss();
+    await hash("a");
+    await sleep(8000);
+    console.log((process.memoryUsage.rss() - before) / 2 ** 20);`;
+  expect(Number(await node(script, { cwd }))).toBeLessThan(30);
 });
 
 test("steady logins do not keep the memory of one table that was over the budget", async () => {

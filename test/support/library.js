@@ -58,9 +58,12 @@ export function alter(object, name, change) {
   onTestFinished(() => spy.mockRestore());
 }
 
-/** The library on a new engine, with nothing checked, configured or warned of yet. */
+/**
+ * The library on a new engine, with nothing checked, configured or warned of yet. Node's ways round
+ * a cold start are off, so that every job meets the kernel and the pool. cold.test.js has them on.
+ */
 export function newLibrary(changes) {
-  shareEngine(createEngine({ ...THIS_HOST, ...changes, ...hostChanges }));
+  shareEngine(createEngine({ ...THIS_HOST, onNode: () => false, ...changes, ...hostChanges }));
   onTestFinished(() => shareEngine(createEngine(THIS_HOST)));
   warned.clear();
   return library;

@@ -87,7 +87,7 @@ function newServer({ cores, onEdge, cost }, stub) {
     return { advance, close() {} };
   });
 
-  const source = { module: undefined, forms: () => FORMS, timings: new Map() };
+  const source = { module: undefined, forms: () => FORMS, freshCost: () => 0, timings: new Map() };
   const scrypt = (call, job = cost) =>
     engine.queue.lanes(call, source, { ...job, maxmem: 2 ** 28 });
   const here = (call, ms) =>

@@ -6,6 +6,7 @@ import type { Call } from "../pool/call.ts";
 import type { Parts, Queue } from "../pool/queue.ts";
 import { Refusal } from "../refusal.ts";
 import type { Backend, BackendName, SyncCaller } from "./backend.ts";
+import { RecentWork } from "./cold.ts";
 import { jsBackend, wasmBackend } from "./kernels.ts";
 import { nativeFinder } from "./native.ts";
 import { referenceBackend } from "./reference.ts";
@@ -32,13 +33,19 @@ export class Backends {
   /** In order. Each is looked for, and checked, only once it is reached. */
   private readonly finders: Finder[];
   private readonly queue: Queue;
+  private readonly parts: Parts;
+  private readonly forLoneLanes: Finder;
+  private readonly recent: RecentWork;
 
   constructor(parts: Parts, queue: Queue) {
     const check = new SelfCheck(parts.spaces);
     this.queue = queue;
+    this.parts = parts;
+    this.forLoneLanes = nativeFinder(parts, queue, check, 1);
+    this.recent = new RecentWork(parts);
     this.finders = [
       once(() => wasmBackend(parts, queue, check)),
-      nativeFinder(parts, queue, check),
+      nativeFinder(parts, queue, check, 2),
       once(() => jsBackend(parts, queue, check)),
     ];
   }
@@ -69,6 +76,23 @@ export class Backends {
       if (error instanceof Refusal) return this.sync(job, caller, next);
       throw error;
     }
+  }
+
+  /**
+   * {@link async}, but that a lone lane which finds the engine cold goes to Node's own scrypt. That
+   * cannot report or be stopped, so a call that asks for either stays on the kernel.
+   */
+  async soonest(job: Job, call: Call): Promise<Uint8Array> {
+    const { host, settings } = this.parts;
+    const isLoneAndCold = this.recent.findsCold(job) && job.p === 1 && !call.isWatched;
+    const native = isLoneAndCold && !settings.given.native && host.onNode() && this.forLoneLanes();
+    try {
+      checkAddressable(job);
+      if (native) return await native.async(job, call);
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+    }
+    return this.async(job, call);
   }
 
   /** Runs a job without blocking the calling thread for long. */

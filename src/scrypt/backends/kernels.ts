@@ -29,9 +29,15 @@ function onKernel(
 ): Backend | null {
   const forms: Form[] = module ? (Object.keys(WIDTHS) as Form[]) : ["scalar"];
   const passes: Partial<Record<Form, boolean>> = {};
+  let freshCost: number | undefined;
   const source: Source = {
     module,
     timings: new Map(),
+    freshCost() {
+      // The JavaScript kernel gains nothing from a wider batch, whatever memory costs.
+      freshCost ??= module ? parts.spaces.timeFreshMemory(module) : 0;
+      return freshCost;
+    },
     // A wide form is checked when a batch first needs it, which spares a first call the time.
     forms: (width) =>
       forms.filter((form) => {

@@ -7,8 +7,6 @@ import type { NativeScrypt } from "../settings.ts";
 import { type Backend, countedBytes } from "./backend.ts";
 import { type SelfCheck, tinyJob } from "./self-check.ts";
 
-const CHECKED_LANES = 2;
-
 /** The job is within our limits already, so its `maxmem` is set well above all that it counts. */
 const argumentsOf = (job: Job): Parameters<NativeScrypt["scryptSync"]> => {
   const { password, salt, dkLen, N, r, p } = job;
@@ -26,11 +24,15 @@ function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
   return key;
 }
 
-/** Returns the function that gives the backend, if there is a native scrypt and it works. */
+/**
+ * Returns the function that gives the backend, if there is a native scrypt and it works. It is
+ * checked with so many `lanes`, and 1 will do only if it is to run no more.
+ */
 export function nativeFinder(
   { host, settings }: Parts,
   queue: Queue,
   check: SelfCheck,
+  lanes: 1 | 2,
 ): () => Backend | null {
   /** Set while a native function runs. One that calls this library must not be handed its own job. */
   let inside = false;
@@ -59,18 +61,15 @@ export function nativeFinder(
         if (!started) resolve(undefined);
       }).then((key) => takeKey(job, key));
 
-    const key = tryHost(() => sync(tinyJob(CHECKED_LANES)));
-    if (!check.isRight(CHECKED_LANES, key)) return null;
+    const key = tryHost(() => sync(tinyJob(lanes)));
+    if (!check.isRight(lanes, key)) return null;
 
     // The async function is other code, and has a check of its own.
     let asyncPasses: boolean | undefined;
     async function run(job: Job): Promise<Uint8Array> {
       // workerd has no other thread to run on.
       if (host.onEdge()) return sync(job);
-      asyncPasses ??= check.isRight(
-        CHECKED_LANES,
-        await async(tinyJob(CHECKED_LANES)).catch(() => undefined),
-      );
+      asyncPasses ??= check.isRight(lanes, await async(tinyJob(lanes)).catch(() => undefined));
       if (!asyncPasses) throw new Refusal();
       return async(job);
     }

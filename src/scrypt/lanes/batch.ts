@@ -36,7 +36,7 @@ function permute(to: Int32Array, from: Int32Array, factor: number): void {
 }
 
 /** Grows a kernel's memory to hold `bytes`, and returns how many of those are new. */
-function grow({ memory }: Kernel, bytes: number): number {
+export function grow({ memory }: Kernel, bytes: number): number {
   const missing = Math.max(0, bytes - memory.buffer.byteLength);
   // Addresses have 32 bits.
   if (bytes >= 2 ** 32) throw outOfMemory();
@@ -109,7 +109,10 @@ export function openBatch(kernel: Kernel, task: Task, now: () => number): Batch 
     advance() {
       if (!step) start();
       keepOnly((place) => blocks[place]);
-      const end = lanes.length ? Math.min(step + steps, 2 * N) : 2 * N;
+      // Page faults can make a slice several times as long, and the event loop may be waiting.
+      const isShort = freshTables >= 0.5 && step < N && steps <= N;
+      const last = isShort ? Math.min(step + Math.ceil(steps / 2), N) : step + steps;
+      const end = lanes.length ? Math.min(last, 2 * N) : 2 * N;
       mix(end);
       step = end;
       if (lanes.length && step === 2 * N) finish();

@@ -1,5 +1,5 @@
 /** A kernel as the code that plans batches sees it. */
-import { type Cost, tableBytes } from "../job.ts";
+import { type Cost, isSmall, tableBytes } from "../job.ts";
 import type { Task } from "./batch.ts";
 import type { Form } from "./kernel.ts";
 import { noTimings, type Timings } from "./timings.ts";
@@ -11,6 +11,8 @@ export type Source = {
   module: WebAssembly.Module | undefined;
   /** The forms that have not failed the self-check. Those up to `width` lanes have passed it. */
   forms(width: number): Form[];
+  /** The milliseconds that the first touch of 1 MiB of its memory takes. It is measured once. */
+  freshCost(): number;
   /** By N and r. */
   timings: Map<string, Timings>;
 };
@@ -40,12 +42,12 @@ export function widthFor(
   { bytes, served }: Warmth,
 ): number {
   const table = tableBytes(cost);
-  return chooseWidth(timingsFor(source, cost), source.forms(0), {
-    lanes,
-    limit: Math.floor(room / table),
-    warm: bytes / table,
-    served: served / table,
-  });
+  const timings = timingsFor(source, cost);
+  const limit = Math.floor(room / table);
+  // Until a batch has shown what fresh memory costs, a choice that may hang on it takes a sample.
+  if (Math.min(lanes, limit) > 1 && !isSmall(cost)) timings.fresh ??= source.freshCost();
+  const demand = { lanes, limit, warm: bytes / table, served: served / table };
+  return chooseWidth(timings, source.forms(0), demand);
 }
 
 /** The task of mixing these blocks. */

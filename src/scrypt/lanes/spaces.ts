@@ -2,18 +2,22 @@
  * The calling thread's kernels. Fresh memory is slow to touch, so an instance is kept, all zeros,
  * while calls keep coming and the budget allows. There is another only when batches overlap.
  */
+import { MIB } from "../../checks.ts";
 import { killed } from "../../errors.ts";
-import { tryHost } from "../../host/globals.ts";
+import { inviteCollection, tryHost } from "../../host/globals.ts";
 import type { Host } from "../../host/host.ts";
 import type { Cancel } from "../../host/idle.ts";
 import { guarded } from "../../host/killed.ts";
 import type { Budget, Holder, Use } from "../budget.ts";
 import { type Cost, tableBytes } from "../job.ts";
 import type { SettingsInForce } from "../settings.ts";
-import { type Batch, openBatch, type Task } from "./batch.ts";
+import { type Batch, grow, openBatch, type Task } from "./batch.ts";
 import { instantiate } from "./instantiate.ts";
 import type { Kernel } from "./kernel.ts";
 import type { Source, Warmth } from "./source.ts";
+
+/** Enough fresh memory to time on a clock that ticks once a millisecond. */
+const SAMPLE = 2 * MIB;
 
 /**
  * A place for one kernel. Once released, its memory lingers until it is collected, and is better
@@ -117,10 +121,36 @@ export class Spaces {
     for (const space of this.all) if (space.isKept) this.startIdleTime(space);
   }
 
+  /** Releases all memory that is kept, and has it collected soon. */
+  giveBack(): void {
+    for (const space of this.all) if (space.isKept) space.release();
+    inviteCollection();
+  }
+
   /** What the next batch on this thread would find. */
   warmth(module: Source["module"], cost: Cost): Warmth {
     const { warmBytes, served } = this.freeSpace(module, tableBytes(cost));
     return { bytes: warmBytes, served };
+  }
+
+  /**
+   * The milliseconds that the first touch of 1 MiB takes, which differs tenfold between machines.
+   * The sample is of the memory that this thread's next table will use, so it is not wasted there.
+   */
+  timeFreshMemory(module: Source["module"]): number {
+    const space = this.freeSpace(module, SAMPLE);
+    const kernel = space.occupy("kept");
+    const start = kernel.memory.buffer.byteLength;
+    const time = tryHost(() => {
+      // The margins let a system that has huge pages use one.
+      grow(kernel, start + 3 * SAMPLE);
+      const bytes = new Uint8Array(kernel.memory.buffer, start + SAMPLE, SAMPLE);
+      const before = this.host.now();
+      for (let at = 0; at < SAMPLE; at += 4096) bytes[at] = 0;
+      return this.host.now() - before;
+    });
+    this.startIdleTime(space);
+    return ((time ?? 0) * MIB) / SAMPLE;
   }
 
   /** Readies a task on this thread. If it is killed, the next job closes it and calls `fail`. */

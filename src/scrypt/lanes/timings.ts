@@ -18,7 +18,7 @@ export type Timings = {
   /** The least reading above 0, and whether one was 0. If so, that is the clock's tick. */
   least: number;
   sawZero: boolean;
-  /** What the first touch of a table's memory adds to each slice of a lane. */
+  /** What the first touch of a table's memory adds to each slice of a lane. That is 1 MiB of it. */
   fresh?: number;
 };
 
@@ -26,14 +26,16 @@ export type Timings = {
 export type Times = Record<Form | "fresh", number>;
 
 /** Times as a multiple of the scalar form's, on an AMD Zen 5. */
-const GUESS: Times = {
+const GUESS: Record<Form, number> = {
   scalar: 1,
   vector: 1.7,
-  twoLanes: 1.9,
+  twoLanes: 1.8,
   threeLanes: 2,
   fourLanes: 2.3,
-  fresh: 1.5,
 };
+
+/** The scalar form's milliseconds there, for before anything has been timed. */
+const GUESSED_UNIT = 1.7;
 
 /** With fewer readings than this, a form may have met only a busy core or unoptimised code. */
 const TRUSTED = 5;
@@ -93,10 +95,11 @@ function unitOf({ forms }: Timings): number {
 
 /** The `likely` times or, to see what else is worth timing, the `hopeful` ones. */
 export function estimate(timings: Timings, outlook: "likely" | "hopeful"): Times {
+  const { fresh = 0 } = timings;
   const unit = unitOf(timings);
-  if (!unit) return { ...GUESS, fresh: timings.fresh ?? GUESS.fresh };
+  if (!unit) return { ...GUESS, fresh: fresh / GUESSED_UNIT };
   const tick = tickOf(timings);
-  const times = { ...GUESS, fresh: timings.fresh ?? GUESS.fresh * unit };
+  const times = { ...GUESS, fresh };
   for (const form of Object.keys(WIDTHS) as Form[]) {
     const guess = GUESS[form] * unit;
     const { sum = 0, count = 0, ever = 0 } = timings.forms[form] ?? {};

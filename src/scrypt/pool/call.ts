@@ -20,6 +20,8 @@ export class Call {
   /** Whether work on it has started. */
   hasBegun = false;
   readonly signal?: AbortSignal;
+  /** Whether its caller asks for progress, or may stop it. */
+  readonly isWatched: boolean;
   readonly secret: Secret;
   /** Its steps that are in a line or at work. Only `calibrate` has several at once. */
   readonly steps: Set<OwnStep> = new Set();
@@ -39,6 +41,7 @@ export class Call {
     this.report = watch(control);
     this.takeNewTicket();
     this.signal = control?.signal;
+    this.isWatched = !!(control?.signal || control?.onProgress);
     this.secret = secret;
     const stopListening = onAbort(this.signal, () => {
       for (const step of this.steps) step.report(0);

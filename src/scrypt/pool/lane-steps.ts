@@ -29,6 +29,12 @@ const LOOK_AHEAD = 256;
 /** After this much work, as N·r·p, a job goes to the back. It is twice OWASP's costliest login. */
 const WORK_PER_TURN = 2 ** 21;
 
+/** Less work than this, as N·r·p, is over in a moment. A default login is three quarters of it. */
+const SHORT_WORK = 2 ** 20;
+
+/** Long enough for a script to end first, which spares it a collection. */
+const GIVE_BACK_MS = 1000;
+
 /** The work in small jobs that takes longer than a message to an idle worker, or starting one. */
 const BACKLOG = { forIdleWorker: 2 ** 16, forNewWorker: 2 ** 18 };
 
@@ -53,6 +59,9 @@ export class LaneSteps {
   private readonly wake: () => void;
   /** `again` has those whose batch failed. Whatever ended their worker might end the next too. */
   private readonly tracks: Record<"small" | "ordinary" | "oversize" | "again", Track>;
+  private isFirstJob = true;
+  /** That job, while this thread helps with it. */
+  private helped?: LaneStep;
 
   constructor(parts: Parts, pool: Pool, wake: () => void) {
     this.parts = parts;
@@ -94,7 +103,8 @@ export class LaneSteps {
     this.drainHere(again, room);
     for (const track of [oversize, ordinary].filter(({ line }) => line.size)) {
       const hasWorkers = pool.size > (track === ordinary ? pool.onOversize : 0);
-      if (hasWorkers) this.drain(track, () => pool.free > 0, onWorker);
+      if (hasWorkers && track === ordinary) this.helpFirstJob(room);
+      if (hasWorkers) this.drain(track, () => this.freeWorkers > 0, onWorker);
       else this.drainHere(track, room);
     }
     const help: Finder = (waiting, partners) =>
@@ -118,14 +128,44 @@ export class LaneSteps {
     }
   }
 
-  private drainHere(track: Track, room: Room): void {
+  /** How many more batches could start on workers. This thread takes a core too while it mixes. */
+  private get freeWorkers(): number {
+    return this.pool.free - (this.helped && this.tracks.ordinary.here.onReply ? 1 : 0);
+  }
+
+  /**
+   * A worker takes as long to start as a lane takes to run. So if a process's first job comes alone
+   * and is short, this thread takes the place of one worker for it. Only Node can be made to free
+   * the table afterwards, and a page's thread is not for this work.
+   */
+  private helpFirstJob(room: Room): void {
+    const { host, spaces } = this.parts;
+    const { ordinary } = this.tracks;
+    const first = ordinary.line.first as LaneStep;
+    const isShortAndAlone = ordinary.line.size === 1 && work(first.life.job) < SHORT_WORK;
+    if (this.isFirstJob && isShortAndAlone && host.onNode()) {
+      this.helped = first;
+      first.onEnd(() => {
+        this.helped = undefined;
+        host.later(() => spaces.giveBack(), GIVE_BACK_MS);
+      });
+    }
+    this.isFirstJob = false;
+    if (first !== this.helped) return;
+    // Once the workers have their part, all that is left is this thread's.
+    const threads = first.call.hasBegun ? 1 : this.pool.size;
+    this.drainHere(ordinary, room, Math.ceil(first.life.left / threads));
+  }
+
+  private drainHere(track: Track, room: Room, most = Infinity): void {
     const { budget, spaces } = this.parts;
     const here: Finder = ([{ source, life }], partners) => {
       const table = tableBytes(life.job);
       // A small job does not wait for room.
       if (!isSmall(life.job) && !room.askFor(table)) return undefined;
       const warmth = spaces.warmth(source.module, life.job);
-      const width = widthFor(source, life.job, partners.length, budget.roomFor(table), warmth);
+      const lanes = Math.min(partners.length, most);
+      const width = widthFor(source, life.job, lanes, budget.roomFor(table), warmth);
       return { seat: track.here, width };
     };
     this.drain(track, () => !track.here.onReply, here);
@@ -137,7 +177,11 @@ export class LaneSteps {
     const bytes = room.askFor(table);
     if (!bytes) return undefined;
     // This batch leaves lanes and room for as many others as could start beside it.
-    const batches = Math.min(this.pool.free, waiting.length, Math.floor(bytes / table));
+    const batches = Math.min(
+      Math.max(1, this.freeWorkers),
+      waiting.length,
+      Math.floor(bytes / table),
+    );
     const worker = this.pool.take(source.module, bytes - (batches - 1) * table);
     if (!worker) {
       this.wake();

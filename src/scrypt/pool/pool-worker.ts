@@ -16,16 +16,20 @@ import { WORKER } from "./script.generated.ts";
  */
 const SILENCE = { checkMs: 5000, checks: 6 };
 
+/** Why a worker has ended: its idle time ran out, it never worked, or anything else. */
+export type Ending = "idle" | "failed to start" | "other";
+
 /** A worker's seat. Its memory cannot shrink, so to release it is to end it. */
 export class PoolWorker implements Seat, Holder, Warmth {
-  readonly module: Source["module"];
+  /** The kernel of its first batch, which is the only one that it will have. */
+  private module: Source["module"];
   use: Use = "kept";
   bytes = 0;
   served = 0;
   onReply?: (reply: Reply) => void;
   private readonly parts: Parts;
   private readonly thread: Thread;
-  private readonly onEnd: (failedToStart: boolean) => void;
+  private readonly onEnd: (ending: Ending) => void;
   private hasSpoken = false;
   private hasEnded = false;
   private silentChecks = 0;
@@ -33,9 +37,8 @@ export class PoolWorker implements Seat, Holder, Warmth {
   private cancel?: Cancel;
 
   /** Starts a worker, or throws. */
-  constructor(parts: Parts, module: Source["module"], onEnd: (failedToStart: boolean) => void) {
+  constructor(parts: Parts, onEnd: (ending: Ending) => void) {
     this.parts = parts;
-    this.module = module;
     this.onEnd = onEnd;
     this.thread = parts.host.spawn<Reply>(
       WORKER,
@@ -45,15 +48,23 @@ export class PoolWorker implements Seat, Holder, Warmth {
     this.startIdleTime();
   }
 
+  /** Whether it can run this kernel. */
+  takes(module: Source["module"]): boolean {
+    return !this.bytes || this.module === module;
+  }
+
   private after(ms: number, action: () => void): void {
     this.cancel?.();
     this.cancel = this.parts.host.later(action, ms);
   }
 
-  /** Starts its idle time. Only a worker with a batch keeps the process alive. */
+  /**
+   * Starts its idle time. One that has never had a table stands by, with no limit. Only a worker
+   * with a batch keeps the process alive.
+   */
   startIdleTime(): void {
     tryHost(() => this.thread.unref?.());
-    this.after(this.parts.settings.idleTimeout, () => this.release());
+    if (this.bytes) this.after(this.parts.settings.idleTimeout, () => this.release("idle"));
   }
 
   private listen(): void {
@@ -84,6 +95,7 @@ export class PoolWorker implements Seat, Holder, Warmth {
   send(order: Order): void {
     const { budget } = this.parts;
     if (order.kind === "mix") {
+      this.module = order.module;
       const bytes = order.task.blocks.length * tableBytes(order.task);
       this.served += bytes;
       this.listen();
@@ -102,13 +114,13 @@ export class PoolWorker implements Seat, Holder, Warmth {
   }
 
   /** Ends it. A batch that it had comes back as failed. */
-  release(): void {
+  release(ending: Ending = "other"): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
     this.parts.budget.drop(this);
     this.cancel?.();
-    this.onEnd(this.use !== "kept" && !this.hasSpoken);
     tryHost(() => this.thread.terminate());
+    this.onEnd(this.use !== "kept" && !this.hasSpoken ? "failed to start" : ending);
     this.onReply?.({ kind: "failed" });
   }
 }

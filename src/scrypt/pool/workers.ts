@@ -1,11 +1,14 @@
-/** The pool of workers, which are started on demand. */
+/** The pool of workers, which are started on demand. A few stand by, empty, once it is idle. */
 import { tryHost } from "../../host/globals.ts";
 import type { Source } from "../lanes/source.ts";
-import { PoolWorker } from "./pool-worker.ts";
+import { type Ending, PoolWorker } from "./pool-worker.ts";
 import type { Parts } from "./queue.ts";
 
 /** How long to start no worker after one has failed to start. */
 const REST_MS = 30000;
+
+/** One for each lane of a default login. Each takes about 10 MiB. */
+const MOST_ON_STANDBY = 3;
 
 /** The pool. */
 export class Pool {
@@ -60,21 +63,28 @@ export class Pool {
    */
   take(module: Source["module"], maxBytes: number): PoolWorker | undefined {
     const [idle] = this.idle
-      .filter((worker) => worker.module === module && worker.bytes <= maxBytes)
+      .filter((worker) => worker.takes(module) && worker.bytes <= maxBytes)
       .sort((a, b) => b.bytes - a.bytes);
     if (idle) return idle;
     this.dismiss(this.size - 1);
-    const hired = tryHost(() => this.hire(module));
-    if (!hired) this.rest();
-    return hired;
+    return this.hire();
   }
 
-  private hire(module: Source["module"]): PoolWorker {
-    const worker = new PoolWorker(this.parts, module, (failedToStart) => {
-      this.workers.delete(worker);
-      if (failedToStart) this.rest();
-    });
-    this.workers.add(worker);
+  /** Starts an empty worker in the place of an idle one, so that the next call need not wait for one. */
+  private standBy(): void {
+    const isWanted = this.workers.size < Math.min(this.size, MOST_ON_STANDBY);
+    if (isWanted && this.parts.settings.idleTimeout > 0) this.hire();
+  }
+
+  private hire(): PoolWorker | undefined {
+    const onEnd = (ending: Ending): void => {
+      this.workers.delete(worker as PoolWorker);
+      if (ending === "failed to start") this.rest();
+      if (ending === "idle") this.standBy();
+    };
+    const worker = tryHost(() => new PoolWorker(this.parts, onEnd));
+    if (worker) this.workers.add(worker);
+    else this.rest();
     return worker;
   }
 
