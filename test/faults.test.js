@@ -73,6 +73,17 @@ describe("secrets", () => {
             ],
           },
         }),
+      ...["hmac-md5", "pbkdf2-md5"].map((algorithm) => () => {
+        const templates = {
+          input: "<hex(md5(latin1(password), secret))>",
+          saltInput: "<secret><password>",
+        };
+        const layouts = [{ shape: "<key:hex>", algorithm, iterations: 2, ...templates }];
+        return verifyAndUpgrade(SECRET, "ab".repeat(16), {
+          N: 16,
+          previous: { layouts, secret: SECRET },
+        });
+      }),
       () => pbkdf2(SECRET, "pepper", 2, 16, "sha1"),
     ];
     const leaks = [];

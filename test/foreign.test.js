@@ -3,7 +3,7 @@ import { scryptSync } from "node:crypto";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
 import { fromFirebase, verifyAndUpgrade } from "../src/migrate/index.ts";
-import { cut as cutBy, readTemplate } from "../src/migrate/layouts/shape.ts";
+import { cut as cutBy, parseShape } from "../src/migrate/layouts/shape.ts";
 import { CODED_LAYOUTS } from "../src/migrate/readers/scrypt-by-code.ts";
 import { KNOWN_LAYOUTS } from "../src/migrate/readers/scrypt-by-layout.ts";
 import { FOREIGN } from "./support/foreign.js";
@@ -50,7 +50,7 @@ test("a hash like Lucia's with a field too many stays false, under any limit", a
 test("every layout has a sample, and no sample has two layouts", () => {
   const LAYOUTS = [...CODED_LAYOUTS, ...KNOWN_LAYOUTS];
   const fits = ({ shape, layout }, hash) =>
-    shape?.test(hash) ?? cutBy(readTemplate(layout.shape), hash);
+    shape?.test(hash) ?? cutBy(parseShape(layout.shape), hash);
   const matches = FOREIGN.map(({ hash }) => LAYOUTS.filter((each) => fits(each, hash)));
   expect(new Set(matches.flat())).toEqual(new Set(LAYOUTS));
   expect(Math.max(...matches.map(({ length }) => length))).toBe(1);

@@ -137,8 +137,14 @@ test("nor does a mutated hash of other software, or show in a message", { timeou
 });
 
 test("nor does a mutated hash under a mutated layout", { timeout }, async () => {
-  const samples = ["digest", "PBKDF2", "scrypt"].map((kind) => WRITERS[`stated ${kind}`]("right"));
-  const pieces = [..."<>$:/+", "<N>", "<ln>", "<key:hex>", "<salt:text>", "<password>", "<salt>"];
+  const samples = ["digest", "PBKDF2", "HMAC", "scrypt"].map((kind) =>
+    WRITERS[`stated ${kind}`]("right"),
+  );
+  const pieces = [
+    ..."<>$:/+(),'",
+    ...["<N>", "<ln>", "<key:hex>", "<salt:text>", "<bcrypt>", "<password>", "<salt>", "<secret>"],
+    ...["<digest>", "<md5(", "hex(", "hmac_sha1(salt,", "utf16le(", "latin1(", "password", ")>"],
+  ];
   const changed = (name) =>
     fc
       .constantFrom(...LAYOUTS)
@@ -147,14 +153,17 @@ test("nor does a mutated hash under a mutated layout", { timeout }, async () => 
           { ...layout, [name]: text },
         ]),
       );
-  const layouts = fc.oneof(fc.constant(LAYOUTS), changed("shape"), changed("input"));
+  const layouts = fc.oneof(
+    fc.constant(LAYOUTS),
+    ...["shape", "input", "saltInput", "repeat"].map(changed),
+  );
   // These are valid, but slow.
   const hashes = fc
     .oneof(fc.constantFrom(...samples), mutated(samples, HASH_PIECES))
-    .filter((stored) => !/^\s*k\d{5,8}\//.test(stored));
+    .filter((stored) => !/^\s*[kh]\d{5,8}\//.test(stored));
   await fc.assert(
     fc.asyncProperty(hashes, layouts, async (stored, layouts) => {
-      const options = { ...QUIET, maxwork: 4096, previous: { layouts } };
+      const options = { ...QUIET, maxwork: 4096, previous: { layouts, secret: "s" } };
       expect((await verifyAndUpgrade("wrong", stored, options).catch(ours))?.valid).not.toBe(true);
     }),
     runs(3000),

@@ -2,23 +2,27 @@
 import { createHash, pbkdf2Sync, scryptSync } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { caveats, failure } from "../src/cli/identify/advice.ts";
+import { prove } from "../src/cli/identify/prove.ts";
 import { search } from "../src/cli/identify/search.ts";
 import { hashSync, verifySync } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { runs, timeout } from "./support/fuzz.js";
+import { long, runs, timeout } from "./support/fuzz.js";
 import { anyRecipe, atOtherCosts, write } from "./support/home-made.js";
 import { watchWarnings } from "./support/library.js";
 import { WRITERS } from "./support/old-hashes.js";
+import { QUICK, SECRET, SLOW } from "./support/real-recipes.js";
 
 /** The options as they are printed. */
-async function identify(password, stored) {
-  const { needed } = await search(password, stored, () => {});
+async function identify(password, stored, secret) {
+  const { needed } = await search({ password, stored, secret }, () => {});
   expect(needed, stored).toBeDefined();
   return JSON.parse(JSON.stringify(needed));
 }
 
 async function expectToServe(needed, password, stored) {
-  const logIn = (typed, hash) => verifyAndUpgrade(typed, hash, { ...needed, N: 16, p: 1 });
+  const previous = { ...needed.previous, secret: SECRET };
+  const logIn = (typed, hash) => verifyAndUpgrade(typed, hash, { previous, N: 16, p: 1 });
   const { valid, upgraded } = await logIn(password, stored);
   expect(valid, `${stored} under ${JSON.stringify(needed)}`).toBe(true);
   expect(verifySync(password, upgraded)).toBe(true);
@@ -39,11 +43,27 @@ test("a random recipe is found from one user, and serves another", { timeout }, 
   expect(warnings).toEqual([]);
 });
 
+test.each(Object.entries(long ? { ...QUICK, ...SLOW } : QUICK))(
+  "%s is found from one user, and serves others whose salts look different",
+  async (name, write) => {
+    const secret = name.includes("secret") ? Buffer.from(SECRET) : undefined;
+    const needed = await identify("Café 7x", write("Café 7x", 0), secret);
+    expect(JSON.stringify(needed)).not.toContain(SECRET);
+    const previous = { ...needed.previous, secret };
+    for (let user = 1; user < 5; user++) {
+      const password = `öther ${user}`;
+      const { valid } = await verifyAndUpgrade(password, write(password, user), { previous, N: 2 });
+      expect(valid, `user ${user} under ${JSON.stringify(needed)}`).toBe(true);
+    }
+  },
+);
+
 const SALT = Buffer.from("000102030405060708090a0b0c0d0e0f", "hex");
 const [HEX, BASE64] = [SALT.toString("hex"), SALT.toString("base64").replace(/=+$/, "")];
 const scrypt = (salt, encoding, cost) =>
   scryptSync("hunter2", salt, 32, cost).toString(encoding).replace(/=+$/, "");
 const digest = (name, text) => createHash(name).update(text).digest("hex");
+const TEXT_HEX = "<salt:text>:<key:hex>";
 const NODE = { algorithm: "scrypt", N: 16384, r: 8, p: 1 };
 
 test.each([
@@ -80,6 +100,31 @@ test.each([
     `x!y.z$${digest("sha256", "x!y.z:hunter2")}`,
     { shape: "<salt:text>$<key:hex>", algorithm: "sha256", input: "<salt>:<password>" },
   ],
+  ["k3v9x2:fe0423416329b71e49ce17d5a25a39c3abaa47c5", { shape: TEXT_HEX, algorithm: "hmac-sha1" }],
+  [
+    "x7!:0cdfdd57aebc3476ba1dc29060297412",
+    { shape: TEXT_HEX, algorithm: "md5", input: "<hex(md5(password))><salt>" },
+  ],
+  [
+    "482913:06c55b999c1bafc4ff6eb80c6bdfa47f",
+    { shape: TEXT_HEX, algorithm: "md5", input: "<salt><password>" },
+  ],
+  [
+    "{SSHA}vrFX3ek4c5nXze+pCvbngRSZm8kAAQIDBAUGBw==",
+    { shape: "{SSHA}<key+salt:base64>", algorithm: "sha1", input: "<password><salt>" },
+  ],
+  [
+    "AAECAwQFBgc=:4O4ZDPHY8dwFV0Zk0pKjSOopD80=",
+    { shape: "<salt:base64>:<key:base64>", algorithm: "sha1", input: "<salt><utf16le(password)>" },
+  ],
+  [
+    "k3v9x2:ac283bc34c23cb1a40b2f2d30623dcec9dd40c07",
+    { shape: TEXT_HEX, algorithm: "pbkdf2-sha1", iterations: 7000 },
+  ],
+  [
+    "$2b$04$abcdefghijklmnopqrstuuHWG4K0V.G2IZGGq/jcEW9P4.SdfWpAu",
+    { shape: "<bcrypt>", algorithm: "bcrypt", input: "<hex(sha256(password))>" },
+  ],
   [digest("sha256", "hunter2"), { shape: "<key:hex>", algorithm: "sha256" }],
   [digest("md5", "hunter2"), { shape: "<key:hex>", algorithm: "md5" }],
   [
@@ -100,4 +145,31 @@ test("states no layout for a hash that is read without one", async () => {
     await expectToServe({}, "hunter2", stored);
   }
   expect(await identify("a", await WRITERS.Argon2("a"))).toEqual({ previous: { argon2: true } });
+});
+
+test("options under which a wrong password logs in too are no proof", async () => {
+  // bcrypt reads no further than this secret.
+  const secret = Buffer.alloc(72, "s");
+  const account = { password: "pw", stored: WRITERS.bcrypt(`${secret}pw`), secret };
+  const layouts = [{ shape: "<bcrypt>", algorithm: "bcrypt", input: "<secret><password>" }];
+  expect(await prove(account, { previous: { layouts } })).toBe(false);
+});
+
+test.each([
+  [WRITERS.bcrypt("a"), /^The password may be wrong.*bcrypt/],
+  [WRITERS["salt:key"]("a"), /^No recipe was found.*--secret-file/s],
+  [`\\x${Buffer.from(digest("md5", "a")).toString("hex")}`, /export it as text/],
+  [digest("md5", "a").slice(1), /leading 0/],
+  [digest("md5", "a").replace(/..(?!$)/g, "$&-"), /marks between the bytes/],
+])("the advice on %s fits it", (stored, advice) => {
+  expect(failure({ stored, password: "b" }, { tried: 1 })).toMatch(advice);
+});
+
+test.each([
+  ["hunter2", "<key:hex>", [/Latin-1/]],
+  ["café", "sha256$v1$<key:hex>", []],
+  ["café", "42:<key:hex>", [/user's own/]],
+])("the password %s and the shape %s leave %s open", (password, shape, open) => {
+  const said = caveats({ password }, { previous: { layouts: [{ shape }] } });
+  expect(said).toEqual(open.map((caveat) => expect.stringMatching(caveat)));
 });

@@ -221,3 +221,39 @@ test("names reach the terminal as plain text, and no cell is taken for one", asy
   expect(await shown(JSON.stringify({ "a@example.com": { hash: B } }))).not.toContain("example");
   expect(await shown(lines({ [B]: B }))).not.toContain("$2b");
 });
+
+test("unreadable values are grouped by their look, which holds nothing of a user's", async () => {
+  const kinds = [
+    (i) => `${i}!:${MD5}`,
+    (i) => `sha1$${"secret".repeat(1 + (i % 3))}$${MD5}${MD5.slice(24)}`,
+    (i) => `$6$secret${i}$${MD5}`,
+    (i) => `secret${i}`,
+    () => `{SSHA}${btoa(MD5)}`,
+    () => `\\x${MD5}`,
+  ];
+  const rows = Array.from({ length: 3000 }, (_, i) => `${i},${kinds[i % 6](i)}`);
+  const report = await onLarge(`id,password\n${rows.join("\n")}\n`);
+  const looks = [
+    "…:<32 hex>",
+    "sha1$…$<40 hex>",
+    "$6$…",
+    "no key in hex or base64",
+    "{SSHA}<44 base64>",
+    "\\x<32 hex>",
+  ];
+  expect(report.looks).toEqual(looks.map((look, i) => ({ look, count: 500, line: i + 2 })));
+  expect(inWords(report)).toMatch(/500 +\$6\$… +Line 4/);
+  expect(inWords(report)).not.toContain("secret");
+});
+
+test("old hashes of any kind are to be proved, and current ones are not", async () => {
+  expect(inWords(await onLarge(B))).toMatch(/SHA-256.*every kind/s);
+  expect(inWords(await onLarge(PHC.replace("n=2,", "n=32768,")))).not.toContain("identify");
+});
+
+test("Firebase's first user is counted, though the salt has only letters", async () => {
+  const rows = sample("firebase.csv").split("\n");
+  const first = rows[0].split(",").with(4, "rxaVMEaZHjwIeQ==").join(",");
+  const report = await onLarge(rows.with(0, first).join("\n"));
+  expect(report).toEqual(await onLarge(sample("firebase.csv")));
+});

@@ -3,10 +3,16 @@ import { parseArgs } from "node:util";
 import { invalid } from "../errors.ts";
 
 /** The flags that a command takes. */
-export type Flags = Record<string, { type: "string" | "boolean"; short?: string }>;
+export type Flags = Record<
+  string,
+  { type: "string" | "boolean"; short?: string; multiple?: boolean }
+>;
 
 /** A flag that takes a value. */
 export const TEXT = { type: "string" } as const;
+
+/** A flag that takes a value, and may be repeated. */
+export const TEXTS = { type: "string", multiple: true } as const;
 
 /** A flag that takes none. */
 export const SWITCH = { type: "boolean" } as const;
@@ -17,6 +23,8 @@ export type Given = {
   operand: string;
   has(flag: string): boolean;
   text(flag: string): string | undefined;
+  /** The values of a flag that may be repeated, in order. */
+  all(flag: string): string[];
   number(flag: string): number | undefined;
 };
 
@@ -33,7 +41,7 @@ export function readArguments(args: string[], flags: Flags, operand?: string): G
   }
   const options = { ...flags, ...HELP_FLAG };
   const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true });
-  const values = new Map<string, string | undefined>();
+  const values = new Map<string, string[]>();
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const { name, rawName, value } = token;
@@ -41,13 +49,13 @@ export function readArguments(args: string[], flags: Flags, operand?: string): G
     if (!Object.keys(flags).includes(name)) {
       throw invalid(`unknown option ${rawName}: see uniscrypt --help`);
     }
-    if (values.has(name)) throw invalid(`${rawName} is given twice`);
+    if (values.has(name) && !flags[name].multiple) throw invalid(`${rawName} is given twice`);
     if (flags[name].type === "boolean") {
       if (value !== undefined) throw invalid(`${rawName} takes no value`);
     } else if (value === undefined || (!token.inlineValue && value.startsWith("-"))) {
       throw invalid(`${rawName} needs a value (write --${name}=-x for one that starts with "-")`);
     }
-    values.set(name, value);
+    values.set(name, value === undefined ? [] : [...(values.get(name) ?? []), value]);
   }
 
   if (positionals.length > (operand ? 1 : 0)) {
@@ -61,9 +69,10 @@ export function readArguments(args: string[], flags: Flags, operand?: string): G
   return {
     operand: positionals[0] ?? "",
     has: (flag) => values.has(flag),
-    text: (flag) => values.get(flag),
+    text: (flag) => values.get(flag)?.[0],
+    all: (flag) => values.get(flag) ?? [],
     number(flag) {
-      const value = values.get(flag);
+      const value = values.get(flag)?.[0];
       if (value === undefined) return undefined;
       if (!/^\d+$/.test(value)) throw invalid(`--${flag} must be a whole number`);
       return Number(value);

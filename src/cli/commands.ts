@@ -1,19 +1,19 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
+import { checkSecret } from "../migrate/layouts/check.ts";
 import { logIn } from "../migrate/login.ts";
-import { checkRunnable, readAll } from "../migrate/readers/read.ts";
+import { checkRunnable, type Hints, readAll } from "../migrate/readers/read.ts";
 import { secrets } from "../scrypt/secrets.ts";
 import { withCall } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { checkWritable, hash } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
 import { Password } from "../stored/password.ts";
-import { type Flags, type Given, SWITCH, TEXT } from "./arguments.ts";
+import { type Flags, type Given, SWITCH, TEXT, TEXTS } from "./arguments.ts";
 import { calibrateCommand } from "./calibrate.ts";
-import { identifyCommand } from "./identify/identify.ts";
-import { hintsFrom } from "./layouts-file.ts";
 import { withProgress } from "./progress.ts";
 import { readSecret } from "./secret.ts";
+import { siteSecretFrom } from "./secret-file.ts";
 import { OPTION_FLAGS } from "./sites/flags.ts";
 import { sitesCommand } from "./sites/list.ts";
 import { passwordCommand } from "./sites/password.ts";
@@ -33,6 +33,7 @@ export type Command = {
 };
 
 const STORED_FLAGS: Flags = { format: TEXT, maxmem: TEXT, maxwork: TEXT };
+const LAYOUT_FLAGS: Flags = { layouts: TEXTS, "secret-file": TEXT };
 const HASH_FLAGS: Flags = {
   cost: { ...TEXT, short: "N" },
   "block-size": { ...TEXT, short: "r" },
@@ -61,11 +62,21 @@ async function hashCommand(given: Given): Promise<string> {
   return withProgress((control) => hash(secret, { ...options, ...control }));
 }
 
+/** The parsers are loaded only by the commands that need them. */
+const readHints = async (given: Given): Promise<Hints> =>
+  (await import("./layouts-file.ts")).hintsFrom(given);
+
+const identify = async (given: Given): Promise<Result> =>
+  (await import("./identify/identify.ts")).identifyCommand(given);
+
 async function verifyCommand(given: Given): Promise<boolean> {
   const settings = readSettings(hashOptions(given));
-  const previous = { ...hintsFrom(given), peppers: [] };
+  const hints = await readHints(given);
   const [secret, wipe] = secrets();
   try {
+    const siteSecret = siteSecretFrom(given);
+    const previous = { ...hints, siteSecret: siteSecret && secret(siteSecret), peppers: [] };
+    checkSecret(hints.layouts ?? [], siteSecret, "pass --secret-file");
     checkRunnable(readAll(given.operand, settings, secret, previous));
     const password = new Password(secret, await readSecret("Password: "));
     const login = { password, pepper: new Uint8Array(0), settings, previous };
@@ -79,8 +90,9 @@ async function verifyCommand(given: Given): Promise<boolean> {
 
 async function inspect(given: Given): Promise<Verdict> {
   const settings = readSettings(hashOptions(given));
-  const hints = hintsFrom(given);
-  // Only this command needs the parsers.
+  const hints = await readHints(given);
+  // Nothing is derived, so a secret is only checked to be there.
+  siteSecretFrom(given)?.fill(0);
   const { inspectCommand } = await import("./inspect/command.ts");
   return inspectCommand(given, { settings, hints });
 }
@@ -100,11 +112,11 @@ export const COMMANDS: Map<string, Command> = new Map(
       run: idCommand,
     },
     hash: { flags: HASH_FLAGS, run: hashCommand },
-    verify: { operand: "stored", flags: { ...STORED_FLAGS, layouts: TEXT }, run: verifyCommand },
-    identify: { operand: "stored", flags: { json: SWITCH }, run: identifyCommand },
+    verify: { operand: "stored", flags: { ...STORED_FLAGS, ...LAYOUT_FLAGS }, run: verifyCommand },
+    identify: { operand: "stored", flags: { "secret-file": TEXT, json: SWITCH }, run: identify },
     inspect: {
       operand: "file?",
-      flags: { ...HASH_FLAGS, layouts: TEXT, column: TEXT, json: SWITCH },
+      flags: { ...HASH_FLAGS, ...LAYOUT_FLAGS, column: TEXT, json: SWITCH },
       run: inspect,
     },
     calibrate: { flags: { ms: TEXT, maxmem: TEXT, json: SWITCH }, run: calibrateCommand },

@@ -1,5 +1,7 @@
-/** Errors from the file system. */
+/** Files that the user names, and errors from the file system. */
+import { readFileSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
+import { invalid } from "../errors.ts";
 
 /** The code of an error from the system, such as `ENOENT`. */
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;
@@ -8,4 +10,13 @@ export const codeOf = (error: unknown): string | undefined => (error as NodeJS.E
 export function causeOf(error: unknown): string {
   const { errno = 0, message } = error as NodeJS.ErrnoException;
   return getSystemErrorMap().get(errno)?.[1] ?? message;
+}
+
+/** The bytes of a file, which an error calls `name`. */
+export function readNamed(path: string, name: string): Uint8Array {
+  try {
+    return readFileSync(path);
+  } catch (error) {
+    throw invalid(`${name} cannot be read: ${causeOf(error)}`);
+  }
 }

@@ -48,7 +48,11 @@ hash, verify and inspect
   --maxwork <n>         the limit on N*r*p
 
 verify and inspect
-  --layouts <file>      read hashes by what identify --json has printed
+  --layouts <file>      read hashes by what identify --json has printed;
+                        repeat it for each kind of hash
+
+identify, verify and inspect
+  --secret-file <file>  the site's secret, which layouts call <secret>
 
 identify
   --json                print only the options for verifyAndUpgrade

@@ -120,8 +120,8 @@ function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | und
 /**
  * Checks a password. As in the original, it is false for anything that is not an scrypt hash.
  *
- * @throws By rejecting: `UNSUPPORTED_HASH` for a hash of another algorithm, `LIMIT_EXCEEDED` for
- * one over a limit, or `INVALID_ARGUMENT` for bad input.
+ * @throws By rejecting: `LIMIT_EXCEEDED` for a hash over a limit, or `INVALID_ARGUMENT` for bad
+ * input.
  */
 export async function verify(password: Input, stored: string, options?: Options): Promise<boolean> {
   const text = typeof stored === "string" ? stored : "";

@@ -1,4 +1,4 @@
-import { sha1 } from "@noble/hashes/legacy.js";
+import { md5, sha1 } from "@noble/hashes/legacy.js";
 import { pbkdf2 as inOnePiece, pbkdf2Async } from "@noble/hashes/pbkdf2.js";
 import { sha224, sha256, sha384, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_224, sha3_384 } from "@noble/hashes/sha3.js";
@@ -11,13 +11,15 @@ import { secrets } from "../scrypt/secrets.ts";
 import { inSlices } from "./slices.ts";
 
 /** A hash function that PBKDF2 can run on. */
-export type Digest = "sha1" | "sha224" | "sha256" | "sha384" | "sha512" | "sha3-224" | "sha3-384";
+export type Digest =
+  "md5" | "sha1" | "sha224" | "sha256" | "sha384" | "sha512" | "sha3-224" | "sha3-384";
 
 /** The hash functions, by name. */
 export const DIGESTS: Record<
   Digest,
   typeof sha1 | typeof sha256 | typeof sha512 | typeof sha3_224
 > = {
+  md5,
   sha1,
   sha224,
   sha256,

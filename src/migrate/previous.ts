@@ -7,7 +7,8 @@ import type { Secret } from "../scrypt/steps.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
 import { malformed } from "../stored/unreadable.ts";
-import { checkLayouts, type Layout } from "./layouts/check.ts";
+import { checkLayouts, checkSecret } from "./layouts/check.ts";
+import type { Layout } from "./layouts/layout.ts";
 import { type FirebaseSettings, signerKeyOf } from "./readers/firebase.ts";
 import type { Hints } from "./readers/read.ts";
 
@@ -26,6 +27,8 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
   firebase?: Partial<FirebaseSettings> & Pick<FirebaseSettings, "base64_signer_key">;
   /** How your own program made its hashes, as `uniscrypt identify` prints it. */
   layouts?: readonly Layout[];
+  /** A site-wide secret that those hashes were made with, which layouts call `<secret>`. */
+  secret?: Input;
   /** Reads an scrypt hash by code of your own. It must return `undefined` for any other hash. */
   read?(stored: string): OwnFields | undefined;
   /**
@@ -83,14 +86,18 @@ export function readPrevious(
   secret: Secret,
   password: Input,
 ): CheckedPrevious {
-  const names = ["format", "pepper", "peppers", "argon2", "firebase", "layouts", "read", "verify"];
-  const given = checkOptions(previous, names, "previous");
+  const names = ["format", "pepper", "peppers", "argon2", "firebase", "layouts", "secret"];
+  const given = checkOptions(previous, [...names, "read", "verify"], "previous");
   const { format, firebase, read, verify } = given;
   for (const [name, hook] of Object.entries({ read, verify })) {
     if (hook !== undefined && typeof hook !== "function") {
       throw invalid(`previous.${name} must be a function`);
     }
   }
+  const layouts = checkLayouts(given.layouts);
+  const siteSecret =
+    given.secret === undefined ? undefined : secret(toBytes(given.secret, "previous.secret"));
+  checkSecret(layouts, siteSecret, "pass previous.secret");
   const copy = verify ? copyOf(password, secret) : "";
   async function checkedVerify(stored: string): Promise<Verdict> {
     const verdict = await verify?.call(previous, copy, stored);
@@ -101,7 +108,8 @@ export function readPrevious(
     format: format === undefined ? undefined : checkFormat(format),
     peppers: readPeppers(given, secret),
     argon2: checkFlag(given.argon2, "previous.argon2", false),
-    layouts: checkLayouts(given.layouts),
+    layouts,
+    siteSecret,
     signerKey:
       firebase === undefined ? undefined : secret(signerKeyOf(firebase, "previous.firebase")),
     read(stored) {

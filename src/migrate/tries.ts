@@ -80,9 +80,12 @@ export function planTries(
   peppers: Uint8Array[],
 ): Try[] {
   const unpeppered = hash.readings.flatMap((reading) => {
-    const { escapes, blindFrom } = reading;
+    const { escapes, blindFrom, proves = () => true } = reading;
     const all = unicodeSpellings(password, reading, settings)
-      .map(({ bytes, exact }) => ({ bytes, exact: exact && !isAmbiguous(bytes, blindFrom) }))
+      .map(({ bytes, exact }) => ({
+        bytes,
+        exact: exact && !isAmbiguous(bytes, blindFrom) && proves(bytes),
+      }))
       .flatMap((spelling) => (escapes ? phpSpellings(secret, spelling, escapes) : [spelling]));
     return distinct(all, ({ bytes }) => bytes).map((spelling) => ({ ...spelling, reading }));
   });

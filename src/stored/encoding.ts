@@ -5,7 +5,8 @@ import { malformed } from "./unreadable.ts";
 /** Letters and digits, in base64's order. */
 export const ALPHANUMERIC = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
 
-const BASE64 = `${ALPHANUMERIC}+/`;
+/** The digits of base64. */
+export const BASE64: string = `${ALPHANUMERIC}+/`;
 
 /** Cuts values of `from` bits into values of `to` bits, highest first. The last is zero-filled. */
 export function regroup(values: Iterable<number>, from: number, to: number): number[] {

@@ -1,5 +1,5 @@
 // The manual's recipes, run as they are written, against the software that they are about.
-import { createHash, pbkdf2Sync, scryptSync } from "node:crypto";
+import { createHash, scryptSync } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import bcrypt from "bcrypt";
@@ -62,10 +62,11 @@ test("under ethers 6", async () => {
   ]);
 });
 
-/** Logs in with the right password and a wrong one, and then again with the upgraded hash. */
+/** Logs in with the right password and a wrong one, with the upgraded hash, and as an unknown user. */
 const LOG_IN = `const first = await logIn(password, user);
-  return [first, await logIn("wrong", user), await logIn(password, { ...user, passwordHash: first.upgraded })];`;
-const LOGGED_IN = [UPGRADED, REFUSED, { valid: true }];
+  const upgraded = { ...user, passwordHash: first.upgraded };
+  return [first, await logIn("wrong", user), await logIn(password, upgraded), await logIn(password)];`;
+const LOGGED_IN = [UPGRADED, REFUSED, { valid: true }, REFUSED];
 
 test("leaving Firebase", async () => {
   const v = vectors("foreign-hashes").find(({ layout }) => layout === "Firebase, auth:export");
@@ -84,46 +85,42 @@ test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
   );
 });
 
-test("the five steps' login", async () => {
-  const passwordHash = `00ff:${hex(pbkdf2Sync(password, Buffer.of(0, 255), 100_000, 32, "sha256"))}`;
-  const given = { password, user: { passwordHash } };
-  expect(await follow("other-hashes.md", "4. Log in", given, LOG_IN)).toEqual(LOGGED_IN);
+test("reading scrypt hashes in code", async () => {
+  const user = { salt: "salt", passwordHash: reference(password, "salt", 2 ** 14, 8, 1, 64) };
+  const heading = "Reading scrypt hashes in code";
+  expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
 });
-
-test.each(["A salt in a column of its own", "Reading scrypt hashes in code"])(
-  "%s",
-  async (heading) => {
-    const user = {
-      salt: "own: salt",
-      passwordHash: reference(password, "own: salt", 2 ** 14, 8, 1, 64),
-    };
-    expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
-  },
-);
 
 test("the sample layouts are sound, and the last reads hashPassword's hashes", async () => {
   const result = `const { verifyAndUpgrade } = await import("uniscrypt/migrate");
     const { hashPassword } = await import("uniscrypt");
-    return verifyAndUpgrade(password, await hashPassword(password), { previous: { layouts } });`;
-  expect(await follow("other-hashes.md", "Stating a layout", { password }, result)).toEqual(
-    UPGRADED,
-  );
+    const previous = { layouts, secret: "secret" };
+    return verifyAndUpgrade(password, await hashPassword(password), { previous });`;
+  expect(await follow("layouts.md", "Common recipes", { password }, result)).toEqual(UPGRADED);
 });
+
+/** Runs a recipe's update with mingo, which has MongoDB's query language, on a user and one with no password. */
+function afterUpdate(heading, user) {
+  const before = `import { aggregate } from "mingo";
+    import { verifyAndUpgrade } from "uniscrypt/migrate";
+    let changed;
+    const updateMany = (filter, stages) => (changed = aggregate(all, [{ $match: filter }, ...stages]));
+    const users = { updateMany };
+    const logIn = (password, user) => verifyAndUpgrade(password, user?.passwordHash);`;
+  const result = `const [user, other] = changed; if (other) return other; ${LOG_IN}`;
+  return follow("other-hashes.md", heading, { password, all: [{}, user] }, result, before);
+}
 
 test("leaving passport-local-mongoose", async () => {
   const User = mongoose.model("User", new mongoose.Schema().plugin(plugin.default ?? plugin));
   const { hash, salt } = await new User({ username: "a" }).setPassword(password);
-  const given = { password, user: { hash, salt } };
-  const heading = "Leaving passport-local-mongoose";
-  expect(await follow("other-hashes.md", heading, given, LOG_IN)).toEqual(LOGGED_IN);
+  expect(await afterUpdate("Leaving passport-local-mongoose", { hash, salt })).toEqual(LOGGED_IN);
 });
 
 test("leaving Meteor", async () => {
   const digest = createHash("sha256").update(password).digest("hex");
   const user = { services: { password: { bcrypt: await bcrypt.hash(digest, 4) } } };
-  expect(await follow("other-hashes.md", "Leaving Meteor", { password, user }, LOG_IN)).toEqual(
-    LOGGED_IN,
-  );
+  expect(await afterUpdate("Leaving Meteor", user)).toEqual(LOGGED_IN);
 });
 
 test("native bcrypt", async () => {

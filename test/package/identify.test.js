@@ -1,5 +1,6 @@
 // The way from an export to a login, with the command.
-import { pbkdf2Sync } from "node:crypto";
+import { createHmac, pbkdf2Sync } from "node:crypto";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
 import { hashSync } from "../../src/index.ts";
@@ -41,6 +42,33 @@ test("inspect says what it assumes, identify finds the truth, and both commands 
   });
 });
 
+test("a secret and two kinds of hash pass through all three commands", async () => {
+  const keyed = (password) => createHmac("sha1", "s3crét").update(password).digest("hex");
+  const cwd = folder(inject("scratch"), {
+    "secret.txt": "s3crét\n",
+    "windows.txt": Buffer.from("\ufeffs3crét\r\n", "utf16le"),
+  });
+  const secret = ["--secret-file", "secret.txt"];
+  const found = await cli(["identify", keyed("é"), ...secret], "é", cwd);
+  expect(found).toMatchObject({
+    stdout: expect.stringMatching(/^(?!.*s3cr).*previous\.secret.*<secret>/s),
+    stderr: "",
+  });
+  writeFileSync(join(cwd, "a.json"), found.stdout.slice(found.stdout.indexOf("{")));
+  writeFileSync(join(cwd, "b.json"), (await cli(["identify", KNOWN, "--json"], "hunter2")).stdout);
+
+  const flags = ["--layouts", "a.json", "--layouts", "b.json"];
+  const verify = (...more) => cli(["verify", keyed("other"), ...flags, ...more], "other", cwd);
+  expect((await verify("--secret-file", "windows.txt")).code).toBe(0);
+  expect(await verify()).toMatchObject({ code: 2, stderr: expect.stringMatching(/--secret-file/) });
+  const users = [keyed("a"), OTHER, `${OTHER}${"ab".repeat(32)}`].join("\n");
+  const { code, stdout } = await cli(["inspect", ...flags], users, cwd);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/hmac-sha1.*32-byte key.*64-byte key.*several lengths/s),
+  ]);
+});
+
 test("inspect finds a column by the layouts that it is given", async () => {
   const layouts = [{ shape: "<key:hex>", algorithm: "md5" }];
   const cwd = folder(inject("scratch"), { "l.json": JSON.stringify({ previous: { layouts } }) });
@@ -58,7 +86,14 @@ test.runIf(long)("identify says what it tried and what to do, and prints no opti
 
 test.each([
   [undefined, /cannot be read/],
-  ["{ previous: {} }", /not JSON/],
+  ["{ previous: {} }", /not JSON: on line 1, a name needs double quotes/],
+  ['{\n"previous": {\n"layouts": [],\n}}', /line 4, a comma comes before a closing bracket/],
+  ['{\n"a": "hunter2"\n"b": 1}', /^(?!.*hunter2).*line 3, a comma or a colon is missing/],
+  ['{\n"shape": "\\x<key:hex>"}', /line 2, a backslash/],
+  ["{\n// old\n}", /line 2, JSON has no comments/],
+  ["{}\n{}\n", /line 2, more follows its end/],
+  ['{\n"previous": {\n', /line 2, it ends with a bracket/],
+  [" ", /it is empty/],
   ['{ "layouts": [] }', /unknown option "layouts"/],
   ['{ "previous": { "layouts": [{ "shape": "x", "algorithm": "md5" }] } }', /layouts\[0\].*no key/],
 ])("a file of layouts that holds %s is an error", async (text, message) => {

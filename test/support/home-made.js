@@ -1,5 +1,5 @@
 // Home-made ways to store a password, at random. They are written with node:crypto alone.
-import { createHash, pbkdf2Sync, scryptSync } from "node:crypto";
+import { createHash, createHmac, pbkdf2Sync, scryptSync } from "node:crypto";
 import fc from "fast-check";
 
 const ENCODE = {
@@ -46,6 +46,18 @@ const kind = fc.oneof(
     name: one("md5", "sha1", "sha256", "sha512"),
     input: one("P", "SP", "PS", "S:P", "P$S"),
   }),
+  fc.record({
+    name: one("md5", "sha1", "sha256", "sha512"),
+    // H is the password's digest in hex, U is its UTF-16, and M is the salt's MD5 in hex.
+    input: one("HS", "SH", "SU", "PM", "SPS"),
+  }),
+  fc.record({
+    name: one("md5", "sha1", "sha256", "sha512"),
+    input: one("SP", "PS"),
+    passes: fc.integer({ min: 2, max: 60 }),
+    repeat: one("D", "X", "DS", "XS", "XP"),
+  }),
+  fc.record({ name: one("hmac"), digest: one("md5", "sha1", "sha256", "sha512") }),
 );
 
 export const anyRecipe = fc.record({
@@ -58,11 +70,22 @@ export const anyRecipe = fc.record({
   saltlength: one(8, 16, 32),
 });
 
-function keyOf({ name, digest, cost, keylen, input }, password, salt) {
+function keyOf({ name, digest, cost, keylen, input, passes = 1, repeat }, password, salt) {
   if (name === "scrypt") return scryptSync(password, salt, keylen, cost);
   if (name === "pbkdf2") return pbkdf2Sync(password, salt, cost.iterations, keylen, digest);
-  const parts = [...input].map((part) => ({ P: password, S: salt })[part] ?? part);
-  return parts.reduce((hash, part) => hash.update(part), createHash(name)).digest();
+  if (name === "hmac") return createHmac(digest, salt).update(password).digest();
+  const inHex = (algorithm, bytes) => createHash(algorithm).update(bytes).digest("hex");
+  const U = Buffer.from(password, "utf16le");
+  const values = { P: password, S: salt, U, H: inHex(name, password), M: inHex("md5", salt) };
+  const pass = (letters, D) => {
+    const parts = [...letters].map(
+      (part) => ({ ...values, D, X: D?.toString("hex") })[part] ?? part,
+    );
+    return parts.reduce((hash, part) => hash.update(part), createHash(name)).digest();
+  };
+  let key = pass(input);
+  for (let i = 1; i < passes; i++) key = pass(repeat, key);
+  return key;
 }
 
 function costFields({ cost, shown = "none" }) {

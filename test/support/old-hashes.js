@@ -34,6 +34,13 @@ function firebase(text) {
 export const LAYOUTS = [
   { shape: "sha$<salt:text>$<key:hex>", algorithm: "sha256", input: "<password>:<salt>" },
   { shape: "k<iterations>/<salt+key:base64>", algorithm: "pbkdf2-sha512", saltlength: 16 },
+  {
+    shape: "h<iterations>/<key+salt:hex>",
+    algorithm: "hmac-md5",
+    input: "<hex(sha1(salt, ':', password))>",
+    saltInput: "<base64(salt)>",
+    repeat: "<HEX(digest)><password>",
+  },
   { shape: "$scrypt$n=<N>,r=<r>,p=<p>$<salt:text>$<key:base64>", algorithm: "scrypt" },
 ];
 
@@ -65,6 +72,11 @@ export const WRITERS = {
     `sha$${SALT}$${digest("sha256", text + pepper, ":", SALT).toString("hex")}`,
   "stated PBKDF2": (text, pepper = "") =>
     `k3/${base64(Buffer.concat([SALT, pbkdf2Sync(text + pepper, SALT, 3, 32, "sha512")]))}`,
+  "stated HMAC"(text, pepper = "") {
+    const pass = (input) => createHmac("md5", base64(SALT)).update(input).digest("hex");
+    const first = pass(digest("sha1", SALT, ":", text + pepper).toString("hex"));
+    return `h2/${pass(first.toUpperCase() + text + pepper)}${HEX_SALT}`;
+  },
   "stated scrypt": (text, pepper = "") =>
     `$scrypt$n=16,r=8,p=1$${bare(SALT)}$${bare(scryptSync(text + pepper, bare(SALT), 32, { N: 16 }))}`,
   "salt:key": (text, pepper = "") =>

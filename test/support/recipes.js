@@ -2,11 +2,14 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { ROOT } from "./process.js";
 
-/** The code blocks under a heading of the manual, as one text. */
-export function recipe(page, heading) {
+/** The code blocks under a heading of the manual, in the languages that a pattern names. */
+export function blocksOf(page, heading, languages) {
   const sections = readFileSync(join(ROOT, "docs", page), "utf8").split(/^#+ /m);
-  const section = sections.find((text) => text.startsWith(`${heading}\n`));
-  const blocks = [...(section ?? "").matchAll(/^```(?:js|json|yaml)\n(.*?)^```/gms)];
+  const section = sections.find((text) => text.startsWith(`${heading}\n`)) ?? "";
+  const blocks = [...section.matchAll(new RegExp(`^\`{3}(?:${languages})\n(.*?)^\`{3}`, "gms"))];
   if (!blocks.length) throw new Error(`${page} has no code under "${heading}"`);
-  return blocks.map(([, code]) => code).join("\n");
+  return blocks.map(([, code]) => code);
 }
+
+/** The program under a heading, as one text. */
+export const recipe = (page, heading) => blocksOf(page, heading, "js|ts|json|yaml").join("\n");

@@ -1,15 +1,28 @@
 /** The ways in which a hash might be cut into a salt and a key. */
+import { NOTHING } from "../../migrate/layouts/evaluate.ts";
 import { DECODERS } from "../../migrate/layouts/read.ts";
+import type { Span } from "../../migrate/layouts/shape.ts";
 import { MIN_KEY } from "../../stored/options.ts";
 import { utf8 } from "../../text.ts";
+import {
+  masked,
+  type Place,
+  partsOf,
+  saltsBeside,
+  tokensOf,
+  USUAL_LENGTHS,
+  weightOfRest,
+} from "./places.ts";
 
 /** A stretch of the hash, and the field that it may be, such as `<salt:hex>`. */
-export type Span = { start: number; end: number; field: string };
+export type Slot = Span & { field: string };
 
 /** One way to cut a hash. */
 export type Cut = {
-  spans: Span[];
+  slots: Slot[];
+  /** Empty for bcrypt, which has `bcryptCost`. */
   key: Uint8Array;
+  bcryptCost?: number;
   salt?: Uint8Array;
   /** What a layout must say of the salt, beside its shape. */
   stated?: { salt: string } | { saltlength: number };
@@ -17,97 +30,106 @@ export type Cut = {
   weight: number;
 };
 
-type Token = { start: number; end: number; text: string };
-
-/** What a field may be made of: either base64, the plain one, or only letters and digits. */
-const ALPHABETS = [/[\w+/-]+(=+(?![\w+/]))?/g, /[a-z\d+/]+(=+(?![a-z\d+/]))?/gi, /[a-z\d]+/gi];
-
-/** The name of an algorithm, a cost or a version, which is no salt. */
-const WORD = /^([-_]?(scrypt|pbkdf2?|hmac|s?sha|md5|hash|salt|key|iter\w*|rounds|v|\d{1,7}))+$/i;
-
 /** The salts that tutorials leave in their code, and that of `hashPassword`. */
 const FIXED_SALTS = ["staticSalt123", "salt", ""];
 
-const USUAL_LENGTHS = [16, 20, 32, 64];
+const BCRYPT = /\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}/;
 
-/** Only the longest fields are tried, which bounds the search on any input. */
-const MOST_TOKENS = 4;
-
-function tokenisations(stored: string): Token[][] {
-  // A salt that is text may hold anything but the one separator.
-  const separators = new Set(stored.match(/[$:.,;|#@!~%&* ]/g));
-  const bySeparator = [...separators].map((separator) => new RegExp(`[^${separator}]+`, "g"));
-  return [...ALPHABETS, ...bySeparator].map((pattern) =>
-    [...stored.matchAll(pattern)]
-      .map(({ index, 0: text }) => ({ start: index, end: index + text.length, text }))
-      .filter(({ text }) => text.length > 1 && !WORD.test(text))
-      .sort((a, b) => b.text.length - a.text.length)
-      .slice(0, MOST_TOKENS),
-  );
-}
-
-/** A token's bytes in each encoding that it is valid in, the narrowest first. */
-const decodings = ({ text }: Token): { encoding: string; bytes: Uint8Array }[] =>
-  Object.entries(DECODERS).flatMap(([encoding, decode]) => {
+/** A stretch's bytes in each encoding that it is valid in, the narrowest first. */
+const decodings = (stored: string, { start, end }: Span): [string, Uint8Array][] =>
+  Object.entries(DECODERS).flatMap(([encoding, decode]): [string, Uint8Array][] => {
     try {
-      return { encoding, bytes: decode(text) };
+      return [[encoding, decode(stored.slice(start, end))]];
     } catch {
       return [];
     }
   });
 
-const spanOf = ({ start, end }: Token, field: string): Span => ({ start, end, field });
+const slotOf = ({ start, end }: Span, field: string): Slot => ({ start, end, field });
 
 const usualness = (length: number): number => (USUAL_LENGTHS.includes(length) ? 1 : 0.2);
 
-/** The cuts that take their key from one token, and their salt from another, from it, or from neither. */
-function cutsAt(token: Token, others: Token[]): Cut[] {
-  const [{ encoding, bytes: key }] = decodings(token);
-  if (encoding === "text" || key.length < MIN_KEY) return [];
-  const keySpan = spanOf(token, `<key:${encoding}>`);
-
-  const apart = others.flatMap((other) =>
-    decodings(other).map(({ encoding: inSalt, bytes }, i, [narrowest]) => {
-      const isMisread = i > 0 && inSalt === "base64" && narrowest.encoding === "hex";
-      // A salt is seldom short, or longer than its key.
-      const isOdd = other.text.length < 8 || other.text.length > token.text.length;
+/** A cut that has only a key, with each salt that may stand beside that. */
+function withSalts(stored: string, cut: Cut, isPart: boolean): Cut[] {
+  const [key] = cut.slots;
+  return saltsBeside(masked(stored), key, isPart).flatMap((place) => {
+    const touches = place.end === key.start || place.start === key.end;
+    const saltlength = Array.from(stored.slice(place.start, place.end)).length;
+    return decodings(stored, place).flatMap(([encoding, salt], _, [[narrowest]]) => {
+      if (touches && encoding !== "text") return [];
+      const isMisread = encoding === "base64" && narrowest === "hex";
       return {
-        spans: [keySpan, spanOf(other, `<salt:${inSalt}>`)],
-        key,
-        salt: bytes,
-        weight: usualness(key.length) * (isMisread ? 0.02 : 1) * (isOdd ? 0.1 : 1),
+        ...cut,
+        slots: [key, slotOf(place, `<salt:${encoding}>`)],
+        salt,
+        stated: touches && !cut.bcryptCost ? { saltlength } : undefined,
+        weight: cut.weight * place.weight * (isMisread ? 0.02 : 1),
       };
-    }),
-  );
-  const alone = others.some(({ text }) => text.length >= 8) ? 0.005 : 1;
-  const saltlengths = new Set([16, 32, 8, ...USUAL_LENGTHS.map((length) => key.length - length)]);
-  const joined = [...saltlengths]
-    .filter((saltlength) => saltlength > 0 && key.length - saltlength >= MIN_KEY)
-    .map((saltlength) => ({
-      spans: [spanOf(token, `<salt+key:${encoding}>`)],
-      key: key.subarray(saltlength),
-      salt: key.subarray(0, saltlength),
-      stated: { saltlength },
-      weight: alone * usualness(saltlength) * usualness(key.length - saltlength),
-    }));
-  const whole = { spans: [keySpan], key, weight: alone * usualness(key.length) * 0.3 };
-  const fixed = FIXED_SALTS.map((salt) => ({ ...whole, salt: utf8(salt), stated: { salt } }));
-  return [...apart, whole, ...joined, ...fixed];
+    });
+  });
 }
 
-/** Every cut of a hash, each once. */
+/** The cuts of one field that holds a salt and a key, in either order. */
+function joined(place: Span, encoding: string, bytes: Uint8Array, weight: number): Cut[] {
+  const saltlengths = new Set([16, 32, 8, ...USUAL_LENGTHS.map((usual) => bytes.length - usual)]);
+  return [...saltlengths]
+    .filter((saltlength) => saltlength > 0 && bytes.length - saltlength >= MIN_KEY)
+    .flatMap((saltlength) => {
+      const keylength = bytes.length - saltlength;
+      const likely = weight * usualness(saltlength) * usualness(keylength);
+      const cut = (field: string, key: Uint8Array, salt: Uint8Array, share: number): Cut => {
+        const slots = [slotOf(place, `<${field}:${encoding}>`)];
+        return { slots, key, salt, stated: { saltlength }, weight: likely * share };
+      };
+      return [
+        cut("salt+key", bytes.subarray(saltlength), bytes.subarray(0, saltlength), 1),
+        cut("key+salt", bytes.subarray(0, keylength), bytes.subarray(keylength), 0.3),
+      ];
+    });
+}
+
+/** The cuts that take their key from one place, and their salt from another, from it, or from neither. */
+function cutsAt(stored: string, place: Place, isPart: boolean): Cut[] {
+  const [[encoding, key] = ["text", NOTHING]] = decodings(stored, place);
+  if (encoding === "text" || key.length < MIN_KEY) return [];
+  const slots = [slotOf(place, `<key:${encoding}>`)];
+  const bare = { slots, key, weight: place.weight * usualness(key.length) };
+  if (isPart) return USUAL_LENGTHS.includes(key.length) ? withSalts(stored, bare, true) : [];
+  const rest = weightOfRest(masked(stored), slots);
+  const alone = { ...bare, weight: bare.weight * rest };
+  return [
+    ...withSalts(stored, bare, false),
+    alone,
+    ...joined(place, encoding, key, place.weight * rest),
+    ...FIXED_SALTS.map((salt) => ({
+      ...alone,
+      salt: utf8(salt),
+      stated: { salt },
+      weight: alone.weight * 0.3,
+    })),
+  ];
+}
+
+function bcryptCuts(stored: string, { index, 0: { length }, 1: cost }: RegExpExecArray): Cut[] {
+  const slots = [slotOf({ start: index, end: index + length }, "<bcrypt>")];
+  const bare = { slots, key: NOTHING, bcryptCost: Number(cost), weight: 1 };
+  return [{ ...bare, weight: weightOfRest(stored, slots) }, ...withSalts(stored, bare, false)];
+}
+
+/** Every cut of a hash, each once, the likeliest first. */
 export function cutsOf(stored: string): Cut[] {
+  const bcrypt = BCRYPT.exec(stored);
+  const tokens = tokensOf(masked(stored));
+  const all = bcrypt
+    ? bcryptCuts(stored, bcrypt)
+    : [
+        ...tokens.flatMap((token) => cutsAt(stored, token, false)),
+        ...tokens.flatMap(partsOf).flatMap((part) => cutsAt(stored, part, true)),
+      ];
   const cuts = new Map<string, Cut>();
-  tokenisations(stored).forEach((tokens, rank) => {
-    for (const token of tokens) {
-      for (const cut of cutsAt(
-        token,
-        tokens.filter((other) => other !== token),
-      )) {
-        const name = JSON.stringify([cut.spans, cut.stated]);
-        if (!cuts.has(name)) cuts.set(name, { ...cut, weight: cut.weight * (rank ? 0.2 : 1) });
-      }
-    }
-  });
+  for (const cut of all.sort((a, b) => b.weight - a.weight)) {
+    const name = JSON.stringify([cut.slots, cut.stated]);
+    if (!cuts.has(name)) cuts.set(name, cut);
+  }
   return [...cuts.values()];
 }

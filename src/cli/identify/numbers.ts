@@ -1,7 +1,8 @@
 /** The numbers in a hash, and which of them are its costs. */
-import type { Layout } from "../../migrate/layouts/check.ts";
+import type { Layout } from "../../migrate/layouts/layout.ts";
 import { log2 } from "../../scrypt/job.ts";
-import type { Cut, Span } from "./cuts.ts";
+import type { Cut, Slot } from "./cuts.ts";
+import { masked } from "./places.ts";
 
 /** A number outside the salt and the key, and the letters that stand just before it. */
 export type Found = { start: number; end: number; value: number; label: string };
@@ -13,20 +14,20 @@ export type Recipe = Omit<Layout, "shape" | "salt" | "saltlength">;
 const MOST_NUMBERS = 6;
 
 /** The numbers that may be costs. One in `sha256`, `pbkdf2` or `v1` is part of a name. */
-export const numbersOf = (stored: string, { spans }: Cut): Found[] =>
-  [...stored.matchAll(/([a-z]*)(=?)(\d+)/gi)]
+export const numbersOf = (stored: string, { slots }: Cut): Found[] =>
+  [...masked(stored).matchAll(/([a-z]*)(=?)(\d+)/gi)]
     .map(({ index, 0: all, 1: label, 3: digits }) => {
       const end = index + all.length;
       return { start: end - digits.length, end, value: +digits, label: label.toLowerCase() };
     })
-    .filter(({ start, end }) => spans.every((span) => end <= span.start || start >= span.end))
+    .filter(({ start, end }) => slots.every((slot) => end <= slot.start || start >= slot.end))
     .filter(({ label }) => !/(sha|md|kdf|^v|^ver|^version)$/.test(label))
     .slice(0, MOST_NUMBERS);
 
 type CostName = "N" | "r" | "p" | "iterations";
 
 /** Whether a number could hold a cost, by its label or else by the costs that have been placed. */
-function mayHold(name: CostName, { label, start, value }: Found, placed: Span[]): boolean {
+function mayHold(name: CostName, { label, start, value }: Found, placed: Slot[]): boolean {
   if (name === "iterations" || label === name) return true;
   if (name === "N") return label !== "r" && label !== "p";
   if (label) return /^(block|par)/.test(label);
@@ -36,18 +37,18 @@ function mayHold(name: CostName, { label, start, value }: Found, placed: Span[])
 }
 
 /** The numbers that hold a recipe's costs, as fields, and the costs that none holds. */
-function placeCosts(numbers: Found[], recipe: Recipe): { spans: Span[]; rest: Recipe } {
-  const spans: Span[] = [];
+function placeCosts(numbers: Found[], recipe: Recipe): { slots: Slot[]; rest: Recipe } {
+  const slots: Slot[] = [];
   const rest = { ...recipe };
   function place(name: CostName, field: string, value: number): void {
-    const after = spans.at(-1)?.end ?? 0;
+    const after = slots.at(-1)?.end ?? 0;
     const rank = ({ label, start }: Found): number => (label === name ? 0 : start >= after ? 1 : 2);
     const [found] = numbers
-      .filter((each) => each.value === value && mayHold(name, each, spans))
-      .filter(({ start }) => spans.every((span) => span.start !== start))
+      .filter((each) => each.value === value && mayHold(name, each, slots))
+      .filter(({ start }) => slots.every((slot) => slot.start !== start))
       .sort((a, b) => rank(a) - rank(b));
     if (!found || rest[name] === undefined) return;
-    spans.push({ start: found.start, end: found.end, field: `<${field}>` });
+    slots.push({ start: found.start, end: found.end, field: `<${field}>` });
     delete rest[name];
   }
   const { N, r = 0, p = 0, iterations } = recipe;
@@ -58,17 +59,19 @@ function placeCosts(numbers: Found[], recipe: Recipe): { spans: Span[]; rest: Re
     place("r", "r", r);
     place("p", "p", p);
   }
-  return { spans, rest };
+  return { slots, rest };
 }
 
 /** The layout of a hash that is cut so and made so. Each cost that it records becomes a field. */
 export function layoutOf(stored: string, cut: Cut, recipe: Recipe): Layout {
-  const { spans, rest } = placeCosts(numbersOf(stored, cut), recipe);
-  const shape = [...cut.spans, ...spans]
+  const { slots, rest } = placeCosts(numbersOf(stored, cut), recipe);
+  const shape = [...cut.slots, ...slots]
     .sort((a, b) => b.start - a.start)
     .reduce(
       (text, { start, end, field }) => text.slice(0, start) + field + text.slice(end),
       stored,
     );
-  return { shape, ...rest, ...cut.stated };
+  // A digest's own length already parts it from a salt after it, which may then have any length.
+  const isParted = shape.includes("<key+salt:") && !/^(scrypt|pbkdf2)/.test(recipe.algorithm);
+  return { shape, ...rest, ...(isParted ? {} : cut.stated) };
 }

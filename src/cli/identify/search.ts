@@ -1,157 +1,180 @@
 /** Finds the recipe of one hash from its password, by trying the cheapest and likeliest first. */
-import { Buffer } from "node:buffer";
-import { createHash, pbkdf2 } from "node:crypto";
-import { promisify } from "node:util";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { equalBytes } from "../../bytes.ts";
-import { orFault, UniscryptError } from "../../errors.ts";
 import { cores } from "../../host/globals.ts";
-import { checkLayout, type Layout } from "../../migrate/layouts/check.ts";
-import { inputBytes, readByLayout } from "../../migrate/layouts/read.ts";
-import { readTemplate } from "../../migrate/layouts/shape.ts";
-import { verifyAndUpgrade } from "../../migrate/upgrade.ts";
-import { scrypt } from "../../scrypt/scrypt.ts";
-import { type Secret, secrets } from "../../scrypt/secrets.ts";
-import { MIN_KEY, readSettings } from "../../stored/options.ts";
+import { NOTHING } from "../../migrate/layouts/evaluate.ts";
+import { secrets } from "../../scrypt/secrets.ts";
+import { MIN_KEY } from "../../stored/options.ts";
 import { Password } from "../../stored/password.ts";
 import { type Cut, cutsOf } from "./cuts.ts";
-import { layoutOf, type Recipe } from "./numbers.ts";
-import { guessesFor } from "./recipes.ts";
-
-/** The options that `verifyAndUpgrade` needs for a hash. */
-export type Needed = { previous?: { layouts?: Layout[]; argon2?: boolean } };
+import { type Known, keyStart, passesOf } from "./derive.ts";
+import { type Guess, guessesFor } from "./guesses.ts";
+import { mixer } from "./mixes.ts";
+import { layoutOf } from "./numbers.ts";
+import { type Account, type Needed, prove } from "./prove.ts";
+import { type Trial, trialsOf } from "./queue.ts";
 
 /** What came of a search. */
 export type Outcome = {
-  /** Options that have logged the password in, if any were found. */
+  /** Options that have logged the password in and refused another, if any were found. */
   needed?: Needed;
-  /** How many derivations were made, and how many the time did not reach. */
+  /** How many recipes were tried, and whether the time ran out before the rest. */
   tried: number;
-  left: number;
-  /** Why the built-in readers could not run the hash, if it is over a limit. */
+  isCutShort?: boolean;
+  /** Why a recipe that may be right could not be run, if it is over a limit. */
   overLimit?: string;
 };
-
-/** One derivation, and the cuts whose keys it might give. */
-type Trial = { recipe: Recipe; salt: Uint8Array; cuts: Cut[]; ms: number; weight: number };
 
 /** No trial starts that might end later than this, so that the command is done in half a minute. */
 const MOST_MS = 26_000;
 
+/** How long this thread works before it looks after the others. */
+const TURN_MS = 2;
+
 /** Node's thread pool runs no more at once. */
-const MOST_AT_ONCE = 4;
+const MOST_AWAY = 4;
 
-/** Every trial once, in the order of chance for each millisecond. */
-function planTrials(stored: string): Trial[] {
-  const trials = new Map<string, Trial>();
-  for (const cut of cutsOf(stored)) {
-    const { salt = new Uint8Array(0) } = cut;
-    const saltName = Buffer.from(salt).toString("base64");
-    for (const { recipe, ms, weight } of guessesFor(stored, cut)) {
-      const name = JSON.stringify(recipe) + saltName;
-      const trial = trials.get(name) ?? { recipe, salt, cuts: [], ms, weight };
-      trials.set(name, trial);
-      trial.weight = Math.max(trial.weight, weight);
-      if (!trial.cuts.includes(cut)) trial.cuts.push(cut);
+/** Whether a text has only characters that Latin-1 and UTF-8 write alike. */
+export const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text);
+
+const startsKey = (start: Uint8Array, { key }: Cut): boolean =>
+  start[0] === key[0] && equalBytes(start.subarray(0, MIN_KEY), key.subarray(0, MIN_KEY));
+
+/** One search, from its start to its outcome. */
+class Search {
+  readonly outcome: Outcome = { tried: 0 };
+  private readonly start = Date.now();
+  private readonly stop = new AbortController();
+  private lastTurn = this.start;
+  private readonly account: Account;
+  private readonly spellings: Uint8Array[];
+  private readonly show: (fraction: number) => void;
+
+  constructor(account: Account, spellings: Uint8Array[], show: (fraction: number) => void) {
+    this.account = account;
+    this.spellings = spellings;
+    this.show = show;
+  }
+
+  private get isOver(): boolean {
+    return this.stop.signal.aborted;
+  }
+
+  /** Ends the search if these options are right. */
+  async offer(needed: Needed): Promise<void> {
+    const verdict = await prove(this.account, needed);
+    if (verdict === true) {
+      this.outcome.needed ??= needed;
+      this.stop.abort();
+    } else if (verdict && verdict.code === "LIMIT_EXCEEDED") {
+      this.outcome.overLimit ??= verdict.message;
     }
   }
-  return [...trials.values()].sort((a, b) => a.ms / a.weight - b.ms / b.weight);
-}
 
-/** Whether a login would run a layout on this hash, and not find it over a limit. */
-function isRunnable(layout: Layout, stored: string): boolean {
-  const reading = orFault(() =>
-    readByLayout(checkLayout(layout, "the layout"), stored, readSettings(undefined)),
-  );
-  return !!reading && !(reading instanceof UniscryptError);
-}
-
-/** The first bytes of a trial's key. In each algorithm, they are the same for a key of any length. */
-async function keyStart(
-  { recipe, salt }: Trial,
-  password: Uint8Array,
-  secret: Secret,
-  signal: AbortSignal,
-): Promise<Uint8Array> {
-  const { algorithm, N = 0, r = 0, p = 0, iterations, input = "<password>" } = recipe;
-  const bytes = inputBytes(readTemplate(input), password, salt, secret);
-  if (algorithm === "scrypt") return scrypt(bytes, salt, N, r, p, MIN_KEY, { signal });
-  if (iterations)
-    return promisify(pbkdf2)(bytes, salt, iterations, MIN_KEY, algorithm.split("-")[1]);
-  return createHash(algorithm).update(bytes).digest();
-}
-
-/** Whether these options log the password in. The upgrade is thrown away, so it has the least cost. */
-async function logsIn(password: string, stored: string, needed: Needed): Promise<boolean> {
-  const options = { ...needed, N: 2, onUnreadable() {} };
-  return (await verifyAndUpgrade(password, stored, options)).valid;
-}
-
-async function byBuiltInReaders(password: string, stored: string): Promise<Partial<Outcome>> {
-  const needed = stored.includes("$argon2") ? { previous: { argon2: true } } : {};
-  try {
-    return (await logsIn(password, stored, needed)) ? { needed } : {};
-  } catch (error) {
-    if (!(error instanceof UniscryptError)) throw error;
-    return error.code === "LIMIT_EXCEEDED" ? { overLimit: error.message } : {};
-  }
-}
-
-/** Searches. `show` gets the fraction that is done. */
-export async function search(
-  password: string,
-  stored: string,
-  show: (fraction: number) => void,
-): Promise<Outcome> {
-  const start = Date.now();
-  const outcome: Outcome = { tried: 0, left: 0, ...(await byBuiltInReaders(password, stored)) };
-  if (outcome.needed) return outcome;
-
-  const [secret, wipe] = secrets();
-  const stop = new AbortController();
-  const timer = setTimeout(() => stop.abort(), MOST_MS - (Date.now() - start));
-  const spellings = new Password(secret, password).spellings("NFC");
-  const trials = planTrials(stored);
-
-  async function run(trial: Trial): Promise<void> {
-    const { recipe, cuts } = trial;
-    // Part of a key would match too, and leave the rest of it in the shape.
-    const layouts = cuts
-      .sort((a, b) => b.key.length - a.key.length)
-      .map((cut) => ({ cut, layout: layoutOf(stored, cut, recipe) }))
-      .filter(({ layout }) => isRunnable(layout, stored));
-    if (!layouts.length) return;
-    if (stop.signal.aborted || Date.now() - start + 2 * trial.ms > MOST_MS) {
-      outcome.left++;
-      return;
+  /** Offers a trial's layout for each cut. Part of a key would match too, so the longest goes first. */
+  private async offerEach({ guess, mix }: Trial, cuts: Cut[], passes?: number): Promise<void> {
+    const recipe = { ...guess.recipe, ...mix, ...(passes ? { iterations: passes } : {}) };
+    for (const cut of [...cuts].sort((a, b) => b.key.length - a.key.length)) {
+      if (this.outcome.needed) return;
+      await this.offer({ previous: { layouts: [layoutOf(this.account.stored, cut, recipe)] } });
     }
-    outcome.tried++;
-    for (const spelling of spellings) {
-      const found = secret(await keyStart(trial, spelling, secret, stop.signal));
-      for (const { cut, layout } of layouts) {
-        if (!equalBytes(found.subarray(0, MIN_KEY), cut.key.subarray(0, MIN_KEY))) continue;
-        const needed = { previous: { layouts: [layout] } };
-        if (!(await logsIn(password, stored, needed))) continue;
-        outcome.needed ??= needed;
-        return stop.abort();
+  }
+
+  private async giveTurn(): Promise<void> {
+    this.show(Math.min(1, (Date.now() - this.start) / MOST_MS));
+    await nextTurn();
+    this.lastTurn = Date.now();
+  }
+
+  private async scan(trial: Trial, known: Known): Promise<void> {
+    const { cuts, isScan, kind, recipe } = trial.guess;
+    let passes = 0;
+    for (const start of passesOf(trial, known)) {
+      passes++;
+      const fits = (cut: Cut): boolean => startsKey(start, cut);
+      // What a digest's later passes hash cannot be told from its first.
+      if (cuts.some(fits) && (passes > 1 || !kind.startsWith("iterated"))) {
+        return this.offerEach(trial, cuts.filter(fits), isScan ? passes : undefined);
+      }
+      if (passes >= (recipe.iterations ?? 1) || this.isOver) return;
+      if (passes % 256 === 0) await this.giveTurn();
+    }
+  }
+
+  private async attempt(trial: Trial): Promise<void> {
+    const { cuts, isAway, salt = NOTHING } = trial.guess;
+    if (cuts[0].bcryptCost) return this.offerEach(trial, cuts.slice(0, 1));
+    for (const password of this.spellings) {
+      const known = { password, salt, secret: this.account.secret ?? NOTHING };
+      if (isAway) {
+        const start = await keyStart(trial, known, this.stop.signal);
+        const fitting = cuts.filter((cut) => startsKey(start, cut));
+        start.fill(0);
+        await this.offerEach(trial, fitting);
+      } else {
+        await this.scan(trial, known);
       }
     }
   }
 
-  let next = 0;
-  async function work(): Promise<void> {
-    while (next < trials.length && !outcome.needed) {
-      show(Math.min(1, Math.max(next / trials.length, (Date.now() - start) / MOST_MS)));
-      await run(trials[next++]).catch((error) => {
-        if (error !== stop.signal.reason) throw error;
-      });
+  /** Runs trials until there are none, or the search is over. Several may share one queue. */
+  private async work(trials: Iterator<Trial>): Promise<void> {
+    while (!this.isOver) {
+      const { done, value: trial } = trials.next();
+      if (done) return;
+      if (Date.now() - this.start + 2 * trial.guess.ms > MOST_MS) {
+        this.outcome.isCutShort = true;
+      } else {
+        this.outcome.tried++;
+        await this.attempt(trial).catch((error) => {
+          if (error !== this.stop.signal.reason) throw error;
+        });
+      }
+      if (Date.now() - this.lastTurn >= TURN_MS) await this.giveTurn();
     }
   }
 
+  /** This thread takes the trials that need it, while the other cores take the rest. */
+  async run(): Promise<void> {
+    const { stored, password, secret } = this.account;
+    const guesses = guessesFor(stored, cutsOf(stored));
+    const mixes = mixer();
+    const means = { hasSecret: !!secret, isAscii: isAscii(password + stored) };
+    const queueOf = (some: Guess[]): Iterator<Trial> =>
+      trialsOf(some, ({ kind, digest, salt }, band) =>
+        mixes(kind, { ...means, digest, hasSalt: !!salt }, band),
+      );
+    const here = queueOf(guesses.filter(({ isAway }) => !isAway));
+    const away = queueOf(guesses.filter(({ isAway }) => isAway));
+    const timer = setTimeout(
+      () => {
+        this.outcome.isCutShort = true;
+        this.stop.abort();
+      },
+      MOST_MS - (Date.now() - this.start),
+    );
+    const others = Math.min(cores(), MOST_AWAY);
+    try {
+      await Promise.all([
+        this.work(here),
+        ...Array.from({ length: others }, () => this.work(away)),
+      ]);
+    } finally {
+      clearTimeout(timer);
+      this.stop.abort();
+    }
+  }
+}
+
+/** Tries the built-in readers, and then searches. `show` gets the fraction of the time that is gone. */
+export async function search(account: Account, show: (fraction: number) => void): Promise<Outcome> {
+  const [secret, wipe] = secrets();
   try {
-    await Promise.all(Array.from({ length: Math.min(cores(), MOST_AT_ONCE) }, work));
-    return outcome;
+    const one = new Search(account, new Password(secret, account.password).spellings("NFC"), show);
+    await one.offer(account.stored.includes("$argon2") ? { previous: { argon2: true } } : {});
+    if (!one.outcome.needed) await one.run();
+    return one.outcome;
   } finally {
-    clearTimeout(timer);
     wipe();
   }
 }

@@ -34,8 +34,12 @@ const bare = (line: string): string =>
     .replace(/^\|(.*)\|$/, "$1")
     .replace(/[,;]{1,99}$/, "");
 
-/** Hides the commas between a hash's parameters, as in `n=16384,r=8`, which part no cells. */
-export const withoutParameters = (text: string): string => text.replace(/,(?=[a-z]+=)/gi, "_");
+/**
+ * Hides the commas between a hash's parameters, as in `n=16384,r=8`, which part no cells. A cell of
+ * padded base64 may also be letters and `=`, but is longer than such a name, and has no value.
+ */
+export const withoutParameters = (text: string): string =>
+  text.replace(/,(?=[a-z]{1,6}=|[a-z]+=\d)/gi, "_");
 
 /** Whether an export that starts so has one column. A few odd lines in one are its problems. */
 export function isOneColumn(head: string): boolean {

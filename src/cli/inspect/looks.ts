@@ -5,8 +5,8 @@ import { firstLines } from "./text.ts";
 
 /** For each client, the command that writes an export with one row a record. */
 const COMMANDS = {
-  psql: 'psql --csv -c "SELECT id, password FROM users" > users.csv',
-  mysql: 'mysql --batch -e "SELECT id, password FROM users" > users.tsv',
+  psql: 'psql --csv --no-psqlrc -d app -c "SELECT id, password FROM users" > users.csv',
+  mysql: 'mysql --batch -e "SELECT id, password FROM users" app > users.tsv',
   sqlite3: 'sqlite3 -csv -header app.db "SELECT id, password FROM users" > users.csv',
   htpasswd: "cut -d: -f2 .htpasswd | uniscrypt inspect",
 };

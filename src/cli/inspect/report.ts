@@ -12,10 +12,15 @@ export type Group = {
   weakened: number;
   /** Whether the hashes do not record their algorithm or costs, so that these are a guess. */
   assumed: boolean;
+  /** The length of their keys, where a stated layout fits any length. */
+  keyBytes?: number;
 };
 
 /** Where a value is. In JSON, where one line may hold every user, the record is counted too. */
 export type Place = { line: number; record?: number };
+
+/** The unreadable values of one look, and where the first is. */
+export type Look = Place & { look: string; count: number };
 
 /** What `inspect` finds. `--json` prints it as it is. */
 export type Report = {
@@ -32,6 +37,8 @@ export type Report = {
   groups: Group[];
   /** The first of those that are unreadable or over a limit. */
   problems: (Place & { code: string; message: string })[];
+  /** All that are unreadable, by their look. */
+  looks: Look[];
   /** Each reason why the total may not be the number of users. */
   notes: string[];
   /** For more than a single column: the format, the column taken, and others that hold hashes. */
@@ -53,10 +60,30 @@ const ASSUMED_NOTE = [
   "  refused. Confirm it with one known password: uniscrypt identify '<hash>'",
 ];
 
+const PROVE_NOTE = [
+  "No hash records a pepper, or what was done to the password first, as when bcrypt is given its SHA-256.",
+  "So prove one known password for every kind, with or without a ?: uniscrypt identify '<hash>'",
+];
+
+/** Whether one stated layout fits keys of several lengths, of which identify has proved only one. */
+const hasSeveralLengths = (groups: Group[]): boolean =>
+  groups.some(({ layout, keyBytes }) =>
+    groups.some(
+      (other) =>
+        other.layout === layout && keyBytes && other.keyBytes && other.keyBytes !== keyBytes,
+    ),
+  );
+
 function remarks(report: Report): string[] {
   const { format, column, otherColumns, headerLine, groups, weakened, notes } = report;
   return [
     ...(groups.some(({ assumed }) => assumed) ? ASSUMED_NOTE : []),
+    ...(groups.some(({ needRehash, layout }) => needRehash && layout !== FIREBASE_EXPORT)
+      ? PROVE_NOTE
+      : []),
+    ...(hasSeveralLengths(groups)
+      ? ["One layout fits keys of several lengths, which other recipes may have made: prove each."]
+      : []),
     ...(weakened
       ? [`An upgrade to the default costs would weaken ${weakened} of these: choose N, r and p.`]
       : []),
@@ -70,6 +97,22 @@ function remarks(report: Report): string[] {
   ];
 }
 
+/** Rows as aligned text. The first `numbers` columns are set to the right. */
+function aligned(rows: string[][], numbers: number): string[] {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const pad = (cell: string, column: number): string =>
+    column < numbers ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+const placeOf = ({ line, record }: Place): string =>
+  `Line ${line}${record ? `, record ${record}` : ""}`;
+
+function lookTable({ looks }: Report): string[] {
+  const rows = looks.map((each) => [`${each.count}`, each.look, placeOf(each)]);
+  return aligned([["Count", "Unreadable, by look", "First"], ...rows], 1);
+}
+
 function table({ groups }: Report): string[] {
   const rows = [
     ["Count", "Rehash", "Layout", "Costs", "Read by"],
@@ -77,14 +120,11 @@ function table({ groups }: Report): string[] {
       `${g.count}`,
       `${g.needRehash}`,
       g.layout + (g.assumed ? " ?" : ""),
-      g.costs,
+      g.keyBytes ? `${g.costs}, ${g.keyBytes}-byte key` : g.costs,
       g.readBy,
     ]),
   ];
-  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
-  const pad = (cell: string, column: number): string =>
-    column < 2 ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd());
+  return aligned(rows, 2);
 }
 
 /** The report as text. */
@@ -94,12 +134,10 @@ export function describe(report: Report): string {
   const paragraphs = [
     report.groups.length ? table(report) : [],
     [
-      ...problems.map(
-        ({ line, record, message }) =>
-          `Line ${line}${record ? `, record ${record}` : ""}: ${message}`,
-      ),
+      ...problems.map((problem) => `${placeOf(problem)}: ${problem.message}`),
       ...(more ? [`And ${more} more.`] : []),
     ],
+    unreadable > 1 ? lookTable(report) : [],
     [
       ...remarks(report),
       `Of ${total}: ${readable} readable (${needRehash} to rehash), ${noPassword} with no password, ${unreadable} unreadable, ${overLimit} over a limit.`,

@@ -9,7 +9,8 @@ import { isCurrent } from "../../stored/parse.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";
 import { isFlag, isHashLike } from "./cells.ts";
 import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
-import type { Group, Place, Report } from "./report.ts";
+import { FIREBASE_EXPORT, type Group, type Place, type Report } from "./report.ts";
+import { Looks, lookOf } from "./unreadable.ts";
 
 /** A screenful. */
 const MAX_PROBLEMS = 20;
@@ -34,6 +35,7 @@ function classify(value: string, { settings, hints }: Reader): Group {
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
     const { layout, readings, stored, needs, isAssumed } =
       (first.stored && !isUpToDate && second) || first;
+    const hasAnyLength = /^layouts\[.*(scrypt|pbkdf2)/.test(layout);
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
@@ -42,6 +44,7 @@ function classify(value: string, { settings, hints }: Reader): Group {
       needRehash: isUpToDate ? 0 : 1,
       weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
       assumed: !!isAssumed,
+      ...(hasAnyLength ? { keyBytes: readings[0].keyed?.key.length } : {}),
     };
   } finally {
     wipe();
@@ -58,6 +61,7 @@ export class Tally {
   private overLimit = 0;
   private readonly groups: Map<string, Group> = new Map();
   private readonly problems: Report["problems"] = [];
+  private readonly looks: Looks = new Looks();
   private readonly reader: Reader;
 
   constructor(reader: Reader) {
@@ -68,7 +72,7 @@ export class Tally {
     const { settings, hints } = this.reader;
     if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
       return false;
-    const { hashes, notRun } = readFitting(value, settings, hints);
+    const { hashes, notRun } = readFitting(value, settings, (bytes) => bytes, hints);
     return hashes.length > 0 || !!notRun;
   }
 
@@ -84,14 +88,21 @@ export class Tally {
     this.values++;
     if (!isText || !isFlag(value)) this.substantial++;
     const hasRoom = this.problems.length < MAX_PROBLEMS;
-    if (!isText || fits || isHashLike(value.trim())) this.hashLike++;
-    // Most cells of an export are no hash, and an error for each would take minutes.
-    else if (!hasRoom && Buffer.byteLength(value) <= MAX_STORED) return;
+    const addLook = (): void =>
+      this.looks.add(isText ? lookOf(value.trim()) : FIREBASE_EXPORT, place);
+    if (!isText || fits || isHashLike(value.trim())) {
+      this.hashLike++;
+    } else if (!hasRoom && Buffer.byteLength(value) <= MAX_STORED) {
+      // Most cells of an export are no hash, and an error for each would take minutes.
+      addLook();
+      return;
+    }
     try {
       this.addTo(isText ? classify(value, this.reader) : firebaseGroup(value));
     } catch (error) {
       if (!(error instanceof UniscryptError)) throw error;
       if (error.code === "LIMIT_EXCEEDED") this.overLimit++;
+      else addLook();
       const message = (isText && explain?.(value)) || error.message;
       if (hasRoom) this.problems.push({ ...place, code: error.code, message });
     }
@@ -99,10 +110,11 @@ export class Tally {
 
   private addTo(one: Group): void {
     const { groups } = this;
-    const hasRoom = groups.size < MAX_GROUPS || groups.has(`${one.layout} ${one.costs}`);
-    const costs = hasRoom ? one.costs : "others";
-    const key = `${one.layout} ${costs}`;
-    const group = groups.get(key) ?? { ...one, costs, count: 0, needRehash: 0, weakened: 0 };
+    const keyOf = ({ layout, costs, keyBytes }: Group): string => `${layout} ${costs} ${keyBytes}`;
+    const hasRoom = groups.size < MAX_GROUPS || groups.has(keyOf(one));
+    const kind = hasRoom ? one : { ...one, costs: "others", keyBytes: undefined };
+    const key = keyOf(kind);
+    const group = groups.get(key) ?? { ...kind, count: 0, needRehash: 0, weakened: 0 };
     groups.set(key, group);
     group.count++;
     group.needRehash += one.needRehash;
@@ -127,6 +139,7 @@ export class Tally {
       headerLine,
       groups,
       problems,
+      looks: this.looks.list(),
       notes: [],
     };
   }

@@ -1,100 +1,45 @@
-/** A layout that is stated as data, and the check that it can be right. */
+/** The check that a layout can be right. */
 import { checkInteger, checkOptions } from "../../checks.ts";
 import { invalid } from "../../errors.ts";
 import { isValidN } from "../../scrypt/job.ts";
 import { MAX_STORED } from "../../stored/options.ts";
 import { checkText } from "../../text.ts";
-import { readTemplate, type Template } from "./shape.ts";
-
-/** Each algorithm, and the costs that it needs. Those with none are plain digests. */
-const COSTS = {
-  scrypt: ["N", "r", "p"],
-  "pbkdf2-sha1": ["iterations"],
-  "pbkdf2-sha256": ["iterations"],
-  "pbkdf2-sha512": ["iterations"],
-  md5: [],
-  sha1: [],
-  sha256: [],
-  sha512: [],
-} as const;
-
-/** The name of an algorithm that a layout can have. */
-export type Algorithm = keyof typeof COSTS;
-
-/** How a program of your own made its hashes and wrote them down. `uniscrypt identify` finds it. */
-export type Layout = {
-  /**
-   * Literal text, and the fields `<key:…>`, `<salt:…>`, `<salt+key:…>`, `<N>`, `<ln>`, `<r>`, `<p>` and
-   * `<iterations>`. An encoding is `hex`, `base64` or, for a salt, `text`.
-   */
-  shape: string;
-  /** Any string fits the type, so that options from JSON or a plain `const` do. */
-  algorithm: Algorithm | (string & {});
-  /** The costs and the salt, where the shape does not hold them. There are no defaults. */
-  N?: number;
-  r?: number;
-  p?: number;
-  iterations?: number;
-  salt?: string;
-  /** For `<salt+key:…>`, the bytes of salt. */
-  saltlength?: number;
-  /** What is hashed: literal text, `<password>` and `<salt>`. The default is `<password>`. */
-  input?: string;
-};
-
-/** A checked {@link Layout}. */
-export type CheckedLayout = Omit<Layout, "shape" | "algorithm" | "input"> & {
-  shape: Template;
-  algorithm: Algorithm;
-  input: Template;
-};
+import { checkShape } from "./check-shape.ts";
+import { DIGEST_NAMES, type DigestName } from "./functions.ts";
+import type { Layout } from "./layout.ts";
+import type { Shape } from "./shape.ts";
+import { isDigest, type Part, parseTemplate, type Template, uses } from "./template.ts";
 
 const ALL_COSTS = ["N", "r", "p", "iterations"] as const;
 
-/** Each field of a shape: what it gives, and the encodings that it may have. */
-const FIELDS: Record<string, { gives: string[]; encodings?: string[] }> = {
-  key: { gives: ["key"], encodings: ["hex", "base64"] },
-  salt: { gives: ["salt"], encodings: ["hex", "base64", "text"] },
-  "salt+key": { gives: ["salt", "key"], encodings: ["hex", "base64"] },
-  N: { gives: ["N"] },
-  ln: { gives: ["N"] },
-  r: { gives: ["r"] },
-  p: { gives: ["p"] },
-  iterations: { gives: ["iterations"] },
-};
+const TEMPLATES = ["input", "saltInput", "repeat"] as const;
 
-/** Checks a shape's fields, and lists what they give. */
-function givenBy({ literals, fields }: Template, name: string): string[] {
-  if (literals.slice(1, -1).includes("")) {
-    throw invalid(`${name} has two fields with nothing between: see <salt+key:…> and saltlength`);
-  }
-  return fields.flatMap((field) => {
-    const names = Object.keys(FIELDS);
-    if (!names.includes(field.name)) {
-      throw invalid(`${name} has the unknown field <${field.name}>: use ${names.join(", ")}`);
-    }
-    const { gives, encodings } = FIELDS[field.name];
-    if (encodings ? !encodings.includes(field.encoding ?? "") : field.encoding !== undefined) {
-      const right = encodings?.map((each) => `<${field.name}:${each}>`) ?? [`<${field.name}>`];
-      throw invalid(`in ${name}, write ${right.join(" or ")}`);
-    }
-    return gives;
-  });
-}
+/** Each family of algorithms: the costs that it needs, and what else it may be given. */
+const FAMILIES = {
+  scrypt: { needs: ["N", "r", "p"], takes: ["saltInput"] },
+  pbkdf2: { needs: ["iterations"], takes: ["saltInput"] },
+  hmac: { needs: [], takes: ["iterations", "saltInput", "repeat"] },
+  digest: { needs: [], takes: ["iterations", "repeat"] },
+  bcrypt: { needs: [], takes: [] },
+} as const;
 
-/** The input may hold a secret of the program's, so no message repeats any of it. */
-function checkInput({ fields }: Template, name: string, salt: "none" | "needed" | "free"): void {
-  const names = fields.map((field) => (field.encoding === undefined ? field.name : ""));
-  if (names.some((each) => each !== "password" && each !== "salt")) {
-    throw invalid(`${name} may have only the fields <password> and <salt>`);
+type Templates = Record<(typeof TEMPLATES)[number], Template>;
+
+/** A checked {@link Layout}. A template that its algorithm does not take is empty. */
+export type CheckedLayout = Omit<Layout, "shape" | keyof Templates> &
+  Templates & { shape: Shape; family: keyof typeof FAMILIES; digest?: DigestName };
+
+function familyOf(algorithm: unknown, name: string): Pick<CheckedLayout, "family" | "digest"> {
+  if (algorithm === "scrypt" || algorithm === "bcrypt") return { family: algorithm };
+  for (const digest of DIGEST_NAMES) {
+    if (algorithm === digest) return { family: "digest", digest };
+    if (algorithm === `hmac-${digest}`) return { family: "hmac", digest };
+    if (algorithm === `pbkdf2-${digest}`) return { family: "pbkdf2", digest };
   }
-  if (!names.includes("password")) throw invalid(`${name} must hold <password>`);
-  if (salt === "needed" && !names.includes("salt")) {
-    throw invalid(`${name} must say where a digest's salt goes, as in "<salt><password>"`);
-  }
-  if (salt === "none" && names.includes("salt")) {
-    throw invalid(`${name} holds <salt>, and the layout has no salt`);
-  }
+  const digests = DIGEST_NAMES.join(", ");
+  throw invalid(
+    `${name}.algorithm must be one of scrypt, bcrypt, ${digests}, or a digest after hmac- or pbkdf2-`,
+  );
 }
 
 function checkValues(given: Partial<Layout>, name: string): void {
@@ -107,46 +52,79 @@ function checkValues(given: Partial<Layout>, name: string): void {
   if (given.salt !== undefined) checkText(given.salt, `${name}.salt`, MAX_STORED);
 }
 
-/** Checks a layout, which errors call `name`. */
-export function checkLayout(layout: Layout, name: string): CheckedLayout {
-  const names = ["shape", "algorithm", ...ALL_COSTS, "salt", "saltlength", "input"];
-  const given = checkOptions(layout, names, name);
-  const algorithm = given.algorithm as Algorithm;
-  if (!Object.keys(COSTS).includes(algorithm)) {
-    throw invalid(`${name}.algorithm must be one of ${Object.keys(COSTS).join(", ")}`);
-  }
-  checkValues(given, name);
-  // White space around a stored hash is ignored.
-  const shape = readTemplate(checkText(given.shape, `${name}.shape`, MAX_STORED).trim());
-  const has = [
-    ...givenBy(shape, `${name}.shape`),
-    ...([...ALL_COSTS, "salt"] as const).filter((each) => given[each] !== undefined),
-  ];
-
-  const costs: readonly string[] = COSTS[algorithm];
+/** `has` names all that the layout gives, in its shape or beside it. */
+function checkParts(has: string[], { family, algorithm }: CheckedLayout, name: string): void {
+  const { needs, takes } = FAMILIES[family] as Record<"needs" | "takes", readonly string[]>;
   const twice = has.find((each, i) => has.indexOf(each) < i);
   if (twice) throw invalid(`${name} gives ${twice} twice: keep one`);
   if (!has.includes("key"))
     throw invalid(`${name}.shape has no key: add <key:hex> or <key:base64>`);
-  const lacking = [...costs, ...(costs.length ? ["salt"] : [])].find((each) => !has.includes(each));
+  const needsSalt = takes.includes("saltInput") && !has.includes("saltInput");
+  const lacking = [...needs, ...(needsSalt ? ["salt"] : [])].find((each) => !has.includes(each));
   if (lacking) throw invalid(`${name} needs ${lacking}, in its shape or beside it`);
-  const needless = ALL_COSTS.find((each) => has.includes(each) && !costs.includes(each));
-  if (needless) throw invalid(`${name} has ${needless}, which ${algorithm} does not take`);
-  if (
-    shape.fields.some((field) => field.name === "salt+key") !==
-    (given.saltlength !== undefined)
-  ) {
-    throw invalid(`${name} must have both <salt+key:…> and saltlength, or neither`);
-  }
-
-  const { input: inputText = "<password>" } = given;
-  const input = readTemplate(checkText(inputText, `${name}.input`, MAX_STORED));
-  checkInput(
-    input,
-    `${name}.input`,
-    !has.includes("salt") ? "none" : costs.length ? "free" : "needed",
+  const needless = [...ALL_COSTS, "saltInput", "repeat"].find(
+    (each) => has.includes(each) && !needs.includes(each) && !takes.includes(each),
   );
-  return { ...given, shape, algorithm, input };
+  if (needless) throw invalid(`${name} has ${needless}, which ${algorithm} does not take`);
+  if (has.includes("repeat") && !has.includes("iterations")) {
+    throw invalid(`${name} has repeat, and so needs iterations`);
+  }
+}
+
+/** Whether a part gives a digest's bytes, which are seldom text. */
+const isRaw = (part: Part): boolean =>
+  isDigest(part) || ("fn" in part && part.fn.kind === "charset" && part.rest.some(isRaw));
+
+function checkTemplates(layout: CheckedLayout, hasSalt: boolean, name: string): void {
+  const { input, saltInput, repeat, family } = layout;
+  const first = [...input, ...saltInput];
+  if (!uses(first, "password")) throw invalid(`${name}.input or saltInput must hold <password>`);
+  if (uses(first, "digest")) throw invalid(`${name} may have <digest> only in repeat`);
+  // Without it, the last pass might not depend on the password.
+  if ((family === "digest" || family === "hmac") && !uses(repeat, "digest")) {
+    throw invalid(`${name}.repeat must hold <digest>`);
+  }
+  if (uses([...first, ...repeat], "salt") !== hasSalt) {
+    throw invalid(
+      hasSalt
+        ? `${name} has a salt that nothing uses: input says where a digest's salt goes, as in "<salt><password>"`
+        : `${name} uses <salt>, and has no salt`,
+    );
+  }
+  if (family === "bcrypt" && input.some(isRaw)) {
+    throw invalid(`${name} gives bcrypt a digest's raw bytes, which needs previous.verify`);
+  }
+}
+
+/**
+ * Checks a layout.
+ *
+ * @throws `INVALID_ARGUMENT`, which calls it `name`.
+ */
+export function checkLayout(layout: Layout, name: string): CheckedLayout {
+  const beside = [...ALL_COSTS, "salt", ...TEMPLATES] as const;
+  const given = checkOptions(layout, ["shape", "algorithm", "saltlength", ...beside], name);
+  const kind = familyOf(given.algorithm, name);
+  const takes: readonly string[] = FAMILIES[kind.family].takes;
+  checkValues(given, name);
+  const { shape, gives } = checkShape(given, takes.includes("repeat"), name);
+
+  function template(which: keyof Templates, fallback: string): Template {
+    const { [which]: text = which === "input" || takes.includes(which) ? fallback : "" } = given;
+    return parseTemplate(checkText(text, `${name}.${which}`, MAX_STORED), `${name}.${which}`);
+  }
+  const checked = {
+    ...(given as Layout),
+    ...kind,
+    shape,
+    input: template("input", "<password>"),
+    saltInput: template("saltInput", "<salt>"),
+    repeat: template("repeat", "<digest>"),
+  };
+  const has = [...gives, ...beside.filter((each) => given[each] !== undefined)];
+  checkParts(has, checked, name);
+  checkTemplates(checked, has.includes("salt"), name);
+  return checked;
 }
 
 /**
@@ -158,4 +136,20 @@ export function checkLayouts(layouts: readonly Layout[] | undefined): CheckedLay
   if (layouts === undefined) return [];
   if (!Array.isArray(layouts)) throw invalid("previous.layouts must be an array");
   return Array.from(layouts, (layout, i) => checkLayout(layout, `previous.layouts[${i}]`));
+}
+
+/**
+ * Refuses layouts that use `<secret>`, unless there is one. `remedy` says how to give it.
+ *
+ * @throws `INVALID_ARGUMENT`. An empty secret is taken for a variable that is not set.
+ */
+export function checkSecret(
+  layouts: CheckedLayout[],
+  secret: Uint8Array | undefined,
+  remedy: string,
+): void {
+  const place = layouts.findIndex((layout) => TEMPLATES.some((t) => uses(layout[t], "secret")));
+  if (place >= 0 && !secret?.length) {
+    throw invalid(`previous.layouts[${place}] uses <secret>, which is missing or empty: ${remedy}`);
+  }
 }

@@ -1,21 +1,19 @@
 /** Reads a hash by a layout that is stated as data. */
-import { md5, sha1 } from "@noble/hashes/legacy.js";
-import { sha256, sha512 } from "@noble/hashes/sha2.js";
-import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes } from "../../bytes.ts";
-import type { Secret } from "../../scrypt/steps.ts";
+import type { Call, Secret } from "../../scrypt/steps.ts";
 import { fromEitherBase64, fromHex } from "../../stored/encoding.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { malformed } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
-import type { Digest } from "../pbkdf2.ts";
-import type { Reading } from "../readers/old-hash.ts";
+import { DIGESTS } from "../pbkdf2.ts";
+import { bcryptReading } from "../readers/bcrypt.ts";
+import { comparing, type KeyPlace, type Reading } from "../readers/old-hash.ts";
 import { pbkdf2Reading } from "../readers/pbkdf2.ts";
 import { scryptReading } from "../readers/scrypt.ts";
 import type { CheckedLayout } from "./check.ts";
-import { cut, type Template } from "./shape.ts";
-
-const PLAIN_DIGESTS = { md5, sha1, sha256, sha512 };
+import { evaluate, measure, NOTHING, type Values } from "./evaluate.ts";
+import { BLOCKS, passesReading } from "./passes.ts";
+import { provesWhole } from "./proof.ts";
+import { cut, type Span } from "./shape.ts";
 
 /** The bytes of a field's text, by the name of its encoding. Each throws if the text is not valid. */
 export const DECODERS: Record<string, (text: string) => Uint8Array> = {
@@ -24,72 +22,102 @@ export const DECODERS: Record<string, (text: string) => Uint8Array> = {
   text: utf8,
 };
 
-type Values = Record<"N" | "r" | "p" | "iterations", number> & Record<"salt" | "key", Uint8Array>;
+/** What a layout is read with. `secret` marks bytes to be wiped, and `siteSecret` is `<secret>`. */
+export type Context = { settings: HashSettings; secret: Secret; siteSecret?: Uint8Array };
 
 /** What the fields of a hash hold, and what the layout says beside them. */
-function valuesOf(layout: CheckedLayout, texts: string[]): Values {
-  const { N = 0, r = 0, p = 0, iterations = 0, saltlength } = layout;
-  const values = { N, r, p, iterations, salt: utf8(layout.salt ?? ""), key: utf8("") };
+type Held = Record<"N" | "r" | "p" | "iterations", number> &
+  Record<"salt" | "key", Uint8Array> & { bcrypt: string; keyPlace?: KeyPlace };
+
+/** The bytes of a field that are the key. In a joined one, the rest are the salt. */
+function keyRange(name: string, length: number, layout: CheckedLayout): [number, number] {
+  const { saltlength, digest = "md5" } = layout;
+  if (name === "key") return [0, length];
+  if (name === "salt+key") return [saltlength as number, length];
+  return [0, saltlength ? Math.max(0, length - saltlength) : DIGESTS[digest].outputLen];
+}
+
+function heldBy(layout: CheckedLayout, text: string, spans: Span[], secret: Secret): Held {
+  const { N = 0, r = 0, p = 0, iterations = 1, salt = "" } = layout;
+  const held: Held = { N, r, p, iterations, salt: utf8(salt), key: NOTHING, bcrypt: "" };
   layout.shape.fields.forEach(({ name, encoding }, i) => {
-    if (!encoding) {
-      if (!/^\d+$/.test(texts[i])) throw malformed(`its ${name} is not a number`);
-      Object.assign(values, name === "ln" ? { N: 2 ** +texts[i] } : { [name]: +texts[i] });
-      return;
+    const field = text.slice(spans[i].start, spans[i].end);
+    if (name === "bcrypt") {
+      held.bcrypt = field;
+    } else if (!encoding) {
+      if (!/^\d+$/.test(field)) throw malformed(`its ${name} is not a number`);
+      Object.assign(held, name === "ln" ? { N: 2 ** +field } : { [name]: +field });
+    } else if (name === "salt") {
+      held.salt = DECODERS[encoding](field);
+    } else {
+      const bytes = secret(DECODERS[encoding](field));
+      const [from, to] = keyRange(name, bytes.length, layout);
+      held.key = bytes.subarray(from, to);
+      held.keyPlace = { ...spans[i], isHex: encoding === "hex", from, to };
+      if (name !== "key") held.salt = from ? bytes.slice(0, from) : bytes.slice(to);
     }
-    const bytes = DECODERS[encoding](texts[i]);
-    const both = { salt: bytes.subarray(0, saltlength), key: bytes.subarray(saltlength) };
-    Object.assign(values, name === "salt+key" ? both : { [name]: bytes });
   });
-  return values;
+  return held;
 }
 
-/** What a layout's `input` makes of a password and a salt. */
-export function inputBytes(
-  { literals, fields }: Template,
-  password: Uint8Array,
-  salt: Uint8Array,
-  secret: Secret,
-): Uint8Array {
-  const [first, ...others] = literals.map((literal) => secret(utf8(literal)));
-  const rest = fields.flatMap(({ name }, i) => [name === "salt" ? salt : password, others[i]]);
-  return secret(concatBytes(first, ...rest));
-}
+/** The reading by scrypt, PBKDF2 or bcrypt, which take what the templates give. */
+function slowReading(
+  { family, digest = "md5", input, saltInput }: CheckedLayout,
+  held: Held,
+  known: Pick<Values, "salt" | "secret">,
+  settings: HashSettings,
+): Reading {
+  const { iterations, key } = held;
+  function withSalt(salt: Uint8Array): Reading {
+    if (family === "scrypt") return scryptReading({ ...held, salt }, settings);
+    if (family === "pbkdf2") return pbkdf2Reading(digest, iterations, salt, key);
+    return bcryptReading(held.bcrypt);
+  }
+  /** What the algorithm takes as its password, and its reading with the salt that it takes. */
+  function prepare(password: Uint8Array, call: Call): [Uint8Array, Reading] | [] {
+    const lengths = { password: password.length, salt: known.salt.length, digest: 0 };
+    const size = measure([...input, ...saltInput], { ...lengths, secret: known.secret.length });
+    if (size.blocks + size.length / 64 > BLOCKS.most) return [];
+    const [bytes, salt] = [input, saltInput].map((template) => {
+      const made = evaluate(template, { ...known, password, digest: NOTHING });
+      return made && call.secret(made);
+    });
+    return bytes && salt ? [bytes, withSalt(salt)] : [];
+  }
 
-function digestReading(name: keyof typeof PLAIN_DIGESTS, key: Uint8Array): Reading {
-  const digest = PLAIN_DIGESTS[name];
-  if (key.length !== digest.outputLen) throw malformed(`its key is not a whole ${name} digest`);
-  return {
-    costs: "none",
-    isQuick: true,
-    matches: async (input, call) => equalBytes(call.secret(digest(input)), key),
+  const { costs, cost, keyed } = withSalt(known.salt);
+  if (!keyed) {
+    const matches: Reading["matches"] = async (password, call) => {
+      const [bytes, reading] = prepare(password, call);
+      return !!bytes && !!(await reading?.matches(bytes, call));
+    };
+    return { costs, matches };
+  }
+  const derive: typeof keyed.derive = async (password, call) => {
+    const [bytes, reading] = prepare(password, call);
+    return bytes && reading?.keyed?.derive(bytes, call);
   };
-}
-
-function readingOf({ algorithm }: CheckedLayout, values: Values, settings: HashSettings): Reading {
-  const { iterations, salt, key } = values;
-  if (algorithm === "scrypt") return scryptReading(values, settings);
-  const [, digest] = algorithm.split("-");
-  return digest
-    ? pbkdf2Reading(digest as Digest, iterations, salt, key)
-    : digestReading(algorithm as keyof typeof PLAIN_DIGESTS, key);
+  return { costs, cost, ...comparing({ ...keyed, derive }) };
 }
 
 /**
- * Reads a hash by a layout. `undefined` if it has not the layout's literal text; an error if a field
- * is malformed, or the costs are too high.
+ * Reads a hash by a layout. It is `undefined` if it has not the layout's literal text.
+ *
+ * @throws `MALFORMED_HASH` if a field is malformed, and `LIMIT_EXCEEDED` if the costs are too high.
  */
 export function readByLayout(
   layout: CheckedLayout,
   text: string,
-  settings: HashSettings,
-): Reading | undefined {
-  const texts = cut(layout.shape, text);
-  if (!texts) return undefined;
-  const values = valuesOf(layout, texts);
-  const reading = readingOf(layout, values, settings);
-  return {
-    ...reading,
-    matches: (password, call) =>
-      reading.matches(inputBytes(layout.input, password, values.salt, call.secret), call),
-  };
+  { settings, secret, siteSecret = NOTHING }: Context,
+): { reading: Reading; keyPlace?: KeyPlace } | undefined {
+  const spans = cut(layout.shape, text);
+  if (!spans) return undefined;
+  const held = heldBy(layout, text, spans, secret);
+  const known = { salt: held.salt, secret: siteSecret };
+  const reading =
+    layout.family === "digest" || layout.family === "hmac"
+      ? passesReading(layout, held.iterations, held.key, known)
+      : slowReading(layout, held, known, settings);
+  const proves = (password: Uint8Array): boolean => provesWhole(layout, { ...known, password });
+  return { reading: { ...reading, proves }, keyPlace: held.keyPlace };
 }

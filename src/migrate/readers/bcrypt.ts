@@ -8,13 +8,14 @@ import { fromBase64, toBase64 } from "../../stored/encoding.ts";
 import { malformed, readAs } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
 import { inSlices } from "../slices.ts";
+import { textOf } from "./encodings.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { WORDPRESS } from "./php.ts";
 
 const MAX_COST = 16;
 
 /** bcrypt reads no more than this many bytes of a password. */
-const READ_BYTES = 72;
+export const BCRYPT_BYTES = 72;
 
 type Variant = Pick<Reading, "escapes" | "blindFrom"> & {
   layout: string;
@@ -24,15 +25,9 @@ type Variant = Pick<Reading, "escapes" | "blindFrom"> & {
 
 const PLAIN: Variant = {
   layout: "bcrypt",
-  blindFrom: READ_BYTES,
-  input(password) {
-    try {
-      // bcryptjs takes only text. This is a strict UTF-8 decoder that every runtime has.
-      return decodeURIComponent(bytesToHex(password).replace(/../g, "%$&"));
-    } catch {
-      return undefined;
-    }
-  },
+  blindFrom: BCRYPT_BYTES,
+  // bcryptjs takes only text.
+  input: textOf,
 };
 
 /** The variants that hash the password beforehand, by what stands before bcrypt's own text. */
@@ -61,8 +56,14 @@ function fromAdonis(text: string): string {
   return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
 
-function bcryptReading(hash: string, { input, escapes, blindFrom }: Variant): Reading {
-  const cost = Number(/^.{4}(\d\d)\$[./A-Za-z\d]{53}$/.exec(hash)?.[1]);
+/**
+ * The reading of bcrypt's own text.
+ *
+ * @throws `MALFORMED_HASH`, or `LIMIT_EXCEEDED` for too high a cost.
+ */
+export function bcryptReading(hash: string, variant: Variant = PLAIN): Reading {
+  const { input, escapes, blindFrom } = variant;
+  const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}$/.exec(hash)?.[1]);
   if (!(cost >= 4)) throw malformed("it does not hold a bcrypt cost, salt and key");
   checkOtherCost("bcrypt cost", cost, MAX_COST);
   return {
@@ -100,6 +101,6 @@ export function readBcrypt(text: string): OldHash | undefined {
 export function blindFromOf(text: string): number | undefined {
   const isBcrypt = /\$(2[abxy]?|bcrypt)\$/.test(text);
   return isBcrypt && !Object.keys(PREHASHED).some((prefix) => text.startsWith(prefix))
-    ? READ_BYTES
+    ? BCRYPT_BYTES
     : undefined;
 }

@@ -1,9 +1,19 @@
 /** Fields whose encoding the hash does not record. */
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { fromEitherBase64, fromHex } from "../../stored/encoding.ts";
 import { utf8 } from "../../text.ts";
 
 /** Whether a text is whole bytes in hex. */
 export const isHex = (text: string): boolean => /^([\da-f]{2})+$/i.test(text);
+
+/** Bytes as text, or `undefined` if they are not UTF-8. This strict decoder is in every runtime. */
+export function textOf(bytes: Uint8Array): string | undefined {
+  try {
+    return decodeURIComponent(bytesToHex(bytes).replace(/../g, "%$&"));
+  } catch {
+    return undefined;
+  }
+}
 
 function maybeBase64(text: string): Uint8Array | undefined {
   try {

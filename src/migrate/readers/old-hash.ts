@@ -1,4 +1,5 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
+import { equalBytes } from "../../bytes.ts";
 import { overLimit, type UniscryptError } from "../../errors.ts";
 import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { Call } from "../../scrypt/steps.ts";
@@ -8,13 +9,24 @@ import type { Stored } from "../../stored/parse.ts";
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
 export type Escapes = Record<string, string>;
 
+/** A key that a hash holds as its algorithm gives it, its salt, and the way to derive it again. */
+export type Keyed = {
+  key: Uint8Array;
+  salt: Uint8Array;
+  /** The key that some bytes give, or `undefined` if the algorithm cannot take them. */
+  derive(password: Uint8Array, call: Call): Promise<Uint8Array | undefined>;
+};
+
+/** Where a hash holds its key: a field of its text, and a range of the bytes that this encodes. */
+export type KeyPlace = { start: number; end: number; isHex: boolean; from: number; to: number };
+
 /** One way in which a hash may have been made. */
 export type Reading = {
   /** The costs, in words. */
   costs: string;
   /** The same as numbers, for scrypt. */
   cost?: Cost;
-  /** Set if a check takes so little time that a refusal would tell that the account exists. */
+  /** Set if a check may take so little time that a refusal would tell that the account exists. */
   isQuick?: boolean;
   /** The Unicode form that its software puts passwords in, whatever the options say. */
   normalize?: "NFKC";
@@ -22,6 +34,10 @@ export type Reading = {
   escapes?: Escapes;
   /** The length in bytes from which a match says nothing of the rest of a password. */
   blindFrom?: number;
+  /** Whether a match shows that these bytes are the whole password, if anything else may be lost. */
+  proves?(password: Uint8Array): boolean;
+  /** Set if a check is only a derivation and a comparison. */
+  keyed?: Keyed;
   /** Whether some bytes are the password. Bytes that the algorithm cannot take are not. */
   matches(password: Uint8Array, call: Call): Promise<boolean>;
 };
@@ -35,9 +51,20 @@ export type OldHash = {
   stored?: Stored;
   /** Set if the hash does not record its algorithm or its costs, which are then only the usual ones. */
   isAssumed?: boolean;
+  /** Set if it is of a kind that can be wrapped. */
+  keyPlace?: KeyPlace;
   /** A setting that it needs and, if that is missing, the error of a check. */
   needs?: { setting: string; error?: UniscryptError };
 };
+
+/** The part of a reading that derives a key, and compares it with the stored one. */
+export const comparing = (keyed: Keyed): Pick<Reading, "keyed" | "matches"> => ({
+  keyed,
+  async matches(password, call) {
+    const derived = await keyed.derive(password, call);
+    return !!derived && equalBytes(call.secret(derived), keyed.key);
+  },
+});
 
 /** Refuses a cost of another algorithm that is over its limit. */
 export function checkOtherCost(what: string, value: number, limit: number): void {

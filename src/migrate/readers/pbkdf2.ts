@@ -1,5 +1,4 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
-import { equalBytes } from "../../bytes.ts";
 import { runWhole } from "../../scrypt/steps.ts";
 import { fromBase64, fromEitherBase64, fromHex } from "../../stored/encoding.ts";
 import { checkKey } from "../../stored/parse.ts";
@@ -7,7 +6,7 @@ import { malformed, readAs } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
 import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
 import { isHex, saltsOf } from "./encodings.ts";
-import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
+import { checkOtherCost, comparing, type Keyed, type OldHash, type Reading } from "./old-hash.ts";
 
 /** Each block of the key takes all of the iterations again. */
 const MAX_ITERATIONS = 10_000_000;
@@ -24,18 +23,10 @@ export function pbkdf2Reading(
   const blocks = Math.ceil(key.length / DIGESTS[digest].outputLen);
   checkOtherCost("iterations times blocks of key", iterations * blocks, MAX_ITERATIONS);
   const stretch = { salt, iterations, keylen: key.length, digest };
-  return {
-    costs: `iterations=${iterations}`,
-    async matches(password, call) {
-      const derived =
-        (await runWhole(call, { place: "host", run: () => onWebCrypto(password, stretch) })) ??
-        (await runWhole(call, {
-          place: "here",
-          run: (pause) => onThisThread(password, stretch, pause),
-        }));
-      return equalBytes(derived, key);
-    },
-  };
+  const derive: Keyed["derive"] = async (password, call) =>
+    (await runWhole(call, { place: "host", run: () => onWebCrypto(password, stretch) })) ??
+    runWhole(call, { place: "here", run: (pause) => onThisThread(password, stretch, pause) });
+  return { costs: `iterations=${iterations}`, ...comparing({ key, salt, derive }) };
 }
 
 /** passlib writes `.` for `+`. The PHC form is the same but for that, and for naming its numbers. */

@@ -24,6 +24,8 @@ export type Hints = {
   argon2?: boolean;
   signerKey?: Uint8Array;
   layouts?: CheckedLayout[];
+  /** What layouts call `<secret>`. */
+  siteSecret?: Uint8Array;
 };
 
 /** All that a stored hash may be. */
@@ -32,6 +34,8 @@ export type Candidates = {
   hashes: OldHash[];
   /** Why a reading that fits cannot be run. If nothing else matches, that may be the cause. */
   notRun?: UniscryptError;
+  /** Whether one of the program's layouts reads it as bcrypt. */
+  hasBcrypt?: boolean;
 };
 
 function inFormat(stored: Stored, settings: HashSettings): OldHash {
@@ -60,7 +64,8 @@ export function readAny(
     (format) => format && FORMATS[format].onlyByName && FORMATS[format].shape.test(text),
   );
   const inLayout =
-    !named && (readCoded(text, settings, secret, hints.signerKey) ?? readKnown(text, settings));
+    !named &&
+    (readCoded(text, settings, secret, hints.signerKey) ?? readKnown(text, { settings, secret }));
   if (inLayout) return inLayout;
   const fields = readFormat(text, named);
   const hash = fields
@@ -78,20 +83,22 @@ export function readAny(
 export function readFitting(
   text: string,
   settings: HashSettings,
-  { layouts = [] }: Hints,
+  secret: Secret,
+  { layouts = [], siteSecret }: Hints,
 ): Candidates {
   const found: Candidates = { hashes: [] };
   layouts.forEach((layout, i) => {
-    const reading = orFault(() => readByLayout(layout, text, settings));
-    if (reading instanceof UniscryptError) {
-      if (!isUnreadable(reading)) found.notRun ??= reading;
-    } else if (reading) {
-      const needs = { setting: "previous.layouts" };
+    const fit = orFault(() => readByLayout(layout, text, { settings, secret, siteSecret }));
+    if (fit instanceof UniscryptError) {
+      if (!isUnreadable(fit)) found.notRun ??= fit;
+    } else if (fit) {
       found.hashes.push({
         layout: `layouts[${i}], ${layout.algorithm}`,
-        readings: [reading],
-        needs,
+        readings: [fit.reading],
+        keyPlace: fit.keyPlace,
+        needs: { setting: "previous.layouts" },
       });
+      found.hasBcrypt ||= layout.family === "bcrypt";
     }
   });
   return found;
@@ -106,7 +113,7 @@ function couldNotRun({ code }: UniscryptError, text: string, settings: HashSetti
 
 /**
  * Reads a stored hash in every way: by its format, if it is in one, then by the program's layouts,
- * and then by the other built-in readers. No way rules another out.
+ * and then by the other built-in readers. No way rules another out, but for plain bcrypt.
  *
  * @throws The built-in readers' error, or a layout's limit, if there is nothing to try.
  */
@@ -117,7 +124,7 @@ export function readAll(
   hints: Hints,
 ): Candidates {
   const text = storedText(stored);
-  const { hashes, notRun } = readFitting(text, settings, hints);
+  const { hashes, notRun, hasBcrypt } = readFitting(text, settings, secret, hints);
   const builtIn = orFault(() => readAny(stored, settings, secret, hints));
   if (builtIn instanceof UniscryptError) {
     const cause = couldNotRun(builtIn, text, settings) ? builtIn : notRun;
@@ -126,7 +133,9 @@ export function readAll(
   }
   if (builtIn.stored) return { hashes: [builtIn, ...hashes] };
   const isNoHelp = builtIn.needs?.error && hashes.length;
-  return { hashes: isNoHelp ? hashes : [...hashes, builtIn], notRun };
+  // Under plain bcrypt, the digest that a layout gives bcrypt would log in as the password.
+  const isReplaced = hasBcrypt && builtIn.layout === "bcrypt";
+  return { hashes: isNoHelp || isReplaced ? hashes : [...hashes, builtIn], notRun };
 }
 
 /** Refuses a hash that cannot be checked for want of a setting. */

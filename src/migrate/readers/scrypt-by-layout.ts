@@ -1,8 +1,8 @@
 /** Other software's scrypt hashes that are stated as a program states its own. */
-import type { HashSettings } from "../../stored/options.ts";
 import { readAs } from "../../stored/unreadable.ts";
-import { type CheckedLayout, checkLayout, type Layout } from "../layouts/check.ts";
-import { readByLayout } from "../layouts/read.ts";
+import { type CheckedLayout, checkLayout } from "../layouts/check.ts";
+import type { Layout } from "../layouts/layout.ts";
+import { type Context, readByLayout } from "../layouts/read.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
 
 type Known = Pick<OldHash, "isAssumed"> &
@@ -31,12 +31,12 @@ export const KNOWN_LAYOUTS: Known[] = [
 let checked: CheckedLayout[] | undefined;
 
 /** Reads a hash in one of them. `undefined` if it is in none; an error if it is malformed or too costly. */
-export function readKnown(text: string, settings: HashSettings): OldHash | undefined {
+export function readKnown(text: string, context: Context): OldHash | undefined {
   checked ??= KNOWN_LAYOUTS.map(({ layout, name }) => checkLayout(layout, name));
   for (const [i, layout] of checked.entries()) {
     const { name, normalize, isAssumed, unless } = KNOWN_LAYOUTS[i];
     if (unless?.test(text)) continue;
-    const reading = readAs(name, () => readByLayout(layout, text, settings));
+    const reading = readAs(name, () => readByLayout(layout, text, context))?.reading;
     if (reading) return { layout: name, readings: [{ ...reading, normalize }], isAssumed };
   }
   return undefined;

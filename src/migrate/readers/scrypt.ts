@@ -1,5 +1,4 @@
 /** scrypt hashes, in a format or in another layout, as readings that can be run. */
-import { equalBytes } from "../../bytes.ts";
 import { runSteps } from "../../scrypt/steps.ts";
 import type { Codec, Fields } from "../../stored/codec.ts";
 import { storedKey } from "../../stored/key.ts";
@@ -7,7 +6,7 @@ import { checkAffordable } from "../../stored/limits.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { checkFields } from "../../stored/parse.ts";
 import { encryptSignerKey } from "./firebase.ts";
-import type { Reading } from "./old-hash.ts";
+import { comparing, type Keyed, type Reading } from "./old-hash.ts";
 
 /** What one reading of an scrypt hash holds. */
 export type Scrypt = Fields & {
@@ -24,15 +23,16 @@ export function scryptReading(fields: Scrypt, settings: HashSettings, codec?: Co
   const { N, r, p, normalize, firebase } = fields;
   checkFields(fields);
   const maxmem = checkAffordable(fields, settings);
+  const derive: Keyed["derive"] = async (password, call) => {
+    const how = firebase ? FIREBASE : (codec ?? {});
+    const derived = call.secret(await runSteps(call, storedKey(password, how, fields, maxmem)));
+    return firebase?.signerKey ? encryptSignerKey(derived, firebase.signerKey) : derived;
+  };
+  const { key, salt } = fields;
   return {
     costs: `N=${N},r=${r},p=${p}`,
     cost: { N, r, p },
     normalize,
-    async matches(password, call) {
-      const how = firebase ? FIREBASE : (codec ?? {});
-      const key = call.secret(await runSteps(call, storedKey(password, how, fields, maxmem)));
-      const found = firebase?.signerKey ? await encryptSignerKey(key, firebase.signerKey) : key;
-      return equalBytes(call.secret(found), fields.key);
-    },
+    ...comparing({ key, salt, derive }),
   };
 }

@@ -1,0 +1,82 @@
+/** What `identify` says beside its result: why it failed, and what one hash cannot show. */
+import { Buffer } from "node:buffer";
+import { orFault, UniscryptError } from "../../errors.ts";
+import { parseShape } from "../../migrate/layouts/shape.ts";
+import { readAny } from "../../migrate/readers/read.ts";
+import { TEST_VALID } from "../../stored/foreign.ts";
+import { readSettings } from "../../stored/options.ts";
+import { strangeWords } from "./places.ts";
+import type { Account, Needed } from "./prove.ts";
+import { isAscii, type Outcome } from "./search.ts";
+
+/** The name of a hash's kind, if the hash itself says how it was made. */
+function kindOf(stored: string): string | undefined {
+  const hash = orFault(() =>
+    readAny(stored, readSettings(undefined), (it) => it, { argon2: true }),
+  );
+  return hash instanceof UniscryptError || hash.isAssumed ? undefined : hash.layout;
+}
+
+/** Whether a binary column, as a database exports it, holds only the characters of some text. */
+const hasTextAsBytes = (stored: string): boolean =>
+  [...stored.matchAll(/[\\0]x([\da-f]{40,})/gi)].some(([, hex]) =>
+    /^[ -~]+$/.test(Buffer.from(hex, "hex").toString("latin1")),
+  );
+
+/** The steps that this account's look calls for. */
+function particularSteps({ stored, password, secret }: Account): string[] {
+  const steps: [boolean, string][] = [
+    [hasTextAsBytes(stored), "The binary column holds text: export it as text, and try again."],
+    [/([\da-f]{2}[- ]){15}/i.test(stored), "Remove the marks between the bytes, and try again."],
+    [
+      /(?<![a-z\d+/])([\da-f]{31}|[\da-f]{39}|[\da-f]{63}|[\da-f]{127})(?![a-z\d+/])/i.test(stored),
+      "A digest seems to have lost a leading 0: pad it to its full length, and try again.",
+    ],
+    [!secret, "If the program has a secret, a pepper or a fixed salt, give it with --secret-file."],
+    [
+      !isAscii(password),
+      "Try an account whose password is ASCII. If that is found, the program encodes other\n  characters in a way that needs previous.verify.",
+    ],
+  ];
+  return steps.filter(([applies]) => applies).map(([, step]) => step);
+}
+
+/** What to say of a search that found nothing. */
+export function failure(account: Account, { tried, isCutShort, overLimit }: Outcome): string {
+  const kind = overLimit ? undefined : kindOf(account.stored);
+  const first = kind
+    ? `The password may be wrong: this hash is of a known kind (${kind}), and does not match it.`
+    : "No recipe was found. The built-in readers do not match this password.";
+  const limit = overLimit ? `\nA recipe could not be run: ${overLimit}.` : "";
+  const rest = isCutShort ? " Time ran out before the least likely." : "";
+  const searched = tried
+    ? `Then ${tried} recipes were tried: digests, HMAC, PBKDF2, scrypt or bcrypt, with the password, the
+salt and any secret in many orders and encodings, at the hash's numbers and the usual costs.${rest}`
+    : "Nothing else could be tried: no field is a key of 10 bytes or more in hex or base64, at a cost\nthat there is time for.";
+  const steps = [
+    "Check the password, and that the hash is whole. In a Unix shell, put the hash in single quotes.",
+    "If the salt has a column of its own, join the two, as in 'salt:hash', and try again. The salt\n  may also be the user's name, email address or ID.",
+    ...particularSteps(account),
+    "Read the program that made the hash, write the layout by hand, and check it with\n  uniscrypt verify --layouts.",
+    `For any other algorithm, pass previous.verify to verifyAndUpgrade. ${TEST_VALID}.`,
+  ];
+  return `${first}${limit}\n${searched}\n\nWhat to do next:\n${steps.map((step) => `- ${step}\n`).join("")}`;
+}
+
+/** What this one account cannot show of the options that were found for it. */
+export function caveats({ password }: Account, { previous }: Needed): string[] {
+  const literals = previous?.layouts?.flatMap(({ shape }) => parseShape(shape).literals) ?? [];
+  const isOwn = (literal: string): boolean =>
+    /@|(?<![a-z\d])\d\d/i.test(literal) || strangeWords(literal).join("").length >= 8;
+  const all: [boolean, string][] = [
+    [
+      literals.some(isOwn),
+      "the shape has literal text that may be this user's own: check it with inspect --layouts",
+    ],
+    [
+      literals.length > 0 && isAscii(password),
+      "an ASCII password does not tell UTF-8 from Latin-1, and UTF-8 is taken: to be sure, use a password with an é in it",
+    ],
+  ];
+  return all.filter(([applies]) => applies).map(([, caveat]) => caveat);
+}

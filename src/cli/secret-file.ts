@@ -1,0 +1,33 @@
+/** The file that `--secret-file` names, which holds what layouts call `<secret>`. */
+import { invalid } from "../errors.ts";
+import { encodingOf } from "../saved-sites/encoding.ts";
+import { utf8 } from "../text.ts";
+import type { Given } from "./arguments.ts";
+import { readNamed } from "./files.ts";
+import { warn } from "./warnings.ts";
+
+const [CR, LF] = [13, 10];
+const SPACES = [CR, LF, 9, 32];
+
+/** A file's bytes as they are or, after the byte-order mark that Windows adds, its text as UTF-8. */
+function contentOf(bytes: Uint8Array): Uint8Array {
+  const encoding = encodingOf(bytes);
+  const isMarked = encoding !== "utf-8" || [0xef, 0xbb, 0xbf].every((it, i) => bytes[i] === it);
+  return isMarked ? utf8(new TextDecoder(encoding).decode(bytes)) : bytes;
+}
+
+/** The site's secret, less one last line break, for the caller to wipe. */
+export function siteSecretFrom(given: Given): Uint8Array | undefined {
+  const path = given.text("secret-file");
+  if (path === undefined) return undefined;
+  const file = readNamed(path, "the file of --secret-file");
+  const bytes = contentOf(file);
+  const lineEnd = bytes.at(-1) === LF ? (bytes.at(-2) === CR ? 2 : 1) : 0;
+  const secret = Uint8Array.from(bytes.subarray(0, bytes.length - lineEnd));
+  for (const each of [file, bytes]) each.fill(0);
+  if (!secret.length) throw invalid("the file of --secret-file is empty");
+  if ([secret[0], secret[secret.length - 1]].some((byte) => SPACES.includes(byte))) {
+    warn("the secret starts or ends with white space. That counts as part of it");
+  }
+  return secret;
+}
