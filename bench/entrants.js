@@ -5,6 +5,13 @@ export const ascii = (text) => Uint8Array.from(text, (character) => character.ch
 const TYPED = "correct horse battery staple";
 const PASSWORD = ascii(TYPED);
 
+const OLD_KEY = new Uint8Array(16).fill(0xab);
+
+/** Makes our next salt the peers', so that the results can be compared. */
+function useSalt(salt) {
+  crypto.getRandomValues = (bytes) => bytes.set(salt) ?? bytes;
+}
+
 /** The backend that uniscrypt has chosen here. It is asked for only once the clock has stopped. */
 export const ourBackend = async () => (await import("uniscrypt")).configure().backend;
 
@@ -14,14 +21,30 @@ export const ENTRANTS = {
     if (via === "hashPassword") {
       return async () => (await u.hashPassword(TYPED)).match(/../g).map((hex) => +`0x${hex}`);
     }
+    if (via === "wrap") {
+      const { wrap } = await import("uniscrypt/migrate");
+      const previous = { layouts: [{ shape: "<key:hex>", algorithm: "md5" }] };
+      return async ({ N, p }, salt) => {
+        useSalt(salt);
+        return ascii(atob((await wrap("ab".repeat(16), { N, p, previous })).split("$")[5]));
+      };
+    }
     if (via !== "hash") {
       return ({ N, r, p, async }, salt) =>
         (async ? u.scrypt : u.syncScrypt)(PASSWORD, salt, N, r, p, 32);
     }
     return async ({ N, p, async }, salt) => {
-      // The peers' salt, so that the results can be compared.
-      crypto.getRandomValues = (bytes) => bytes.set(salt) ?? bytes;
+      useSalt(salt);
       return u.parse(await (async ? u.hash : u.hashSync)(PASSWORD, { N, p })).hashedPassword;
+    };
+  },
+
+  /** Our own `hash`, as the peer of `wrap`. Its password is the old key, so that the results agree. */
+  async hash() {
+    const { hash, parse } = await import("uniscrypt");
+    return async ({ N, p }, salt) => {
+      useSalt(salt);
+      return parse(await hash(OLD_KEY, { N, p })).hashedPassword;
     };
   },
 

@@ -5,7 +5,7 @@ import { ascii, ENTRANTS, ourBackend } from "./entrants.js";
 async function time(name, derive, work, start = performance.now()) {
   // libsodium takes only salts of 32 bytes.
   const salt = (call) =>
-    work.salt ? ascii(work.salt) : new Uint8Array(work.via === "hash" ? 16 : 32).fill(call);
+    work.salt ? ascii(work.salt) : new Uint8Array(work.via ? 16 : 32).fill(call);
   const calls = Array.from({ length: work.calls ?? 1 }, (_, call) => derive(work, salt(call)));
   const keys = await Promise.all(calls);
   const ms = performance.now() - start;

@@ -51,6 +51,13 @@ export const TABLES = {
       onNode("`hashSync`, after a collection", { ...login, collect: true, warmOnly: true }, 1.8),
       onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 2.6),
     ]),
+    [
+      "16 `wrap` calls at once",
+      "Node",
+      async({ ...login, via: "wrap", calls: 16, warmOnly: true }),
+      ["hash"],
+      { warm: 0.91 },
+    ],
     ...["Deno", "Bun"].flatMap((host) => both(host, [...NATIVE, ...WASM, ...NOBLE])),
     ...both("Chromium", [...WASM, ...NOBLE]),
     ...both("Firefox", [...WASM, ...NOBLE], { warm: 2 }),

@@ -7,9 +7,8 @@ import { createServer } from "node:http";
 import { configure, hash, stats } from "uniscrypt";
 import { verifyAndUpgrade } from "uniscrypt/migrate";
 
-// Beyond about a second's work, a quick refusal serves users better than a long wait. Workers and
-// memory are kept, so that a quiet hour makes no login slow.
-configure({ maxQueue: 8 * Math.max(1, configure().workers), idleTimeout: Infinity });
+// Beyond about a second's work, a quick refusal serves users better than a long wait.
+configure({ maxQueue: 8 * Math.max(1, configure().workers) });
 
 const options = { pepper: process.env.PEPPER, previous: { peppers: [""] } };
 const users = new Map();

@@ -11,7 +11,7 @@ import {
   UniscryptError,
   verifySync,
 } from "../src/index.ts";
-import { verifyAndUpgrade } from "../src/migrate/index.ts";
+import { verifyAndUpgrade, wrap } from "../src/migrate/index.ts";
 import { readAny } from "../src/migrate/readers/read.ts";
 import { parseRules } from "../src/site/rules/parse.ts";
 import { planFor } from "../src/site/rules/plan.ts";
@@ -167,6 +167,42 @@ test("nor does a mutated hash under a mutated layout", { timeout }, async () => 
       expect((await verifyAndUpgrade("wrong", stored, options).catch(ours))?.valid).not.toBe(true);
     }),
     runs(3000),
+  );
+});
+
+test("nor does a mutated wrapped hash, or one with a mutated hash inside", {
+  timeout,
+}, async () => {
+  const options = { ...QUIET, maxwork: 4096, previous: { layouts: LAYOUTS } };
+  const olds = ["stated digest", "stated PBKDF2", "PBKDF2 in Django"].map((kind) =>
+    WRITERS[kind]("right"),
+  );
+  const samples = await Promise.all(olds.map((old) => wrap(old, options)));
+  const inners = samples.map((sample) => atob(sample.split("$")[3]));
+  const around = (inner) =>
+    samples[0]
+      .split("$")
+      .with(3, Buffer.from(inner).toString("base64").replace(/=/g, ""))
+      .join("$");
+  // These are valid, but slow.
+  const quick = (texts) =>
+    mutated(texts, HASH_PIECES).filter((text) => !/(k|256\$)0*\d{5,8}[$/]/.test(text));
+  const hashes = fc.oneof(
+    mutated(samples, HASH_PIECES),
+    quick([...inners, ...samples]).map(around),
+  );
+  await fc.assert(
+    fc.asyncProperty(hashes, quick(olds), async (stored, old) => {
+      expect((await verifyAndUpgrade("wrong", stored, options).catch(ours))?.valid).not.toBe(true);
+      // Whatever is wrapped of a changed hash logs in just as that does.
+      const wrapped = await wrap(old, options);
+      if (!wrapped) return;
+      const [before, after] = await Promise.all(
+        [old, wrapped].map((it) => verifyAndUpgrade("right", it, options)),
+      );
+      expect(after.valid).toBe(before.valid);
+    }),
+    runs(1500),
   );
 });
 

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { hashSync } from "../src/index.ts";
-import { verifyAndUpgrade } from "../src/migrate/index.ts";
+import { verifyAndUpgrade, wrap } from "../src/migrate/index.ts";
 import { FORMATS } from "../src/stored/formats/index.ts";
 import { runs, timeout } from "./support/fuzz.js";
 import { watchWarnings } from "./support/library.js";
@@ -45,6 +45,7 @@ const event = fc.oneof(
   { arbitrary: fc.record({ slip: fc.constantFrom(...Object.keys(SLIPS)) }), weight: 5 },
   fc.record({ pepper: fc.constantFrom("pepper B", "pepper C", Uint8Array.of(0xff, 0xfe, 1), "") }),
   fc.record({ N: fc.constantFrom(16, 32), format: fc.constantFrom("phc", "crypt7") }),
+  fc.record({ isWrap: fc.constant(true) }),
   // For one login, the pepper's variable is not set.
   fc.record({ slip: fc.constant("none"), unset: fc.constant(true) }),
 );
@@ -55,10 +56,9 @@ async function live(start, owner, slips, [pepper, ...earlier], isImported, event
   let stored = await START[start](owner, ownPepper);
   let options = { N: 16, p: 1, pepper };
   let peppers = earlier;
-  const logIn = (typed, hash, changes) => {
-    const previous = { peppers, argon2: true, firebase: FIREBASE, layouts: LAYOUTS };
-    return verifyAndUpgrade(typed, hash, { ...options, ...changes, previous });
-  };
+  const previous = () => ({ peppers, argon2: true, firebase: FIREBASE, layouts: LAYOUTS });
+  const logIn = (typed, hash, changes) =>
+    verifyAndUpgrade(typed, hash, { ...options, ...changes, previous: previous() });
 
   /** The hash that a login leaves behind. */
   async function after(slip, unset) {
@@ -70,9 +70,10 @@ async function live(start, owner, slips, [pepper, ...earlier], isImported, event
   }
 
   let isFirstLogin = true;
-  for (const { slip, unset, ...changes } of [...events, { slip: "none" }]) {
+  for (const { slip, unset, isWrap, ...changes } of [...events, { slip: "none" }]) {
     if ("pepper" in changes) peppers = [options.pepper, ...peppers];
     options = { ...options, ...changes };
+    if (isWrap) stored = (await wrap(stored, { ...options, previous: previous() })) ?? stored;
     // Where no pepper has ever been listed, nothing tells an unset one from none.
     if (slip && (!unset || peppers.some(({ length }) => length))) {
       // Only the first login is sure to meet the old hash, so every slip is tried in its place.
@@ -94,7 +95,10 @@ test.each(Object.keys(START))("from %s", { timeout }, async (start) => {
     // The site's peppers when the history starts, newest first.
     fc.constantFrom([""], ["pepper A"], ["pepper A", ""], ["pepper A", "pepper Z"]),
     fc.boolean(),
-    fc.array(event, { minLength: 1, maxLength: isSlow ? 2 : 6 }),
+    // Wrapping matters only before the first login, so half of the histories start with it.
+    fc
+      .tuple(fc.boolean(), fc.array(event, { minLength: 1, maxLength: isSlow ? 2 : 6 }))
+      .map(([isWrap, events]) => [{ isWrap }, ...events]),
   ];
   for (const [i, owner] of owners.entries()) {
     const { seed, numRuns } = runs(isSlow ? 1 : 2, 20);

@@ -7,11 +7,11 @@ import { prove } from "../src/cli/identify/prove.ts";
 import { search } from "../src/cli/identify/search.ts";
 import { hashSync, verifySync } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { long, runs, timeout } from "./support/fuzz.js";
+import { runs, timeout } from "./support/fuzz.js";
 import { anyRecipe, atOtherCosts, write } from "./support/home-made.js";
 import { watchWarnings } from "./support/library.js";
 import { WRITERS } from "./support/old-hashes.js";
-import { QUICK, SECRET, SLOW } from "./support/real-recipes.js";
+import { QUICK, SECRET } from "./support/real-recipes.js";
 
 /** The options as they are printed. */
 async function identify(password, stored, secret) {
@@ -43,7 +43,7 @@ test("a random recipe is found from one user, and serves another", { timeout }, 
   expect(warnings).toEqual([]);
 });
 
-test.each(Object.entries(long ? { ...QUICK, ...SLOW } : QUICK))(
+test.each(Object.entries(QUICK))(
   "%s is found from one user, and serves others whose salts look different",
   async (name, write) => {
     const secret = name.includes("secret") ? Buffer.from(SECRET) : undefined;

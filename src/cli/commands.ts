@@ -2,7 +2,8 @@
 
 import { checkSecret } from "../migrate/layouts/check.ts";
 import { logIn } from "../migrate/login.ts";
-import { checkRunnable, type Hints, readAll } from "../migrate/readers/read.ts";
+import { checkRunnable, type Hints } from "../migrate/readers/read.ts";
+import { readThrough } from "../migrate/wrapped/read.ts";
 import { secrets } from "../scrypt/secrets.ts";
 import { withCall } from "../scrypt/steps.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
@@ -77,7 +78,7 @@ async function verifyCommand(given: Given): Promise<boolean> {
     const siteSecret = siteSecretFrom(given);
     const previous = { ...hints, siteSecret: siteSecret && secret(siteSecret), peppers: [] };
     checkSecret(hints.layouts ?? [], siteSecret, "pass --secret-file");
-    checkRunnable(readAll(given.operand, settings, secret, previous));
+    checkRunnable(readThrough(given.operand, settings, secret, previous));
     const password = new Password(secret, await readSecret("Password: "));
     const login = { password, pepper: new Uint8Array(0), settings, previous };
     return !!(await withProgress((control) =>

@@ -7,3 +7,4 @@
 export { pbkdf2 } from "./pbkdf2.ts";
 export { fromFirebase } from "./readers/firebase.ts";
 export { verifyAndUpgrade } from "./upgrade.ts";
+export { wrap } from "./wrapped/wrap.ts";

@@ -2,6 +2,7 @@
 import { equalBytes } from "../bytes.ts";
 import { type Call, runWhole } from "../scrypt/steps.ts";
 import { decoyFor, type MaybeStored } from "../stored/decoy.ts";
+import { WRAPPED } from "../stored/foreign.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import type { Password } from "../stored/password.ts";
@@ -12,6 +13,7 @@ import { type OldHash, wouldWeaken } from "./readers/old-hash.ts";
 import { type Candidates, checkRunnable, readAll } from "./readers/read.ts";
 import { scryptReading } from "./readers/scrypt.ts";
 import { firstMatch, isAmbiguous, peppersFor, planTries, type Try } from "./tries.ts";
+import { readThrough } from "./wrapped/read.ts";
 
 /** All that a login is given, checked. */
 export type Login = {
@@ -103,16 +105,21 @@ export async function logIn(
   if (stored === null || stored === undefined) return refuse(call, login, false);
   const { settings, previous } = login;
   const text = storedText(stored);
-  let hash = orReport(() => readOwn(stored, login), text, settings.onUnreadable);
+  // The hooks know only the program's own hashes, and might refuse a wrapped one.
+  const isWrapped = WRAPPED.test(text);
+  let hash = isWrapped
+    ? undefined
+    : orReport(() => readOwn(stored, login), text, settings.onUnreadable);
   const { verify } = previous;
-  if (hash === undefined && verify && isForHook(text, settings)) {
+  if (hash === undefined && verify && !isWrapped && isForHook(text, settings)) {
     const verdict = await runWhole(call, { place: "hook", run: () => verify(stored) });
     if (verdict === false) return undefined;
     const exact = !isAmbiguous(login.password.typed, blindFromOf(text));
     if (verdict) return { exact, pepper: new Uint8Array(0), isCurrent: false };
   }
   if (hash === undefined) {
-    const read = (): Candidates => checkRunnable(readAll(stored, settings, call.secret, previous));
+    const read = (): Candidates =>
+      checkRunnable(readThrough(stored, settings, call.secret, previous));
     hash = orReport(read, text, settings.onUnreadable);
   }
   return hash ? byReaders(call, hash, login) : refuse(call, login, true);

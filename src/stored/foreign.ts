@@ -5,6 +5,10 @@ import { MYSQL, unreadable } from "./unreadable.ts";
 /** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
 const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
 
+/** A whole wrapped hash: its costs, the old hash, a salt and a key. */
+export const WRAPPED: RegExp =
+  /^\$wrapped\$n=(\d+),r=(\d+),p=(\d+)\$([A-Za-z\d+/]+)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/;
+
 /** The look of each kind of hash that uniscrypt/migrate reads, and any setting that it needs. */
 const READ: [RegExp, string, string?][] = [
   [/^\$f_scrypt\$/, "Firebase", "firebase"],
@@ -32,8 +36,8 @@ const CRYPT = /^(\$\w{1,4}\$|[${]?(bcrypt|argon2))/;
 /** MD5 or SHA-1, with nothing to mark it. */
 const BARE_DIGEST = /^[\da-f]{32}([\da-f]{8})?$/i;
 
-/** The starts of the formats. */
-const SCRYPT = /^(\$(scrypt|7|s0)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
+/** The starts of the formats, and of a wrapped hash. */
+const SCRYPT = /^(\$(scrypt|7|s0|wrapped)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
 
 /** Whether a text that is in none of the formats still looks like a password hash. */
 export const looksForeign = (text: string): boolean =>
@@ -68,6 +72,10 @@ export function unknownShape(text: string, reader: string): UniscryptError {
 /** The error for a hash that is in none of the formats. */
 export function foreignHash(text: string): UniscryptError {
   const reader = "verifyAndUpgrade from uniscrypt/migrate";
+  if (WRAPPED.test(text)) {
+    const remedy = `check it with ${reader}. ${TEST_VALID}`;
+    return new UniscryptError("UNSUPPORTED_HASH", `the stored hash is wrapped: ${remedy}`);
+  }
   const [, name, setting] = READ.find(([look]) => look.test(text)) ?? [];
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";

@@ -10,7 +10,7 @@ import { HOSTS, hostBin } from "./support/app.js";
 const EXPORTS = {
   uniscrypt:
     "UniscryptError calibrate checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt stats syncScrypt verify verifySync version",
-  "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade",
+  "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade wrap",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
   "uniscrypt/bleskomat":
     "compare compareSync createHash createHashSync deserializeHash generateSalt hash hashSync normalizeHash serializeHash",

@@ -82,7 +82,7 @@ describe("limits", () => {
 test("a failed allocation of several tables falls back to one, and of one is an error", async () => {
   const script = `import { scrypt, syncScrypt } from "uniscrypt";
       const show = (key) => Buffer.from(key).toString("hex");
-      console.log(await scrypt("a", "b", 2 ** 15, 8, 1, 32).catch((error) => error.code));
+      console.log(await scrypt("a", "b", 2 ** 15, 8, 2, 32).catch((error) => error.code));
       console.log(show(syncScrypt("a", "b", 2 ** 14, 8, 23, 32)));
       console.log(show(await scrypt("a", "b", 2 ** 14, 8, 27, 32)));`;
   const output = await node(script, { cwd, flags: ["--wasm-max-mem-pages=400"] });

@@ -39,6 +39,8 @@ test("prints each layout and cost, what reads it, and how many need rehashing", 
 
 ? These hashes do not record their algorithm or costs. If the guess is wrong, every such user is
   refused. Confirm it with one known password: uniscrypt identify '<hash>'
+No hash records a pepper, or what was done to the password first, as when bcrypt is given its SHA-256.
+So prove one known password for every kind, with or without a ?: uniscrypt identify '<hash>'
 Line 1 was taken for a header.
 Of 5: 4 readable (2 to rehash), 1 with no password, 0 unreadable, 0 over a limit.
 `,

@@ -159,7 +159,7 @@ export const QUICK = {
   "bcrypt with a salt of its own": apart(word, (p, s) => bcrypt(p + s)),
 };
 
-/** Those that take seconds to find, or to log in with. */
+/** Those that take seconds to find. Whether one is found depends on the machine, so only the bench runs them. */
 export const SLOW = {
   "Symfony's": apart(word, (p, s) =>
     b64(repeat(4999, sha512(`${p}{${s}}`), (h) => sha512(h, `${p}{${s}}`))),
@@ -193,6 +193,11 @@ export const SLOW = {
     hex(pbkdf2Sync(p + SECRET, s, 10_000, 64, "sha512")),
   ),
   "scrypt with a word for a salt": apart(marks, (p, s) => hex(scryptSync(p, s, 64))),
+  "PBKDF2 at 600,000": coded(hex, 16, (p, s) => pbkdf2Sync(p, s, 600_000, 64, "sha512")),
+  "scrypt at N=2^17": coded(hex, 16, (p, s) =>
+    scryptSync(p, s, 32, { N: 2 ** 17, maxmem: 2 ** 28 }),
+  ),
+  "scrypt with p=5": coded(hex, 16, (p, s) => scryptSync(p, s, 32, { p: 5 })),
   "scrypt with the salt twice": apart(inHex, (p, s) => hex(scryptSync(p + s, s, 64))),
   "scrypt with a secret for its salt": (p) => hex(scryptSync(p, SECRET, 32)),
 };

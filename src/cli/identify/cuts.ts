@@ -47,7 +47,12 @@ const decodings = (stored: string, { start, end }: Span): [string, Uint8Array][]
 
 const slotOf = ({ start, end }: Span, field: string): Slot => ({ start, end, field });
 
-const usualness = (length: number): number => (USUAL_LENGTHS.includes(length) ? 1 : 0.2);
+const usualness = (length: number): number =>
+  [16, 20, 32, 64].includes(length) ? 1 : USUAL_LENGTHS.includes(length) ? 0.3 : 0.1;
+
+/** How likely a salt's encoding is, given the narrowest that it is valid in. Hex is most often used as text. */
+const likelihoodOf = (encoding: string, narrowest: string): number =>
+  encoding === "hex" ? 0.7 : encoding === "base64" && narrowest === "hex" ? 0.01 : 1;
 
 /** A cut that has only a key, with each salt that may stand beside that. */
 function withSalts(stored: string, cut: Cut, isPart: boolean): Cut[] {
@@ -57,13 +62,12 @@ function withSalts(stored: string, cut: Cut, isPart: boolean): Cut[] {
     const saltlength = Array.from(stored.slice(place.start, place.end)).length;
     return decodings(stored, place).flatMap(([encoding, salt], _, [[narrowest]]) => {
       if (touches && encoding !== "text") return [];
-      const isMisread = encoding === "base64" && narrowest === "hex";
       return {
         ...cut,
         slots: [key, slotOf(place, `<salt:${encoding}>`)],
         salt,
         stated: touches && !cut.bcryptCost ? { saltlength } : undefined,
-        weight: cut.weight * place.weight * (isMisread ? 0.02 : 1),
+        weight: cut.weight * place.weight * likelihoodOf(encoding, narrowest),
       };
     });
   });
@@ -94,7 +98,11 @@ function cutsAt(stored: string, place: Place, isPart: boolean): Cut[] {
   if (encoding === "text" || key.length < MIN_KEY) return [];
   const slots = [slotOf(place, `<key:${encoding}>`)];
   const bare = { slots, key, weight: place.weight * usualness(key.length) };
-  if (isPart) return USUAL_LENGTHS.includes(key.length) ? withSalts(stored, bare, true) : [];
+  if (isPart) {
+    const isMisread =
+      encoding === "base64" && /^[\da-f]+$/i.test(stored.slice(place.start, place.end));
+    return USUAL_LENGTHS.includes(key.length) && !isMisread ? withSalts(stored, bare, true) : [];
+  }
   const rest = weightOfRest(masked(stored), slots);
   const alone = { ...bare, weight: bare.weight * rest };
   return [
@@ -105,7 +113,7 @@ function cutsAt(stored: string, place: Place, isPart: boolean): Cut[] {
       ...alone,
       salt: utf8(salt),
       stated: { salt },
-      weight: alone.weight * 0.3,
+      weight: alone.weight * 0.1,
     })),
   ];
 }

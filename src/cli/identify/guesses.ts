@@ -28,20 +28,22 @@ export type Guess = {
 type Plain = Omit<Guess, "salt">;
 
 /** The milliseconds to try a template, to start a slow algorithm, and for a pass here or in OpenSSL. */
-const MS = { template: 0.02, start: 1, pass: 0.004, native: 0.00015 };
+const MS = { template: 0.02, start: 3, pass: 0.004, native: 0.00015 };
 
 const PBKDF2_WEIGHTS = { sha256: 1, sha512: 1, sha1: 0.5, sha384: 0.02, md5: 0.01 };
 
 const slowness = (digest: DigestName): number => (DIGESTS[digest].blockLen > 64 ? 2.5 : 1);
 
 function digestGuesses(all: Cut[], numbers: number[]): Plain[] {
+  // The first scan passes the low ones anyway.
+  const high = numbers.filter((count) => count > SCANS.digest[0][0]);
   return DIGEST_NAMES.flatMap((digest) => {
     const cuts = all.filter(({ key }) => key.length === DIGESTS[digest].outputLen);
     if (!cuts.length) return [];
     return (["digest", "hmac"] as const).flatMap((kind): Plain[] => {
       const [algorithm, share, passes] =
         kind === "hmac" ? [`hmac-${digest}`, 0.3, 3] : [digest, 1, 1];
-      const scans = [...recordedCounts(numbers), ...SCANS.digest].map(([iterations, weight]) => ({
+      const scans = [...recordedCounts(high), ...SCANS.digest].map(([iterations, weight]) => ({
         recipe: { algorithm, iterations },
         isScan: true,
         kind: `iterated ${kind}` as const,
@@ -81,7 +83,8 @@ const scryptGuesses = (cuts: Cut[], numbers: number[]): Plain[] =>
     digest: "sha256",
     cuts,
     ms: MS.start + work(cost) / 4000,
-    weight,
+    // Its chance is shared among far fewer costs than PBKDF2's is.
+    weight: 3 * weight,
   }));
 
 /** `cuts` have the same salt, and the likeliest is first. */

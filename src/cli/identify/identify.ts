@@ -1,7 +1,7 @@
 /** The `identify` command. */
 import process from "node:process";
 import { invalid } from "../../errors.ts";
-import { TEST_VALID } from "../../stored/foreign.ts";
+import { TEST_VALID, WRAPPED } from "../../stored/foreign.ts";
 import { storedText } from "../../stored/parse.ts";
 import type { Given } from "../arguments.ts";
 import { percent, withStatus } from "../progress.ts";
@@ -25,6 +25,11 @@ function inWords(needed: Needed, json: string): string {
 export async function identifyCommand(given: Given): Promise<string | boolean> {
   const stored = storedText(given.operand);
   if (stored.search(UNSEEN) >= 0) throw invalid("the stored hash holds a control character");
+  if (WRAPPED.test(stored)) {
+    throw invalid(
+      "the hash is wrapped, so its key is gone: try layouts on it with uniscrypt verify",
+    );
+  }
   const secret = siteSecretFrom(given);
   try {
     const account = { stored, secret, password: await readSecret("Password: ") };

@@ -65,15 +65,22 @@ function keysFor(means: Means): Weighted<Parts>[] {
   return [...single.map(([form, weight]): Weighted<Parts> => [[form], weight]), ...both];
 }
 
-/** The drafts for an algorithm of two inputs. `odd` is how likely it is to get more than the password. */
+/** What an algorithm that takes a salt is often given. Node took text for Latin-1 until its version 6. */
+const USUAL_INPUTS: Record<string, number> = {
+  password: 1,
+  "latin1(password)": 1,
+  "password,secret": 1,
+  "secret,password": 1,
+  "password,salt": 0.15,
+  "salt,password": 0.15,
+};
+
+/** The drafts for an algorithm of two inputs. `odd` is how likely it is to get any other input. */
 function keyed(inputs: Weighted<Parts>[], means: Means, odd: number): Weighted<Draft>[] {
   const keys = keysFor(means);
-  const weighed = inputs.map(([parts, weight]): Weighted<Parts> => {
-    const isUsual = ["password", "password,secret", "secret,password"].includes(parts.join());
-    // Node took text for Latin-1 there, until its version 6.
-    const isOldNode = parts.join() === "latin1(password)";
-    return [parts, weight * (isUsual || isOldNode ? 1 : odd)];
-  });
+  const weighed = inputs.map(
+    ([parts, weight]): Weighted<Parts> => [parts, weight * (USUAL_INPUTS[parts.join()] ?? odd)],
+  );
   const few = inputs.filter(([, weight]) => weight >= 0.05);
   const beside: Weighted<Parts>[] = [...keys, [["password"], 0.2], [[], 0.5]];
   return [

@@ -14,15 +14,24 @@ export type Recipe = Omit<Layout, "shape" | "salt" | "saltlength">;
 const MOST_NUMBERS = 6;
 
 /** The numbers that may be costs. One in `sha256`, `pbkdf2` or `v1` is part of a name. */
-export const numbersOf = (stored: string, { slots }: Cut): Found[] =>
-  [...masked(stored).matchAll(/([a-z]*)(=?)(\d+)/gi)]
+export function numbersOf(stored: string, { slots }: Cut): Found[] {
+  const blank = (text: string): string => " ".repeat(text.length);
+  const rest = slots
+    .reduce(
+      (text, { start, end }) =>
+        text.slice(0, start) + blank(text.slice(start, end)) + text.slice(end),
+      masked(stored),
+    )
+    // A long run is some other field.
+    .replace(/[a-z\d+/]{20,}/gi, blank);
+  return [...rest.matchAll(/([a-z]*)(=?)(\d+)/gi)]
     .map(({ index, 0: all, 1: label, 3: digits }) => {
       const end = index + all.length;
       return { start: end - digits.length, end, value: +digits, label: label.toLowerCase() };
     })
-    .filter(({ start, end }) => slots.every((slot) => end <= slot.start || start >= slot.end))
     .filter(({ label }) => !/(sha|md|kdf|^v|^ver|^version)$/.test(label))
     .slice(0, MOST_NUMBERS);
+}
 
 type CostName = "N" | "r" | "p" | "iterations";
 

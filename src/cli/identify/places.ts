@@ -63,8 +63,8 @@ export function partsOf({ start, end, weight }: Place): Place[] {
   return [...new Set(USUAL_LENGTHS.flatMap((bytes) => [2 * bytes, ...inBase64(bytes)]))]
     .filter((length) => length < end - start)
     .flatMap((length) => [
-      { start: end - length, end, weight: weight * 0.3 },
-      { start, end: start + length, weight: weight * 0.1 },
+      { start: end - length, end, weight: weight * 0.5 },
+      { start, end: start + length, weight: weight * 0.2 },
     ]);
 }
 
@@ -93,6 +93,9 @@ export function saltsBeside(text: string, key: Span, isPart: boolean): Place[] {
       const salt = text.slice(span.start, span.end);
       const factors = [
         weightOfRest(text, [key, span]),
+        // A salt is seldom longer than its key, and one that touches it has a round length.
+        salt.length > key.end - key.start ? 0.1 : 1,
+        gap || [4, 6, 8, 10, 12, 16, 20, 24, 32, 64].includes(salt.length) ? 1 : 0.2,
         WORD.test(salt) ? 0.1 : 1,
         salt.includes("\0") ? 0.05 : 1,
         // One that holds a separator is more often two fields.

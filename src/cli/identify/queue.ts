@@ -25,7 +25,8 @@ export function* trialsOf(
     else cursor.left = [...mixesFor(guess, cursor.band++)].reverse();
     if (!cursor.left.length && cursor.band === BANDS.length - 1) continue;
     const weight = cursor.left.at(-1)?.[1] ?? BANDS[cursor.band];
-    cursor.worth = (weight * guess.weight) / guess.ms;
+    // There are so many odd templates that, at their own weights, they would take all of the time.
+    cursor.worth = (weight ** 1.5 * guess.weight) / guess.ms;
     let place = cursors.length;
     while (place && cursors[place - 1].worth > cursor.worth) place--;
     cursors.splice(place, 0, cursor);

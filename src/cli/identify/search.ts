@@ -153,7 +153,7 @@ class Search {
       },
       MOST_MS - (Date.now() - this.start),
     );
-    const others = Math.min(cores(), MOST_AWAY);
+    const others = Math.max(1, Math.min(cores() - 1, MOST_AWAY));
     try {
       await Promise.all([
         this.work(here),

@@ -67,7 +67,8 @@ const GAPS: Weighted<string>[] = [
 
 /** As Symfony and Spring, and as Rails' early plugins, write a password with its salt. */
 const FRAMES: Weighted<string>[] = [
-  ...each(["P{S}", "P{K}"], 0.05),
+  ["P{S}", 0.3],
+  ["P{K}", 0.05],
   ...each(["--S--P--", "--K--P--", "--P--S--", "{S}P", "K--P--", "--S--P--K--"], 0.01),
 ];
 
@@ -181,9 +182,9 @@ export function inputsFor(means: Means): Weighted<Parts>[] {
 /** What the later passes of an iterated digest may hash, given what the first does. */
 export function repeatsFor(input: Parts, { hasSalt, hasSecret }: Means): Weighted<Parts>[] {
   const others: Weighted<Parts>[] = [
-    [["password"], 0.2],
+    [["password"], 0.4],
     ...each(hasSecret ? [["secret"]] : [], 0.2),
-    ...each(hasSalt ? [["salt"]] : [], 0.4),
+    ...each(hasSalt ? [["salt"]] : [], 0.6),
     ...each(
       hasSalt
         ? [
@@ -193,7 +194,7 @@ export function repeatsFor(input: Parts, { hasSalt, hasSecret }: Means): Weighte
         : [],
       0.05,
     ),
-    [input, 0.15],
+    [input, 0.6],
   ];
   const digests: Weighted<string>[] = [
     ["digest", 1],

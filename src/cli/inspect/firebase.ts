@@ -48,6 +48,7 @@ export function firebaseGroup({ hash, salt }: FirebaseCell): Group {
     count: 1,
     needRehash: 1,
     weakened: 0,
+    wrappable: 0,
     assumed: false,
   };
 }

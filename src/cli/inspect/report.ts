@@ -10,6 +10,8 @@ export type Group = {
   needRehash: number;
   /** How many would lose both memory and work in an upgrade to the default costs. */
   weakened: number;
+  /** How many `wrap` would wrap. */
+  wrappable: number;
   /** Whether the hashes do not record their algorithm or costs, so that these are a guess. */
   assumed: boolean;
   /** The length of their keys, where a stated layout fits any length. */
@@ -29,6 +31,9 @@ export type Report = {
   readable: number;
   needRehash: number;
   weakened: number;
+  /** How many are wrapped, whether or not they can be read, and how many more could be. */
+  wrapped: number;
+  wrappable: number;
   noPassword: number;
   unreadable: number;
   overLimit: number;
@@ -75,7 +80,8 @@ const hasSeveralLengths = (groups: Group[]): boolean =>
   );
 
 function remarks(report: Report): string[] {
-  const { format, column, otherColumns, headerLine, groups, weakened, notes } = report;
+  const { format, column, otherColumns, headerLine, groups, weakened, wrapped, wrappable, notes } =
+    report;
   return [
     ...(groups.some(({ assumed }) => assumed) ? ASSUMED_NOTE : []),
     ...(groups.some(({ needRehash, layout }) => needRehash && layout !== FIREBASE_EXPORT)
@@ -87,6 +93,7 @@ function remarks(report: Report): string[] {
     ...(weakened
       ? [`An upgrade to the default costs would weaken ${weakened} of these: choose N, r and p.`]
       : []),
+    ...(wrapped || wrappable ? [`Wrapped: ${wrapped}. Could be wrapped: ${wrappable}.`] : []),
     ...(format ? [`Read as ${format}. The hashes were taken from ${column}.`] : []),
     ...(otherColumns?.length
       ? [`Hashes are also in ${otherColumns.join(" and ")}: see --column.`]

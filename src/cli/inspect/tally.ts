@@ -2,8 +2,11 @@
 import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../errors.ts";
 import { wouldWeaken } from "../../migrate/readers/old-hash.ts";
-import { type Hints, readAll, readFitting } from "../../migrate/readers/read.ts";
+import { type Hints, readFitting } from "../../migrate/readers/read.ts";
+import { planWrap } from "../../migrate/wrapped/plan.ts";
+import { readThrough } from "../../migrate/wrapped/read.ts";
 import { secrets } from "../../scrypt/secrets.ts";
+import { WRAPPED } from "../../stored/foreign.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";
@@ -28,7 +31,7 @@ export type Reader = { settings: HashSettings; hints: Hints };
 function classify(value: string, { settings, hints }: Reader): Group {
   const [secret, wipe] = secrets();
   try {
-    const { hashes, notRun } = readAll(value, settings, secret, hints);
+    const { hashes, notRun } = readThrough(value, settings, secret, hints);
     if (notRun) throw notRun;
     const [first, second] = hashes;
     const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
@@ -43,6 +46,10 @@ function classify(value: string, { settings, hints }: Reader): Group {
       count: 1,
       needRehash: isUpToDate ? 0 : 1,
       weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
+      wrappable:
+        hashes.some(({ keyPlace }) => keyPlace) && planWrap(value.trim(), settings, secret, hints)
+          ? 1
+          : 0,
       assumed: !!isAssumed,
       ...(hasAnyLength ? { keyBytes: readings[0].keyed?.key.length } : {}),
     };
@@ -59,6 +66,7 @@ export class Tally {
   /** Of the values, those that are more than a yes or a no. */
   substantial = 0;
   private overLimit = 0;
+  private wrapped = 0;
   private readonly groups: Map<string, Group> = new Map();
   private readonly problems: Report["problems"] = [];
   private readonly looks: Looks = new Looks();
@@ -86,6 +94,7 @@ export class Tally {
     const fits = isText && this.fitsLayout(value.trim());
     if (isText && !fits && meansNoPassword(value)) return;
     this.values++;
+    if (isText && WRAPPED.test(value.trim())) this.wrapped++;
     if (!isText || !isFlag(value)) this.substantial++;
     const hasRoom = this.problems.length < MAX_PROBLEMS;
     const addLook = (): void =>
@@ -114,18 +123,25 @@ export class Tally {
     const hasRoom = groups.size < MAX_GROUPS || groups.has(keyOf(one));
     const kind = hasRoom ? one : { ...one, costs: "others", keyBytes: undefined };
     const key = keyOf(kind);
-    const group = groups.get(key) ?? { ...kind, count: 0, needRehash: 0, weakened: 0 };
+    const group = groups.get(key) ?? {
+      ...kind,
+      count: 0,
+      needRehash: 0,
+      weakened: 0,
+      wrappable: 0,
+    };
     groups.set(key, group);
     group.count++;
     group.needRehash += one.needRehash;
     group.weakened += one.weakened;
+    group.wrappable += one.wrappable;
   }
 
   /** The report on a column of `total` rows. */
   report(total: number, headerLine: number | null): Report {
     const { values, overLimit, problems } = this;
     const groups = [...this.groups.values()].sort((a, b) => b.count - a.count);
-    const sum = (key: "count" | "needRehash" | "weakened"): number =>
+    const sum = (key: "count" | "needRehash" | "weakened" | "wrappable"): number =>
       groups.reduce((n, g) => n + g[key], 0);
     const readable = sum("count");
     return {
@@ -133,6 +149,8 @@ export class Tally {
       readable,
       needRehash: sum("needRehash"),
       weakened: sum("weakened"),
+      wrapped: this.wrapped,
+      wrappable: sum("wrappable"),
       noPassword: total - values,
       unreadable: values - readable - overLimit,
       overLimit,

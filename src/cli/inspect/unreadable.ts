@@ -8,7 +8,7 @@ const MAX_LOOKS = 20;
 const LONG_FIELD = /(\\x|0x(?=[\da-f]{20}))?([\w+/-]{20,}={0,2})/gi;
 
 /** The marks that are shown. Any other text may be a user's own, or a password. */
-const CRYPT = /^\$(\d[a-z]?|[a-z]|apr1|gy|sha1|md5)\$(?=.{20})/i;
+const CRYPT = /^\$(\d[a-z]?|[a-z]|apr1|gy|wrapped|sha1|md5)\$(?=.{20})/i;
 const NAME =
   /^[${]?(s?sha|s?md|pbkdf|scrypt|bcrypt|argon|hmac|old|v)\d*([_:-](sha|hmac)\d*)*[$:}]/i;
 

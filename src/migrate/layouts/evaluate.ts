@@ -8,12 +8,15 @@ export type Values = Record<ValueName, Uint8Array>;
 /** No bytes, for a value that is not in use. */
 export const NOTHING: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
+/** Whether a template is one value, whose bytes are then only lent. */
+const isLent = (template: Template): boolean => template.length === 1 && "value" in template[0];
+
 function applied({ fn, key, rest }: Applied, values: Values): Uint8Array | undefined {
-  const keyBytes = key.length ? evaluate(key, values) : NOTHING;
-  const bytes = evaluate(rest, values);
+  const keyBytes = key.length ? bytesOfAll(key, values) : NOTHING;
+  const bytes = bytesOfAll(rest, values);
   const result = keyBytes && bytes && fn.apply(bytes, keyBytes);
-  keyBytes?.fill(0);
-  bytes?.fill(0);
+  if (key.length && !isLent(key)) keyBytes?.fill(0);
+  if (!isLent(rest)) bytes?.fill(0);
   return result;
 }
 
@@ -22,24 +25,30 @@ function bytesOf(part: Part, values: Values): Uint8Array | undefined {
   return "text" in part ? utf8(part.text) : applied(part, values);
 }
 
+function joined(template: Template, values: Values): Uint8Array | undefined {
+  const pieces = template.map((part) => bytesOf(part, values));
+  let length = 0;
+  for (const piece of pieces) length += piece?.length ?? Number.NaN;
+  const all = Number.isNaN(length) ? undefined : new Uint8Array(length);
+  for (let i = 0, at = 0; i < pieces.length; i++) {
+    const piece = pieces[i] ?? NOTHING;
+    all?.set(piece, at);
+    at += piece.length;
+    if (!("value" in template[i])) piece.fill(0);
+  }
+  return all;
+}
+
+/** An iterated digest comes here for every pass, so a lone part is not copied. */
+const bytesOfAll = (template: Template, values: Values): Uint8Array | undefined =>
+  template.length === 1 ? bytesOf(template[0], values) : joined(template, values);
+
 /**
  * A template's bytes, in a new buffer for the caller to wipe. Every other buffer that it makes is
  * wiped. It is `undefined` if a function cannot take its input, as with text that is not UTF-8.
  */
-export function evaluate(template: Template, values: Values): Uint8Array | undefined {
-  const [first] = template;
-  if (template.length === 1 && "fn" in first) return applied(first, values);
-  const pieces = template.map((part) => bytesOf(part, values));
-  const length = pieces.reduce((sum, piece) => sum + (piece?.length ?? 0), 0);
-  const joined = pieces.includes(undefined) ? undefined : new Uint8Array(length);
-  let at = 0;
-  pieces.forEach((piece = NOTHING, i) => {
-    joined?.set(piece, at);
-    at += piece.length;
-    if (!("value" in template[i])) piece.fill(0);
-  });
-  return joined;
-}
+export const evaluate = (template: Template, values: Values): Uint8Array | undefined =>
+  isLent(template) ? joined(template, values) : bytesOfAll(template, values);
 
 /** The most bytes that a template gives, and the work of making them, in blocks of 64 bytes. */
 export type Size = { length: number; blocks: number };

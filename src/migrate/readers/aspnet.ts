@@ -38,6 +38,11 @@ export function readAspNet(text: string): OldHash | undefined {
   const version = VERSION_3.test(text) ? 3 : VERSION_2.test(text) ? 2 : undefined;
   if (!version) return undefined;
   const layout = `ASP.NET Identity ${version}`;
-  const read = (): Reading => (version === 3 ? version3 : version2)(fromBase64(text));
-  return { layout, readings: [readAs(layout, read)], isAssumed: version === 2 };
+  return readAs(layout, () => {
+    const bytes = fromBase64(text);
+    const reading = (version === 3 ? version3 : version2)(bytes);
+    const from = bytes.length - (reading.keyed?.key.length ?? 0);
+    const keyPlace = { start: 0, end: text.length, isHex: false, from, to: bytes.length };
+    return { layout, readings: [reading], keyPlace, isAssumed: version === 2 };
+  });
 }

@@ -53,8 +53,8 @@ function django(parts: Parts): Reading[] {
     /^([a-z\d]{12}|[a-z\d]{22})$/i.test(salt) &&
     key.length === keyLength &&
     /^[a-z\d+/]+=$/i.test(key);
-  // No base64 of this length is all hex digits by chance.
-  const isKeyHex = key.length >= 32 && isHex(key);
+  // No base64 of this length is all hex digits by chance, but for the blank key of a wrapped hash.
+  const isKeyHex = key.length >= 32 && isHex(key) && !/^A+$/.test(key);
   const decodeKey = isKeyHex ? fromHex : fromEitherBase64;
   try {
     const salts = isDjangos ? [utf8(salt)] : saltsOf(salt, isKeyHex);
@@ -98,7 +98,11 @@ export function readPbkdf2(text: string): OldHash | undefined {
     if (!start) continue;
     const layout = `pbkdf2-${digest}`;
     const read = (): Reading[] => writer.read(partsOf(text.slice(start.length), digest as Digest));
-    return { layout, readings: readAs(layout, read) };
+    const readings = readAs(layout, read);
+    const field = { start: text.lastIndexOf("$") + 1, end: text.length };
+    const to = readings[0].keyed?.key.length ?? 0;
+    const keyPlace = { ...field, isHex: field.end - field.start === 2 * to, from: 0, to };
+    return { layout, readings, keyPlace };
   }
   return undefined;
 }

@@ -1,0 +1,156 @@
+// Wraps the old hashes in a PostgreSQL table, to protect the users who never log in again. Read
+// "Wrapping" in docs/other-hashes.md first: deploy the login, and take a backup.
+//
+// To try it on a few made-up rows:
+//
+//   npm install @electric-sql/pglite
+//   node wrap-users.js
+//
+// On your own users, put your login's options below, and name an account that is on an old hash:
+//
+//   npm install pg
+//   DATABASE_URL=postgres://… KNOWN_ID=7 KNOWN_PASSWORD='Café 7x' node wrap-users.js
+//
+// FIRST_ID and LAST_ID give each of several machines its share. It can be stopped and run again.
+import { createHash } from "node:crypto";
+import { configure, needsRehash } from "uniscrypt";
+import { verifyAndUpgrade, wrap } from "uniscrypt/migrate";
+
+const options = {
+  previous: {
+    layouts: [{ shape: "old:<salt:text>:<key:hex>", algorithm: "md5", input: "<salt><password>" }],
+  },
+};
+
+const { DATABASE_URL, KNOWN_ID, KNOWN_PASSWORD, FIRST_ID, LAST_ID } = process.env;
+
+/** Enough to keep every core busy, and few enough that little is lost at a stop. */
+const BATCH = 48 * Math.max(1, configure().workers);
+
+async function connect() {
+  if (!KNOWN_ID || !KNOWN_PASSWORD) throw new Error("set KNOWN_ID and KNOWN_PASSWORD");
+  const { default: pg } = await import("pg");
+  const db = new pg.Client(DATABASE_URL);
+  await db.connect();
+  return { db, known: { id: KNOWN_ID, password: KNOWN_PASSWORD }, close: () => db.end() };
+}
+
+async function makeUp() {
+  console.log("DATABASE_URL is not set, so these users are made up.");
+  const { PGlite } = await import("@electric-sql/pglite");
+  const db = new PGlite();
+  await db.query("CREATE TABLE users (id serial PRIMARY KEY, password_hash text)");
+  for (const salt of ["k3v9x2", "482913", "x7!", undefined]) {
+    const key = createHash("md5").update(`${salt}Café 7x`).digest("hex");
+    await db.query("INSERT INTO users (password_hash) VALUES ($1)", [
+      salt ? `old:${salt}:${key}` : null,
+    ]);
+  }
+  return { db, known: { id: 1, password: "Café 7x" }, close: () => db.close() };
+}
+
+const isWrapped = (stored) => stored.startsWith("$wrapped$");
+
+/** Stops unless the options log a known account in, both before and after wrapping. It writes nothing. */
+async function prove(db, { id, password }) {
+  const { rows } = await db.query("SELECT password_hash FROM users WHERE id = $1", [id]);
+  const stored = rows[0]?.password_hash;
+  if (!stored) throw new Error("the known account has no hash: check KNOWN_ID");
+  const logsIn = async (hash) =>
+    (await verifyAndUpgrade(password, hash, options)).valid &&
+    !(await verifyAndUpgrade(`not ${password}`, hash, options)).valid;
+  if (!(await logsIn(stored))) throw new Error("the options do not log the known account in");
+  const wrapped = isWrapped(stored) ? stored : await wrap(stored, options);
+  if (!wrapped)
+    throw new Error("the known account proves nothing: name one whose hash can be wrapped");
+  if (!(await logsIn(wrapped))) throw new Error("the known account does not log in once wrapped");
+}
+
+/** Selects from this machine's share of the users, after an ID if one is given. */
+function select(db, columns, after, rest = "") {
+  const bounds = [
+    ["id >=", FIRST_ID],
+    ["id <=", LAST_ID],
+    ["id >", after],
+  ].filter(([, id]) => id !== undefined);
+  const where = ["true", ...bounds.map(([test], i) => `${test} $${i + 1}`)].join(" AND ");
+  return db.query(
+    `SELECT ${columns} FROM users WHERE ${where} ${rest}`,
+    bounds.map(([, id]) => id),
+  );
+}
+
+/** Why `wrap` left a hash alone. */
+function reasonFor(stored) {
+  if (!stored || /^[!*]/.test(stored)) return "left, with no password or a locked one";
+  if (isWrapped(stored)) return "left, already wrapped";
+  if (!needsRehash(stored, options)) return "left, already current";
+  if (/scrypt|\$(2[aby]|7|s0|argon2\w+|bcrypt|[PH])\$/.test(stored)) {
+    return "left, as scrypt, bcrypt, Argon2 or phpass";
+  }
+  return "left, as the options do not read it in one way: see uniscrypt inspect";
+}
+
+/** Stores a batch, all or nothing. It resolves to what became of each row. */
+async function store(db, rows) {
+  const written = new Map();
+  const sql =
+    "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3 RETURNING id";
+  await db.query("BEGIN");
+  try {
+    for (const { id, stored, wrapped } of rows.filter((row) => row.wrapped)) {
+      // If its owner has logged in or reset the password since it was read, that wins.
+      if ((await db.query(sql, [wrapped, id, stored])).rows.length) written.set(id, wrapped);
+    }
+    const back = await db.query("SELECT id, password_hash FROM users WHERE id = ANY($1)", [
+      [...written.keys()],
+    ]);
+    if (back.rows.some(({ id, password_hash }) => password_hash !== written.get(id))) {
+      throw new Error("a hash was cut or changed as it was stored");
+    }
+    await db.query("COMMIT");
+  } catch (error) {
+    await db.query("ROLLBACK");
+    throw new Error(`${error.message}. This batch was undone. Is password_hash a text column?`);
+  }
+  return rows.map(({ id, stored, wrapped }) => {
+    if (!wrapped) return reasonFor(stored);
+    return written.has(id) ? "wrapped" : "left, as it changed meanwhile";
+  });
+}
+
+function showProgress(done, total, start) {
+  const seconds = Math.max(0, ((Date.now() - start) / 1000) * (total / done - 1));
+  const left = seconds < 120 ? `${Math.round(seconds)} s` : `${Math.round(seconds / 60)} min`;
+  console.error(`${done} of ${total} users, about ${left} left`);
+}
+
+async function wrapAll(db, counts) {
+  const total = Number((await select(db, "count(*)")).rows[0].count);
+  const start = Date.now();
+  const wrapRow = async (row) => ({ ...row, wrapped: await wrap(row.stored, options) });
+  let [ready, done] = [[], 0];
+  do {
+    const order = `ORDER BY id LIMIT ${BATCH}`;
+    const { rows } = await select(db, "id, password_hash AS stored", ready.at(-1)?.id, order);
+    // One batch is stored while the next is wrapped.
+    const [next, outcomes] = await Promise.all([Promise.all(rows.map(wrapRow)), store(db, ready)]);
+    for (const outcome of outcomes) counts.set(outcome, (counts.get(outcome) ?? 0) + 1);
+    done += ready.length;
+    if (done) showProgress(done, total, start);
+    ready = next;
+  } while (ready.length);
+}
+
+const counts = new Map([["wrapped", 0]]);
+let connection;
+try {
+  connection = await (DATABASE_URL ? connect() : makeUp());
+  await prove(connection.db, connection.known);
+  await wrapAll(connection.db, counts);
+} catch (error) {
+  console.error(`Stopped: ${error.message}`);
+  process.exitCode = 1;
+}
+await connection?.close();
+for (const [outcome, count] of counts) console.log(count, outcome);

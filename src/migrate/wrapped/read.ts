@@ -1,0 +1,79 @@
+/** Reads a wrapped hash: each reading of the old one gives the password of the outer layer. */
+import { orFault, UniscryptError } from "../../errors.ts";
+import type { Secret } from "../../scrypt/steps.ts";
+import type { HashSettings } from "../../stored/options.ts";
+import { storedText } from "../../stored/parse.ts";
+import { readAs, unreadable } from "../../stored/unreadable.ts";
+import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
+import { type Candidates, type Hints, readAll } from "../readers/read.ts";
+import { scryptReading } from "../readers/scrypt.ts";
+import { splitWrapped } from "./format.ts";
+
+/** A reading whose key has been blanked. */
+export type Blank = Reading & { keyed: Keyed };
+
+const isBlank = (reading: Reading): reading is Blank =>
+  !!reading.keyed && !reading.keyed.key.some(Boolean);
+
+/** The readings of the hash inside a wrapped one. Any that takes another part for its key is left out. */
+export function readInner(
+  inner: string,
+  settings: HashSettings,
+  secret: Secret,
+  hints: Hints,
+): { hashes: (Omit<OldHash, "readings"> & { readings: Blank[] })[]; notRun?: UniscryptError } {
+  const all = orFault(() => readAll(inner, settings, secret, hints));
+  if (all instanceof UniscryptError) {
+    return { hashes: [], notRun: all.code === "LIMIT_EXCEEDED" ? all : undefined };
+  }
+  const hashes = all.hashes
+    .map((hash) => ({ ...hash, readings: hash.readings.filter(isBlank) }))
+    .filter(({ readings }) => readings.length);
+  return { hashes, notRun: all.notRun };
+}
+
+function through(outer: Reading, { keyed, ...old }: Blank): Reading {
+  // Of the old algorithms, only scrypt reports progress.
+  const share = old.cost ? 1 / 2 : 0;
+  return {
+    ...old,
+    costs: old.costs === "none" ? outer.costs : `${outer.costs} over ${old.costs}`,
+    isQuick: false,
+    async matches(password, call) {
+      const key = await call.inPart(0, share, () => keyed.derive(password, call));
+      if (!key) return false;
+      call.secret(key);
+      return call.inPart(share, 1 - share, () => outer.matches(key, call));
+    },
+  };
+}
+
+/**
+ * {@link readAll} for a hash that may be wrapped.
+ *
+ * @throws As that does. A wrapped hash that no layout or PBKDF2 reader fits is `MALFORMED_HASH`.
+ */
+export function readThrough(
+  stored: string,
+  settings: HashSettings,
+  secret: Secret,
+  hints: Hints,
+): Candidates {
+  const wrapped = readAs("wrapped", () => splitWrapped(storedText(stored)));
+  if (!wrapped) return readAll(stored, settings, secret, hints);
+  const outer = readAs("wrapped", () => scryptReading(wrapped, settings));
+  const { hashes, notRun } = readInner(wrapped.inner, settings, secret, hints);
+  if (!hashes.some(({ keyPlace }) => keyPlace)) {
+    const remedy = "pass the previous.layouts that it was wrapped with";
+    throw notRun ?? unreadable(`is wrapped, and no layout fits the hash inside it: ${remedy}`);
+  }
+  return {
+    hashes: hashes.map(({ layout, needs, isAssumed, readings }) => ({
+      layout: `wrapped ${layout}`,
+      needs,
+      isAssumed,
+      readings: readings.map((reading) => through(outer, reading)),
+    })),
+    notRun,
+  };
+}

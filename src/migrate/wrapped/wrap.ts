@@ -1,0 +1,61 @@
+import { checkString } from "../../checks.ts";
+import { invalid } from "../../errors.ts";
+import { CONTROL, type Control } from "../../scrypt/control.ts";
+import { runAsync, type Secret, type Steps } from "../../scrypt/steps.ts";
+import type { MaybeStored } from "../../stored/decoy.ts";
+import { checkWritable } from "../../stored/hash.ts";
+import { storedKey } from "../../stored/key.ts";
+import { checkAffordable } from "../../stored/limits.ts";
+import { type HashOptions, readSettings } from "../../stored/options.ts";
+import { randomSalt } from "../../stored/salt.ts";
+import { type Previous, readPrevious } from "../previous.ts";
+import { LENGTHS, writeWrapped } from "./format.ts";
+import { planWrap } from "./plan.ts";
+
+type WrapOptions = HashOptions & Control & { previous?: Previous };
+
+function* wrapSteps(
+  secret: Secret,
+  stored: MaybeStored,
+  options?: WrapOptions,
+): Steps<string | undefined> {
+  const settings = readSettings(options, CONTROL);
+  checkWritable(settings);
+  // A login must be able to run what is written.
+  const maxmem = checkAffordable(settings.params, settings);
+  const previous = readPrevious(options?.previous, secret, "");
+  if (options?.previous?.verify || options?.previous?.read) {
+    throw invalid(
+      "wrap cannot know what previous.verify or previous.read accepts: leave them out, and give it only the hashes that they are not for",
+    );
+  }
+  if (stored === null || stored === undefined) return undefined;
+  checkString(stored, "the stored hash");
+  const plan = planWrap(stored.trim(), settings, secret, previous);
+  if (!plan) return undefined;
+  const fields = { ...plan.wrapped, salt: randomSalt(LENGTHS.salt) };
+  return writeWrapped({
+    ...fields,
+    key: secret(yield* storedKey(plan.oldKey, {}, fields, maxmem)),
+  });
+}
+
+/**
+ * Hashes an old hash's key with scrypt, with no password, to protect users who never log in again.
+ * It takes the options of `verifyAndUpgrade`, under which the same passwords log in as before. It
+ * resolves to `undefined` for a hash that it leaves alone: all but PBKDF2 and those that a layout fits.
+ *
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, or for `previous.verify` or `previous.read`;
+ * `LIMIT_EXCEEDED` for its own costs. It also rejects with `BUSY` or `CANCELLED`, or the reason of
+ * its signal.
+ * @example
+ * ```ts
+ * const wrapped = await wrap(stored, options);
+ * // Only if the row still holds the hash that was read: its owner may have logged in meanwhile.
+ * const sql = "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3";
+ * if (wrapped) await db.query(sql, [wrapped, user.id, stored]);
+ * ```
+ */
+export function wrap(stored: MaybeStored, options?: WrapOptions): Promise<string | undefined> {
+  return runAsync((secret) => wrapSteps(secret, stored, options), options);
+}
