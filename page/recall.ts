@@ -29,8 +29,11 @@ import { loadSites } from "./storage.ts";
  */
 let recalled: { site: Site; before: OptionValues; filledId: boolean } | undefined;
 
-/** A saved site of the service that the address named, while the address's options are in the form. */
-let bookmarked: Site | undefined;
+/**
+ * The service that the address named, and its options, which belong to it alone. While they are in
+ * the form, `before` is what takes their place when another service is typed.
+ */
+let bookmark: { name: string; values: OptionValues; before?: OptionValues } | undefined;
 
 /** With storage blocked or damaged, or a name that is refused, nothing is saved. */
 function orNone<T>(find: () => T): T | undefined {
@@ -56,45 +59,68 @@ function undo(): void {
   recalled = undefined;
 }
 
-function apply(site: Site): void {
+/** Fills in a site's options and, if `fillsId` and the field is empty, its ID. */
+function apply(site: Site, fillsId = true): void {
   const before = readValues();
-  const filledId = !!site.id && !field("id").value;
+  const filledId = fillsId && !!site.id && !field("id").value;
   fill({ ...NO_OPTIONS, ...site.options, length: `${site.options.length ?? ""}` });
   if (filledId) field("id").value = site.id as string;
   if (Object.keys(site.options).length) $<HTMLDetailsElement>("options").open = true;
   recalled = { site, before, filledId };
 }
 
-/** After a reload, a recalled site's options come from the address. They are still that site's alone. */
+const nameInForm = ({ legacy }: OptionValues): string | undefined =>
+  orNone(() => uniscrypt.normalizeService(field("service").value, { legacy }));
+
 function leaveBookmark(): void {
-  if (!bookmarked) return;
+  if (!bookmark?.before) return;
+  const { name, before } = bookmark;
+  bookmark = { name, values: readValues() };
   undo();
-  fill(NO_OPTIONS);
-  bookmarked = undefined;
+  fill(before);
+}
+
+/** Takes a bookmark's options away with its service, and is true while they are in the form. */
+function keepsBookmark(): boolean {
+  if (!bookmark || nameInForm(bookmark.values) !== bookmark.name) {
+    leaveBookmark();
+  } else if (!bookmark.before && !entries().length) {
+    // Nothing else knows them, so they come back when a slip in the name is mended.
+    undo();
+    bookmark.before = readValues();
+    fill(bookmark.values);
+  }
+  return !!bookmark?.before;
 }
 
 /** Follows a change to the field with this ID. */
 export function follow(id: string): void {
   if (id === "id" && recalled) recalled.filledId = false;
-  if (id !== "id" && id !== "service") return;
-  if (bookmarked && id === "service") {
-    const opened = bookmarked;
-    if (entries().some((site) => samePlace(site, opened))) return;
-    leaveBookmark();
-  }
+  if (id !== "id" && (id !== "service" || keepsBookmark())) return;
   const site = entryOf(typedId());
   // Options that came from a bookmark, or were typed, are not replaced by typing an ID.
   const isSame = site && recalled ? samePlace(site, recalled.site) : !site && !recalled;
   if (isSame || (id === "id" && !recalled && hasOptions())) return;
   undo();
-  if (site) apply(site);
+  // The field that is being edited is left alone, even while it is empty.
+  if (site) apply(site, id !== "id");
 }
 
 /** Follows the opening of a bookmark. As with the command's flags, any options that it has win. */
 export function followBookmark(): void {
+  const values = readValues();
+  const name = nameInForm(values);
   recalled = undefined;
-  bookmarked = hasOptions() ? entries()[0] : undefined;
+  bookmark = name && hasOptions() ? { name, values, before: NO_OPTIONS } : undefined;
   if (!hasOptions()) follow("service");
+}
+
+/** Follows the saving of a site. If that is what the form holds, its options now belong to it. */
+export function followSave(): void {
+  const site = entryOf(typedId());
+  if (!site || !orNone(() => sameOptions(readOptions(), site.options))) return;
+  bookmark = undefined;
+  recalled = { site, before: NO_OPTIONS, filledId: !!recalled?.filledId };
 }
 
 /** Puts all of a saved site in the form. */

@@ -4,7 +4,7 @@ import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
 import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/saved-sites/sites-file.ts";
 import { describe, sentence } from "./advice.ts";
 import { $, button, element, field, readOptions } from "./form.ts";
-import { serviceInUse, showRecall, use } from "./recall.ts";
+import { followSave, serviceInUse, showRecall, use } from "./recall.ts";
 import { changeSites, hasStorage, loadSites } from "./storage.ts";
 
 /** Those that wait for the user's choice. Until then, the saved entry stays. */
@@ -49,6 +49,7 @@ async function save({ request, site: draft, displaced: agreed }: Conflict): Prom
   });
   const isSaved = displaced.every(isAgreed);
   renewConflicts([draft, site], isSaved ? [] : [{ request, site, displaced }]);
+  if (isSaved) followSave();
   return isSaved && site;
 }
 

@@ -144,6 +144,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     expect(await stored()).toBeUndefined();
     await press("#remember");
     await retype("service", "other.example");
+    await page.type("#rules", "required: upper;\nallowed: digit");
     await press("#keep-id");
     await press("#remember");
     const options = { rules: "required: upper;\nallowed: digit" };
@@ -260,6 +261,78 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     expect(await values("length")).toEqual(["9"]);
     await retype("service", "b.com");
     expect(await values("length")).toEqual([""]);
+  });
+
+  /** Deletes a field's text one key at a time, and types another. */
+  async function backspaceAndType(id, typed) {
+    await page.focus(`#${id}`);
+    await page.keyboard.press("End");
+    const [old] = await values(id);
+    for (const _ of old) await page.keyboard.press("Backspace");
+    await page.keyboard.type(typed);
+  }
+
+  async function setOptions() {
+    await page.click("#options summary");
+    await page.type("#length", "10");
+    await page.type("#variant", "3");
+  }
+
+  test("an ID that is being edited is left alone", async () => {
+    await importFile(fileOf([{ service: "a.com", id: "me@x.test", options: { length: 9 } }]));
+    await page.type("#service", "a.com");
+    for (const id of ["other@x.test", "work@x.test"]) {
+      await backspaceAndType("id", id);
+      expect(await values("id", "length")).toEqual([id, ""]);
+    }
+    expect(await derive()).toBe(getPassword(MASTER, "a.com", getHashId("work@x.test")).pass);
+    await backspaceAndType("id", "me@x.test");
+    expect(await values("id", "length")).toEqual(["me@x.test", "9"]);
+  });
+
+  test.each(["remembered", "bookmarked"])("a %s site's options go with it", async (how) => {
+    if (how === "bookmarked") await open("#service=a.com&length=10&variant=3");
+    await page.type("#id", "me");
+    if (how === "remembered") {
+      await setOptions();
+      await page.type("#service", "a.com");
+      await press("#remember");
+    }
+    await backspaceAndType("service", "b.com");
+    expect(await values("id", "length", "variant")).toEqual(["me", "", ""]);
+    expect(await derive()).toBe(getPassword(MASTER, "b.com", getHashId("me")).pass);
+    await backspaceAndType("service", "a.com/login");
+    expect(await values("length", "variant")).toEqual(["10", "3"]);
+    await retype("service", "c.com");
+    expect(await values("length", "variant")).toEqual(["", ""]);
+  });
+
+  test("options that were set for no site survive typing one, past a saved name and a reload", async () => {
+    await importFile(fileOf([{ service: "a.com", options: { length: 9 } }]));
+    await setOptions();
+    await page.reload();
+    await page.waitForFunction(() => document.getElementById("length").value === "10");
+    await page.type("#service", "a.com.au");
+    await backspaceAndType("service", "b.com");
+    expect(await values("length", "variant")).toEqual(["10", "3"]);
+  });
+
+  test("choices look like buttons, and not like text fields", async () => {
+    for (const length of [8, 9])
+      await importFile(fileOf([{ service: "a", id: "me", options: { length } }]));
+    await page.type("#id", "other");
+    await page.type("#service", "a");
+    const lookOf = (selector) =>
+      page.$eval(selector, (element) => {
+        const { backgroundColor, color, fontWeight, textAlign } = getComputedStyle(element);
+        return [backgroundColor, color, fontWeight, textAlign];
+      });
+    const field = await lookOf("#service");
+    for (const selector of ["#offers button", "#conflicts button"]) {
+      const look = await lookOf(selector);
+      expect(look).toEqual(await lookOf("#remember"));
+      expect(look.filter((value, i) => value === field[i])).toEqual([]);
+    }
   });
 
   async function secondTab() {

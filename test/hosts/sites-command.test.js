@@ -44,6 +44,33 @@ test("a saved site needs nothing else, and the file is private and holds no secr
   expect(fs.readdirSync(dirname(path))).toEqual(["sites.json"]);
 });
 
+test.each([
+  ["a", ["--id", "me"], { id: "me" }],
+  ["a", ["--hash-id", getHashId("me")], {}],
+  ["-a b", ["--id", "it's me"], { id: "it's me" }],
+])(
+  "a save of %s that drops options prints the command that keeps them",
+  async (service, who, entry) => {
+    const save = (...flags) => password(...who, ...flags, "--save", "--", service);
+    await save("--length", "9", "--no-symbols", "--variant", "1");
+    const { stderr } = await save("--variant", "2");
+    expect(saved()).toEqual([{ service, ...entry, options: { variant: "2" } }]);
+    const [, rest] = /run: uniscrypt (.*)/.exec(stderr);
+    await run("sh", ["-c", `"$0" ${rest}`, COMMAND], {
+      input: MASTER,
+      env: { UNISCRYPT_SITES: path },
+    });
+    const options = { length: 9, symbols: false, variant: "2" };
+    expect(saved()).toEqual([{ service, ...entry, options }]);
+
+    // Nothing is dropped by the first, and the second's rules cannot stand with --no-symbols.
+    expect((await save("--length", "20", "--no-symbols", "--variant", "3")).stderr).not.toContain(
+      "run:",
+    );
+    expect((await save("--rules", RULES, "--variant", "3")).stderr).not.toContain("run:");
+  },
+);
+
 test("nothing is written unless asked", async () => {
   const usual = { UNISCRYPT_SITES: "", XDG_CONFIG_HOME: dirname(path) };
   expect(await cli(["password", "a", "--id", "me"], usual)).toEqual(gives(line("a", "me"), /^$/));

@@ -1,8 +1,8 @@
 /** The `password` command. */
 
-import { invalid } from "../../errors.ts";
+import { invalid, orFault, UniscryptError } from "../../errors.ts";
 import { entryFor, planSave } from "../../saved-sites/entries.ts";
-import { type Site, serviceOf, siteFor } from "../../saved-sites/sites.ts";
+import { type Site, sameOptions, serviceOf, siteFor } from "../../saved-sites/sites.ts";
 import { getHashIdAsync } from "../../site/hash-id.ts";
 import { readSettings } from "../../site/options.ts";
 import { getPasswordAsync } from "../../site/password.ts";
@@ -13,7 +13,7 @@ import { withProgress } from "../progress.ts";
 import { readSecret } from "../secret.ts";
 import { quoted } from "../terminal.ts";
 import { note, warn, warnOfSlip } from "../warnings.ts";
-import { flagsOf, optionsOf } from "./flags.ts";
+import { flag, flagsOf, optionsOf } from "./flags.ts";
 import { type Asked, recall, requestFor } from "./recall.ts";
 import { changeSites, loadSites } from "./store.ts";
 
@@ -39,20 +39,42 @@ function sitesToRecall({ id, hashId, options }: Asked, saves: boolean): Site[] {
   }
 }
 
+/** The command that gives the old entry's other options too, if any were dropped and can stand with the new. */
+function commandToKeep(
+  old: Site,
+  site: Site,
+  { service, hashId, options }: Asked,
+): string | undefined {
+  // `legacy` is false when it is not given.
+  const given = Object.entries(options ?? {}).filter(([name, value]) =>
+    name === "legacy" ? value : value !== undefined,
+  );
+  const both = orFault(() =>
+    siteFor(service, site.id, { ...old.options, ...Object.fromEntries(given) }),
+  );
+  if (both instanceof UniscryptError || sameOptions(both.options, site.options)) return undefined;
+  const flags = `${hashId && !site.id ? `${flag("hash-id", hashId)} ` : ""}${flagsOf(both)} --save`;
+  const name = serviceOf(both);
+  const words = name.startsWith("-") ? [flags, "--", quoted(name)] : [quoted(name), flags];
+  return `uniscrypt password ${words.join(" ")}`;
+}
+
 async function save(draft: Site, asked: Asked): Promise<void> {
   const request = requestFor(asked);
-  const { site, displaced } = await changeSites((sites) => {
+  const { site, displaced, inUse } = await changeSites((sites) => {
     const change = planSave(sites, request, draft);
     // A few IDs have another hash ID under `legacy`.
     if (entryFor(change.sites, request) !== change.site) {
       throw invalid("this hash ID would not recall the entry that it changes: pass --id");
     }
-    return change;
+    return { ...change, inUse: entryFor(sites, request) };
   });
   for (const old of displaced) {
     const name = old.service === site.service ? "" : `${quoted(serviceOf(old))} `;
     warn(`only the old options give the old password, so note them: ${name}${flagsOf(old)}`);
   }
+  const command = inUse && commandToKeep(inUse, site, asked);
+  if (command) warn(`the other saved options were dropped. To keep them too, run: ${command}`);
   note(`saved for ${quoted(site.service)}: ${flagsOf(site)}`);
 }
 
