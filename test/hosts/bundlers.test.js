@@ -1,7 +1,11 @@
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { JSDOM } from "jsdom";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { vectors } from "../support/helpers.js";
+import { ROOT, run } from "../support/process.js";
+import { appWith, hostBin } from "./support/app.js";
 import { BUNDLER_NAMES, bundle } from "./support/bundlers.js";
 
 function runInPage(code) {
@@ -48,4 +52,32 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
     expect(unwanted.exec(code)?.[0]).toBeUndefined();
     expect(await runInPage(code)).toMatch(/^90cc4aa71d17e314/);
   });
+});
+
+// Parcel does not start with the latest @lezer/lr, so package.json here holds that back.
+test("Parcel bundles the entries with the manual's setting, and not without", async () => {
+  const manual = readFileSync(join(ROOT, "docs/runtimes.md"), "utf8");
+  const [, setting] = /^\| Parcel .*?`(.*?)`/m.exec(manual);
+  async function build(settings) {
+    const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
+      "package.json": `{ ${settings} }`,
+      // Parcel takes the nearest lock file's folder for the project's.
+      "package-lock.json": "{}",
+      "index.html": '<script type="module" src="main.js"></script>',
+      "main.js": `import { engine, hash } from "uniscrypt";
+        import { verifyAndUpgrade } from "uniscrypt/migrate";
+        const options = { N: 16 };
+        window.result = hash("a", options)
+          .then((stored) => verifyAndUpgrade("a", stored, options))
+          .then(({ valid }) => [engine(), valid].join());`,
+    });
+    onTestFinished(() => rmSync(cwd, { recursive: true }));
+    const args = ["build", "index.html", "--no-autoinstall", "--no-source-maps"];
+    const { code, stderr } = await run(hostBin("parcel"), args, { cwd });
+    if (code) return stderr;
+    const script = readdirSync(join(cwd, "dist")).find((name) => name.endsWith(".js"));
+    return runInPage(readFileSync(join(cwd, "dist", script), "utf8"));
+  }
+  expect(await build("")).toMatch(/Failed to resolve 'uniscrypt\/migrate'/);
+  expect(await build(setting)).toBe("wasm-simd,true");
 });

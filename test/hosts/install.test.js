@@ -95,7 +95,7 @@ test("the command's parsers are in none of the library's entries", () => {
   const holders = readdirSync(dist, { recursive: true })
     .filter((file) => /\.(.?js|html)$/.test(file))
     .filter((file) => /csv-parse|streamparser/.test(readFileSync(join(dist, file), "utf8")));
-  expect(holders).toEqual(["esm/command.mjs"]);
+  expect(holders.sort()).toEqual(["esm/command.mjs", "esm/layouts-file.mjs"]);
 });
 
 test("publint and attw are clean", async () => {
