@@ -1,4 +1,5 @@
 /** The file that `--secret-file` names, which holds what layouts call `<secret>`. */
+import { isUtf8 } from "node:buffer";
 import { invalid } from "../errors.ts";
 import { encodingOf } from "../saved-sites/encoding.ts";
 import { utf8 } from "../text.ts";
@@ -29,5 +30,6 @@ export function siteSecretFrom(given: Given): Uint8Array | undefined {
   if ([secret[0], secret[secret.length - 1]].some((byte) => SPACES.includes(byte))) {
     warn("the secret starts or ends with white space. That counts as part of it");
   }
+  if (!isUtf8(secret)) warn("the secret is not text in UTF-8, so its bytes are taken as they are");
   return secret;
 }
