@@ -93,8 +93,9 @@ export function saltsBeside(text: string, key: Span, isPart: boolean): Place[] {
       const salt = text.slice(span.start, span.end);
       const factors = [
         weightOfRest(text, [key, span]),
-        // A salt is seldom longer than its key, and one that touches it has a round length.
-        salt.length > key.end - key.start ? 0.1 : 1,
+        // A salt is most often shorter than its key, and first. One that touches it has a round length.
+        salt.length > key.end - key.start ? 0.4 : 1,
+        isBefore ? 1 : 0.4,
         gap || [4, 6, 8, 10, 12, 16, 20, 24, 32, 64].includes(salt.length) ? 1 : 0.2,
         WORD.test(salt) ? 0.1 : 1,
         salt.includes("\0") ? 0.05 : 1,
