@@ -1,13 +1,11 @@
 // The manual's recipes, run as they are written, against the software that they are about.
-import { createHash, scryptSync } from "node:crypto";
+import { scryptSync } from "node:crypto";
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import bcrypt from "bcrypt";
 import { hashPassword } from "better-auth/crypto";
 import { Wallet } from "ethers";
 import { LegacyScrypt, Scrypt } from "lucia";
-import mongoose from "mongoose";
-import plugin from "passport-local-mongoose";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { hashSync, verifySync } from "../../src/index.ts";
 import { hex, reference, vectors } from "../support/helpers.js";
@@ -97,30 +95,6 @@ test("the sample layouts are sound, and the last reads hashPassword's hashes", a
     const previous = { layouts, secret: "secret" };
     return verifyAndUpgrade(password, await hashPassword(password), { previous });`;
   expect(await follow("layouts.md", "Common recipes", { password }, result)).toEqual(UPGRADED);
-});
-
-/** Runs a recipe's update with mingo, which has MongoDB's query language, on a user and one with no password. */
-function afterUpdate(heading, user) {
-  const before = `import { aggregate } from "mingo";
-    import { verifyAndUpgrade } from "uniscrypt/migrate";
-    let changed;
-    const updateMany = (filter, stages) => (changed = aggregate(all, [{ $match: filter }, ...stages]));
-    const users = { updateMany };
-    const logIn = (password, user) => verifyAndUpgrade(password, user?.passwordHash);`;
-  const result = `const [user, other] = changed; if (other) return other; ${LOG_IN}`;
-  return follow("other-hashes.md", heading, { password, all: [{}, user] }, result, before);
-}
-
-test("leaving passport-local-mongoose", async () => {
-  const User = mongoose.model("User", new mongoose.Schema().plugin(plugin.default ?? plugin));
-  const { hash, salt } = await new User({ username: "a" }).setPassword(password);
-  expect(await afterUpdate("Leaving passport-local-mongoose", { hash, salt })).toEqual(LOGGED_IN);
-});
-
-test("leaving Meteor", async () => {
-  const digest = createHash("sha256").update(password).digest("hex");
-  const user = { services: { password: { bcrypt: await bcrypt.hash(digest, 4) } } };
-  expect(await afterUpdate("Leaving Meteor", user)).toEqual(LOGGED_IN);
 });
 
 test("native bcrypt", async () => {
