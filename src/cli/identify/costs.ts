@@ -6,7 +6,7 @@ import { readSettings } from "../../stored/options.ts";
 import type { Weighted } from "./templates.ts";
 
 /** How likely a cost is, by where it comes from. */
-export const WEIGHTS = { recorded: 100, shuffled: 3, common: 5, other: 1 } as const;
+const WEIGHTS = { recorded: 100, shuffled: 3, common: 5, other: 1 } as const;
 
 /** The counts of tutorials, Node's documentation, OWASP and frameworks: the commonest, and the rest. */
 const ITERATIONS = {

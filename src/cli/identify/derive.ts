@@ -4,6 +4,7 @@ import { promisify } from "node:util";
 import { hmac } from "@noble/hashes/hmac.js";
 import { evaluate, NOTHING, type Values } from "../../migrate/layouts/evaluate.ts";
 import type { DigestName } from "../../migrate/layouts/functions.ts";
+import { DEFAULT_TEMPLATES } from "../../migrate/layouts/layout.ts";
 import { nextDigest, passOver } from "../../migrate/layouts/passes.ts";
 import { parseTemplate, type Template } from "../../migrate/layouts/template.ts";
 import { DIGESTS } from "../../migrate/pbkdf2.ts";
@@ -15,7 +16,7 @@ import type { Trial } from "./queue.ts";
 export type Known = Omit<Values, "digest">;
 
 function templatesOf({ mix }: Trial): Template[] {
-  const { input = "<password>", saltInput = "<salt>", repeat = "<digest>" } = mix;
+  const { input, saltInput, repeat } = { ...DEFAULT_TEMPLATES, ...mix };
   return [input, saltInput, repeat].map((text) => parseTemplate(text, "a guess"));
 }
 

@@ -1,5 +1,5 @@
 /** Chooses, for each family of algorithms, the templates that it may have been given. */
-import type { Layout } from "../../migrate/layouts/layout.ts";
+import { DEFAULT_TEMPLATES, type Layout } from "../../migrate/layouts/layout.ts";
 import { MAX_DEPTH } from "../../migrate/layouts/template.ts";
 import {
   cross,
@@ -18,8 +18,6 @@ export type Mix = Pick<Layout, "input" | "saltInput" | "repeat">;
 
 type Draft = { [name in keyof Mix]: Parts } & { input: Parts };
 
-const DEFAULTS: Required<Mix> = { input: "<password>", saltInput: "<salt>", repeat: "<digest>" };
-
 function isTooDeep(text: string): boolean {
   let depth = 0;
   return (text.match(/[()]/g) ?? []).some((mark) => {
@@ -36,7 +34,7 @@ function finished(drafts: Weighted<Draft>[], { hasSalt, hasSecret }: Means): Wei
     const all = texts.join();
     if (mixes.has(all) || isTooDeep(all) || /\bsalt\b/.test(all) !== hasSalt) continue;
     const mix = Object.fromEntries(
-      texts.filter(([name, text]) => text !== DEFAULTS[name as keyof Mix]),
+      texts.filter(([name, text]) => text !== DEFAULT_TEMPLATES[name as keyof Mix]),
     );
     mixes.set(all, [mix, weight * (hasSecret && !all.includes("secret") ? 0.05 : 1)]);
   }

@@ -6,7 +6,7 @@ import { MAX_STORED } from "../../stored/options.ts";
 import { checkText } from "../../text.ts";
 import { checkShape } from "./check-shape.ts";
 import { DIGEST_NAMES, type DigestName } from "./functions.ts";
-import type { Layout } from "./layout.ts";
+import { DEFAULT_TEMPLATES, type Layout } from "./layout.ts";
 import type { Shape } from "./shape.ts";
 import { isDigest, type Part, parseTemplate, type Template, uses } from "./template.ts";
 
@@ -109,17 +109,18 @@ export function checkLayout(layout: Layout, name: string): CheckedLayout {
   checkValues(given, name);
   const { shape, gives } = checkShape(given, takes.includes("repeat"), name);
 
-  function template(which: keyof Templates, fallback: string): Template {
-    const { [which]: text = which === "input" || takes.includes(which) ? fallback : "" } = given;
+  function template(which: keyof Templates): Template {
+    const isTaken = which === "input" || takes.includes(which);
+    const { [which]: text = isTaken ? DEFAULT_TEMPLATES[which] : "" } = given;
     return parseTemplate(checkText(text, `${name}.${which}`, MAX_STORED), `${name}.${which}`);
   }
   const checked = {
     ...(given as Layout),
     ...kind,
     shape,
-    input: template("input", "<password>"),
-    saltInput: template("saltInput", "<salt>"),
-    repeat: template("repeat", "<digest>"),
+    input: template("input"),
+    saltInput: template("saltInput"),
+    repeat: template("repeat"),
   };
   const has = [...gives, ...beside.filter((each) => given[each] !== undefined)];
   checkParts(has, checked, name);

@@ -28,3 +28,10 @@ export type Layout = {
   /** A template of what a digest's or HMAC's later passes hash. The default is `<digest>`. */
   repeat?: string;
 };
+
+/** The templates of a layout that gives none. */
+export const DEFAULT_TEMPLATES = {
+  input: "<password>",
+  saltInput: "<salt>",
+  repeat: "<digest>",
+} as const;

@@ -86,9 +86,10 @@ export class Backends {
     const { host, settings } = this.parts;
     const isLoneAndCold = this.recent.findsCold(job) && job.p === 1 && !call.isWatched;
     const native = isLoneAndCold && !settings.given.native && host.onNode() && this.forLoneLanes();
+    if (!native) return this.async(job, call);
+    checkAddressable(job);
     try {
-      checkAddressable(job);
-      if (native) return await native.async(job, call);
+      return await native.async(job, call);
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
     }
