@@ -53,19 +53,19 @@ export const evaluate = (template: Template, values: Values): Uint8Array | undef
 /** The most bytes that a template gives, and the work of making them, in blocks of 64 bytes. */
 export type Size = { length: number; blocks: number };
 
-/** A template's size for values of these lengths. It evaluates nothing, so it can guard a limit. */
-export function measure(template: Template, lengths: Record<ValueName, number>): Size {
+/** A template's size for these values. It evaluates nothing, so it can guard a limit. */
+export function measure(template: Template, values: Values): Size {
   const size = { length: 0, blocks: 0 };
   for (const part of template) {
     if ("fn" in part) {
-      const inner = measure([...part.key, ...part.rest], lengths);
+      const inner = measure([...part.key, ...part.rest], values);
       const length = part.fn.length(inner.length);
       // A digest pads its input, and an HMAC hashes its key twice and its own digest once.
       const padded = inner.length + 9 + (part.fn.kind === "hmac" ? 192 : 0);
       size.length += length;
       size.blocks += inner.blocks + (isDigest(part) ? Math.ceil(padded / 64) : length / 1024);
     } else {
-      size.length += "value" in part ? lengths[part.value] : utf8(part.text).fill(0).length;
+      size.length += "value" in part ? values[part.value].length : utf8(part.text).fill(0).length;
     }
   }
   return size;

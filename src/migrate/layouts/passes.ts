@@ -41,15 +41,16 @@ export function passesReading(
     throw malformed(`its key is not a whole ${algorithm} digest`);
   }
   if (!iterations) throw malformed("it has no iterations");
-  const lengths = { salt: known.salt.length, secret: known.secret.length, digest: key.length };
-  const blocksFor = (password: number): { all: number; each: number } => {
-    const [once, each] = [first, later].map((it) => measure(it, { ...lengths, password }).blocks);
+  const blocksFor = (password: Uint8Array): { all: number; each: number } => {
+    // The key is as long as any pass's digest.
+    const values = { ...known, password, digest: key };
+    const [once, each] = [first, later].map((it) => measure(it, values).blocks);
     return { all: once + (iterations - 1) * each, each };
   };
-  checkOtherCost("blocks of 64 bytes to hash", blocksFor(0).all, BLOCKS.most);
+  checkOtherCost("blocks of 64 bytes to hash", blocksFor(NOTHING).all, BLOCKS.most);
 
   async function derive(password: Uint8Array, call: Call): Promise<Uint8Array | undefined> {
-    const { all, each } = blocksFor(password.length);
+    const { all, each } = blocksFor(password);
     if (all > BLOCKS.most) return undefined;
     const values = { ...known, password, digest: NOTHING };
     const slice = Math.ceil(BLOCKS.inSlice / each);

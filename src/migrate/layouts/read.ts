@@ -75,11 +75,11 @@ function slowReading(
   }
   /** What the algorithm takes as its password, and its reading with the salt that it takes. */
   function prepare(password: Uint8Array, call: Call): [Uint8Array, Reading] | [] {
-    const lengths = { password: password.length, salt: known.salt.length, digest: 0 };
-    const size = measure([...input, ...saltInput], { ...lengths, secret: known.secret.length });
+    const values = { ...known, password, digest: NOTHING };
+    const size = measure([...input, ...saltInput], values);
     if (size.blocks + size.length / 64 > BLOCKS.most) return [];
     const [bytes, salt] = [input, saltInput].map((template) => {
-      const made = evaluate(template, { ...known, password, digest: NOTHING });
+      const made = evaluate(template, values);
       return made && call.secret(made);
     });
     return bytes && salt ? [bytes, withSalt(salt)] : [];
