@@ -2,6 +2,7 @@
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
 import { DECODERS } from "../../migrate/layouts/read.ts";
 import type { Span } from "../../migrate/layouts/shape.ts";
+import { BCRYPT_TEXT } from "../../migrate/readers/bcrypt.ts";
 import { MIN_KEY } from "../../stored/options.ts";
 import { utf8 } from "../../text.ts";
 import {
@@ -32,8 +33,6 @@ export type Cut = {
 
 /** The salts that tutorials leave in their code, and that of `hashPassword`. */
 const FIXED_SALTS = ["staticSalt123", "salt", ""];
-
-const BCRYPT = /\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}/;
 
 /** A stretch's bytes in each encoding that it is valid in, the narrowest first. */
 const decodings = (stored: string, { start, end }: Span): [string, Uint8Array][] =>
@@ -126,7 +125,7 @@ function bcryptCuts(stored: string, { index, 0: { length }, 1: cost }: RegExpExe
 
 /** Every cut of a hash, each once, the likeliest first. */
 export function cutsOf(stored: string): Cut[] {
-  const bcrypt = BCRYPT.exec(stored);
+  const bcrypt = BCRYPT_TEXT.exec(stored);
   const tokens = tokensOf(masked(stored));
   const all = bcrypt
     ? bcryptCuts(stored, bcrypt)

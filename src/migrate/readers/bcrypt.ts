@@ -17,6 +17,9 @@ const MAX_COST = 16;
 /** bcrypt reads no more than this many bytes of a password. */
 export const BCRYPT_BYTES = 72;
 
+/** bcrypt's own text, wherever it stands. The group is its cost. */
+export const BCRYPT_TEXT: RegExp = /\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}/;
+
 type Variant = Pick<Reading, "escapes" | "blindFrom"> & {
   layout: string;
   /** The text that bcrypt is given, if there is any for these bytes. */
@@ -63,8 +66,9 @@ function fromAdonis(text: string): string {
  */
 export function bcryptReading(hash: string, variant: Variant = PLAIN): Reading {
   const { input, escapes, blindFrom } = variant;
-  const cost = Number(/^\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}$/.exec(hash)?.[1]);
-  if (!(cost >= 4)) throw malformed("it does not hold a bcrypt cost, salt and key");
+  const [found, digits] = BCRYPT_TEXT.exec(hash) ?? [];
+  const cost = Number(digits);
+  if (found !== hash || cost < 4) throw malformed("it does not hold a bcrypt cost, salt and key");
   checkOtherCost("bcrypt cost", cost, MAX_COST);
   return {
     costs: `cost=${cost}`,
