@@ -36,9 +36,9 @@ function classify(value: string, { settings, hints }: Reader): Group {
     const [first, second] = hashes;
     const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
-    const { layout, readings, stored, needs, isAssumed } =
+    const { layout, family, readings, stored, needs, isAssumed } =
       (first.stored && !isUpToDate && second) || first;
-    const hasAnyLength = /^layouts\[.*(scrypt|pbkdf2)/.test(layout);
+    const hasAnyLength = family === "scrypt" || family === "pbkdf2";
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),

@@ -5,6 +5,7 @@ import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { Call } from "../../scrypt/steps.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import type { Stored } from "../../stored/parse.ts";
+import type { CheckedLayout } from "../layouts/check.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
 export type Escapes = Record<string, string>;
@@ -51,6 +52,8 @@ export type OldHash = {
   stored?: Stored;
   /** Set if the hash does not record its algorithm or its costs, which are then only the usual ones. */
   isAssumed?: boolean;
+  /** Its family of algorithms, if one of the program's layouts reads it. */
+  family?: CheckedLayout["family"];
   /** Set if it is of a kind that can be wrapped. */
   keyPlace?: KeyPlace;
   /** A setting that it needs and, if that is missing, the error of a check. */

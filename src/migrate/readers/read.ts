@@ -34,8 +34,6 @@ export type Candidates = {
   hashes: OldHash[];
   /** Why a reading that fits cannot be run. If nothing else matches, that may be the cause. */
   notRun?: UniscryptError;
-  /** Whether one of the program's layouts reads it as bcrypt. */
-  hasBcrypt?: boolean;
 };
 
 function inFormat(stored: Stored, settings: HashSettings): OldHash {
@@ -94,11 +92,11 @@ export function readFitting(
     } else if (fit) {
       found.hashes.push({
         layout: `layouts[${i}], ${layout.algorithm}`,
+        family: layout.family,
         readings: [fit.reading],
         keyPlace: fit.keyPlace,
         needs: { setting: "previous.layouts" },
       });
-      found.hasBcrypt ||= layout.family === "bcrypt";
     }
   });
   return found;
@@ -124,7 +122,7 @@ export function readAll(
   hints: Hints,
 ): Candidates {
   const text = storedText(stored);
-  const { hashes, notRun, hasBcrypt } = readFitting(text, settings, secret, hints);
+  const { hashes, notRun } = readFitting(text, settings, secret, hints);
   const builtIn = orFault(() => readAny(stored, settings, secret, hints));
   if (builtIn instanceof UniscryptError) {
     const cause = couldNotRun(builtIn, text, settings) ? builtIn : notRun;
@@ -134,7 +132,8 @@ export function readAll(
   if (builtIn.stored) return { hashes: [builtIn, ...hashes] };
   const isNoHelp = builtIn.needs?.error && hashes.length;
   // Under plain bcrypt, the digest that a layout gives bcrypt would log in as the password.
-  const isReplaced = hasBcrypt && builtIn.layout === "bcrypt";
+  const isReplaced =
+    builtIn.layout === "bcrypt" && hashes.some(({ family }) => family === "bcrypt");
   return { hashes: isNoHelp || isReplaced ? hashes : [...hashes, builtIn], notRun };
 }
 
