@@ -31,9 +31,9 @@ export type Reader = { settings: HashSettings; hints: Hints };
 function classify(value: string, { settings, hints }: Reader): Group {
   const [secret, wipe] = secrets();
   try {
-    const { hashes, notRun } = readThrough(value, settings, secret, hints);
-    if (notRun) throw notRun;
-    const [first, second] = hashes;
+    const read = readThrough(value, settings, secret, hints);
+    if (read.notRun) throw read.notRun;
+    const [first, second] = read.hashes;
     const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
     const { layout, family, readings, stored, needs, isAssumed } =
@@ -46,10 +46,7 @@ function classify(value: string, { settings, hints }: Reader): Group {
       count: 1,
       needRehash: isUpToDate ? 0 : 1,
       weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
-      wrappable:
-        hashes.some(({ keyPlace }) => keyPlace) && planWrap(value.trim(), settings, secret, hints)
-          ? 1
-          : 0,
+      wrappable: planWrap(value.trim(), read, settings, secret, hints) ? 1 : 0,
       assumed: !!isAssumed,
       ...(hasAnyLength ? { keyBytes: readings[0].keyed?.key.length } : {}),
     };

@@ -1,12 +1,11 @@
 /** Decides whether a hash can be wrapped. That overwrites its only copy, so any doubt is a no. */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../bytes.ts";
-import { orFault, UniscryptError } from "../../errors.ts";
 import type { Secret } from "../../scrypt/steps.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
 import { meansNoPassword } from "../../stored/unreadable.ts";
 import type { OldHash } from "../readers/old-hash.ts";
-import { type Hints, readAll } from "../readers/read.ts";
+import type { Candidates, Hints } from "../readers/read.ts";
 import { blanked, LENGTHS, splitWrapped, type Wrapped, writeWrapped } from "./format.ts";
 import { readInner } from "./read.ts";
 
@@ -28,20 +27,18 @@ const recipesOf = (hashes: OldHash[]): string =>
 /** The old key, which is marked as secret, and the wrapped hash with its salt and key still zero. */
 export type Plan = { oldKey: Uint8Array; wrapped: Wrapped };
 
-/** How to wrap a trimmed hash, or `undefined` to leave it alone. It derives nothing. */
+/** How to wrap a trimmed hash that was read so, or `undefined` to leave it alone. It derives nothing. */
 export function planWrap(
   text: string,
+  { hashes, notRun }: Candidates,
   settings: HashSettings,
   secret: Secret,
   hints: Hints,
 ): Plan | undefined {
-  if (meansNoPassword(text) || NEVER.test(text)) return undefined;
-  const read = orFault(() => readAll(text, settings, secret, hints));
-  if (read instanceof UniscryptError) return undefined;
-  const { hashes, notRun } = read;
   const keys = hashes.flatMap(({ readings }) =>
     readings.map(({ keyed }) => keyed && secret(keyed.key)),
   );
+  if (meansNoPassword(text) || NEVER.test(text)) return undefined;
   const [oldKey] = keys;
   const place = hashes.find(({ keyPlace }) => keyPlace)?.keyPlace;
   if (!place || !oldKey || notRun || hashes.some(({ stored }) => stored)) return undefined;

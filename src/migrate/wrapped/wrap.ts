@@ -1,5 +1,5 @@
 import { checkString } from "../../checks.ts";
-import { invalid } from "../../errors.ts";
+import { invalid, orFault, UniscryptError } from "../../errors.ts";
 import { CONTROL, type Control } from "../../scrypt/control.ts";
 import { runAsync, type Secret, type Steps } from "../../scrypt/steps.ts";
 import type { MaybeStored } from "../../stored/decoy.ts";
@@ -9,6 +9,7 @@ import { checkAffordable } from "../../stored/limits.ts";
 import { type HashOptions, readSettings } from "../../stored/options.ts";
 import { randomSalt } from "../../stored/salt.ts";
 import { type Previous, readPrevious } from "../previous.ts";
+import { readAll } from "../readers/read.ts";
 import { LENGTHS, writeWrapped } from "./format.ts";
 import { planWrap } from "./plan.ts";
 
@@ -31,7 +32,10 @@ function* wrapSteps(
   }
   if (stored === null || stored === undefined) return undefined;
   checkString(stored, "the stored hash");
-  const plan = planWrap(stored.trim(), settings, secret, previous);
+  const text = stored.trim();
+  const read = orFault(() => readAll(text, settings, secret, previous));
+  if (read instanceof UniscryptError) return undefined;
+  const plan = planWrap(text, read, settings, secret, previous);
   if (!plan) return undefined;
   const fields = { ...plan.wrapped, salt: randomSalt(LENGTHS.salt) };
   return writeWrapped({
