@@ -37,23 +37,18 @@ function refusalInSteps() {
   };
 }
 
-/** A right password on PBKDF2, and then its upgrade. */
-function upgradeInSteps() {
+/** A right password on an old hash, and then its upgrade. */
+const upgradeOf = (old) => async (options) => {
+  const { upgraded } = await verifyAndUpgrade("a", old, options);
+  if (!upgraded) throw new Error("a hash was not upgraded");
+};
+
+function pbkdf2InSteps() {
   const key = pbkdf2Sync("a", "salt", 100_000, 32, "sha256").toString("hex");
-  return async (options) => {
-    const { upgraded } = await verifyAndUpgrade("a", `pbkdf2:sha256:100000$salt$${key}`, options);
-    if (!upgraded) throw new Error("a hash was not upgraded");
-  };
+  return upgradeOf(`pbkdf2:sha256:100000$salt$${key}`);
 }
 
-/** A right password on bcrypt, and then its upgrade. */
-function bcryptInSteps() {
-  const old = bcrypt.hashSync("a", 10);
-  return async (options) => {
-    const { upgraded } = await verifyAndUpgrade("a", old, options);
-    if (!upgraded) throw new Error("a hash was not upgraded");
-  };
-}
+const bcryptInSteps = () => upgradeOf(bcrypt.hashSync("a", 10));
 
 /** Offers `load` times the capacity for `logins`, which take turns. The same one may be listed again. */
 async function overload(logins, load, { settings, optionsOf, failure }) {
@@ -97,12 +92,11 @@ async function beside(count, N, p) {
 }
 
 async function bcryptBurst() {
-  const old = bcrypt.hashSync("a", 10);
+  const upgrade = bcryptInSteps();
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
   await sleep(10);
-  const results = await Promise.all(Array.from({ length: 20 }, () => verifyAndUpgrade("a", old)));
-  if (!results.every(({ upgraded }) => upgraded)) throw new Error("a hash was not upgraded");
+  await Promise.all(Array.from({ length: 20 }, () => upgrade()));
   return `the event loop stops for ${(delay.max / 1e6).toFixed(0)} ms at most`;
 }
 
@@ -140,9 +134,9 @@ const aFifthOn = (name, make) =>
 const TRAFFIC = {
   ...overloads("Logins", 3, () => [logIn]),
   ...overloads("Wrong passwords on `salt:key`, after a hook,", 3, () => [refusalInSteps()]),
-  ...overloads("Upgrades from PBKDF2", 3, () => [upgradeInSteps()]),
+  ...overloads("Upgrades from PBKDF2", 3, () => [pbkdf2InSteps()]),
   ...aFifthOn("bcrypt", bcryptInSteps),
-  ...aFifthOn("PBKDF2", upgradeInSteps),
+  ...aFifthOn("PBKDF2", pbkdf2InSteps),
   "Logins beside one call with N=2^15, p=256": () => beside(1, 2 ** 15, 256),
   "Logins beside three calls with N=2^20": () => beside(3, 2 ** 20, 1),
   "20 logins at once on bcrypt of cost 10": bcryptBurst,
