@@ -76,3 +76,13 @@ export function showWarnings(id: string, warnings: string[]): void {
   // Left as it is, a warning is not read out again at every key.
   if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));
 }
+
+/** A service's name, which is empty if it is refused. */
+export function normalized(service: string, legacy?: boolean): string {
+  try {
+    return uniscrypt.normalizeService(service, { legacy });
+  } catch {
+    // The error shows when the password is asked for.
+    return "";
+  }
+}

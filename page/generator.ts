@@ -1,7 +1,7 @@
 import { readAddress, writeAddress } from "./address.ts";
 import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { $, field, fill, hasOptions, readOptions, showWarnings } from "./form.ts";
+import { $, field, fill, hasOptions, normalized, readOptions, showWarnings } from "./form.ts";
 import { follow, followBookmark, serviceInUse, showRecall } from "./recall.ts";
 import { startSaved } from "./saved.ts";
 
@@ -43,15 +43,6 @@ function showError(id: string, message: string): void {
   // The error takes the place of the same words in the hint.
   if (["rules", "length"].includes(id)) $("strength").textContent = "";
   $(id).focus();
-}
-
-function normalized(service: string, legacy?: boolean): string {
-  try {
-    return uniscrypt.normalizeService(service, { legacy });
-  } catch {
-    // The error shows when the password is asked for.
-    return "";
-  }
 }
 
 /** Drops the result and any work towards one, so that what shows always matches the inputs. */

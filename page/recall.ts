@@ -16,6 +16,7 @@ import {
   fill,
   hasOptions,
   NO_OPTIONS,
+  normalized,
   type OptionValues,
   readOptions,
   readValues,
@@ -69,8 +70,7 @@ function apply(site: Site, fillsId = true): void {
   recalled = { site, before, filledId };
 }
 
-const nameInForm = ({ legacy }: OptionValues): string | undefined =>
-  orNone(() => uniscrypt.normalizeService(field("service").value, { legacy }));
+const nameInForm = ({ legacy }: OptionValues): string => normalized(field("service").value, legacy);
 
 function leaveBookmark(): void {
   if (!bookmark?.before) return;

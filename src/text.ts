@@ -64,9 +64,12 @@ function markRuns(): RegExp {
   }
 }
 
+/** Whether a text has only ASCII characters. */
+export const isAscii = (text: string): boolean => !/[\x80-\uffff]/.test(text);
+
 /** `String.prototype.normalize`, in bounded time. ASCII needs no support from the runtime. */
 export function normalize(text: string, name: string, form = "NFC"): string {
-  if (!/[\x80-\uffff]/.test(text)) return text;
+  if (isAscii(text)) return text;
   if (!text.normalize) throw missing("String.prototype.normalize");
   if (text.length > MAX_MARKS && text.match(markRuns())?.some((run) => run.length > MAX_MARKS)) {
     throw overLimit(`${name} must have at most ${MAX_MARKS} combining marks in a row`);

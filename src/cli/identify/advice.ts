@@ -5,9 +5,10 @@ import { parseShape } from "../../migrate/layouts/shape.ts";
 import { readAny } from "../../migrate/readers/read.ts";
 import { TEST_VALID } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
+import { isAscii } from "../../text.ts";
 import { strangeWords } from "./places.ts";
 import type { Account, Needed } from "./prove.ts";
-import { isAscii, type Outcome } from "./search.ts";
+import type { Outcome } from "./search.ts";
 
 /** The name of a hash's kind, if the hash itself says how it was made. */
 function kindOf(stored: string): string | undefined {

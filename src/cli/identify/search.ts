@@ -6,6 +6,7 @@ import { NOTHING } from "../../migrate/layouts/evaluate.ts";
 import { secrets } from "../../scrypt/secrets.ts";
 import { MIN_KEY } from "../../stored/options.ts";
 import { Password } from "../../stored/password.ts";
+import { isAscii } from "../../text.ts";
 import { type Cut, cutsOf } from "./cuts.ts";
 import { type Known, keyStart, passesOf } from "./derive.ts";
 import { type Guess, guessesFor } from "./guesses.ts";
@@ -33,9 +34,6 @@ const TURN_MS = 2;
 
 /** Node's thread pool runs no more at once. */
 const MOST_AWAY = 4;
-
-/** Whether a text has only characters that Latin-1 and UTF-8 write alike. */
-export const isAscii = (text: string): boolean => /^\p{ASCII}*$/u.test(text);
 
 const startsKey = (start: Uint8Array, { key }: Cut): boolean =>
   start[0] === key[0] && equalBytes(start.subarray(0, MIN_KEY), key.subarray(0, MIN_KEY));

@@ -86,20 +86,13 @@ export class Backends {
     const { host, settings } = this.parts;
     const isLoneAndCold = this.recent.findsCold(job) && job.p === 1 && !call.isWatched;
     const native = isLoneAndCold && !settings.given.native && host.onNode() && this.forLoneLanes();
-    if (!native) return this.async(job, call);
-    checkAddressable(job);
-    try {
-      return await native.async(job, call);
-    } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-    }
-    return this.async(job, call);
+    return this.async(job, call, 0, native || undefined);
   }
 
-  /** Runs a job without blocking the calling thread for long. */
-  async async(job: Job, call: Call, from = 0): Promise<Uint8Array> {
+  /** Runs a job without blocking the calling thread for long. Any `first` is tried before the others. */
+  async async(job: Job, call: Call, from = 0, first?: Backend): Promise<Uint8Array> {
     checkAddressable(job);
-    const [backend, next] = this.firstFrom(from);
+    const [backend, next] = first ? [first, from] : this.firstFrom(from);
     try {
       return await backend.async(job, call);
     } catch (error) {
