@@ -9,7 +9,7 @@ import { dts } from "rollup-plugin-dts";
 import { forBundlers } from "./build/bundlers.ts";
 import { singlePage } from "./build/page.ts";
 import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
-import { importKernel, KERNEL_FILE, KERNEL_PATHS } from "./build/workerd.ts";
+import { importKernels, KERNEL_FILES, KERNEL_PATHS } from "./build/workerd.ts";
 
 const entries = {
   index: "src/index.ts",
@@ -18,9 +18,11 @@ const entries = {
   bleskomat: "src/compat/bleskomat.ts",
   node: "src/compat/node.ts",
   noble: "src/compat/noble.ts",
+  bcrypt: "src/compat/bcrypt/index.ts",
+  argon2: "src/compat/argon2/index.ts",
 };
 
-const external = ["bcryptjs", /^csv-parse/, "@streamparser/json", /^node:/];
+const external = [/^csv-parse/, "@streamparser/json", /^node:/];
 
 const banner =
   "/*! uniscrypt, with @noble/hashes (c) 2022 Paul Miller and scrypt-js (c) 2016 Richard Moore. MIT */";
@@ -41,10 +43,16 @@ const noTimers = (): Plugin =>
     replaceIn(code, '"use strict";', '"use strict"; const setImmediate = null;', "scrypt-js"),
   );
 
+/** bcryptjs imports node:crypto only to make salts, which it is never asked for. */
+const noNodeCrypto = (): Plugin =>
+  rewrite("bcryptjs/index.js", (code) =>
+    replaceIn(code, 'import nodeCrypto from "crypto";', "const nodeCrypto = null;", "bcryptjs"),
+  );
+
 /**
- * Two dependencies are built in. As files of their own they double the time of an import.
+ * The dependencies are built in. As files of their own they double the time of an import.
  * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
- * the place of scrypt-js, an import of that name would lead back here.
+ * the place of scrypt-js or bcryptjs, an import of that name would lead back here.
  */
 const bundling = (): Plugin[] => [
   compile(),
@@ -53,24 +61,32 @@ const bundling = (): Plugin[] => [
   commonjs(),
 ];
 
-/** What only some entries need. Of noble, that is the hash functions of other algorithms. */
-const OWN_CHUNK =
-  /^(index|cli|saved-sites|compat|migrate)\b|hashes[\\/](legacy|sha3|argon2|blake2|_blake)\.js$/;
+/** Where a module goes, by its path from src/. With a chunk for each algorithm, an app loads only its own. */
+const CHUNKS: [RegExp, string | undefined][] = [
+  [/^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$/, undefined],
+  [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
+  [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
+  [/^(scrypt|site|stored|api|version)\b|scrypt-js|commonjsHelpers/, "core"],
+  [/./, "pool"],
+];
+
+const chunkOf = (id: string): string | undefined =>
+  CHUNKS.find(([paths]) => paths.test(relative("src", id).replaceAll("\\", "/")))?.[1];
 
 /** The default export is one more name. With no `__esModule`, loaders treat the rest as ever. */
 const EXPORTS: OutputOptions = { exports: "named", esModule: false };
 
-/** Every entry shares the one `core` chunk, and so one engine and one pool. */
+/** Every entry shares the one `pool` chunk, and so one engine and one pool. */
 const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOptions => ({
   ...EXPORTS,
   dir: "dist",
   format,
   entryFileNames: `${dir}/[name].${extension}`,
   chunkFileNames: `${dir}/[name].${extension}`,
-  manualChunks: (id) => (OWN_CHUNK.test(relative("src", id)) ? undefined : "core"),
+  manualChunks: chunkOf,
   hoistTransitiveImports: false,
   minifyInternalExports: false,
-  banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : name === "core" ? banner : ""),
+  banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : name === "pool" ? banner : ""),
 });
 
 const minify = terser({
@@ -95,23 +111,26 @@ const config: RollupOptions[] = [
   {
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
-    plugins: [...bundling(), forBundlers(Object.keys(entries))],
+    plugins: [...bundling(), noNodeCrypto(), forBundlers(Object.keys(entries))],
     output: modules("esm", "es", "mjs"),
   },
   {
     input: entries,
     external,
-    plugins: bundling(),
+    plugins: [...bundling(), noNodeCrypto()],
     output: [
       { ...modules("cjs", "cjs", "cjs"), plugins: [withoutComments] },
-      // In Node, `import` takes the core that `require` does, so that a program has one engine.
-      { ...modules("node", "es", "mjs"), plugins: [forwardChunk("core", "../cjs/core.cjs")] },
+      // In Node, `import` takes the chunks that `require` does, so that a program has one engine.
+      {
+        ...modules("node", "es", "mjs"),
+        plugins: ["pool", "core"].map((name) => forwardChunk(name, `../cjs/${name}.cjs`)),
+      },
     ],
   },
   {
     input: entries,
-    external: [...external, KERNEL_FILE],
-    plugins: [...bundling(), ...importKernel()],
+    external: [...external, ...KERNEL_FILES],
+    plugins: [...bundling(), noNodeCrypto(), ...importKernels()],
     output: Object.entries(KERNEL_PATHS).map(([dir, paths]) => ({
       ...modules(dir, "es", "mjs"),
       paths,
@@ -119,7 +138,7 @@ const config: RollupOptions[] = [
   },
   {
     input: entries,
-    external: [...external, /^@noble/],
+    external: [...external, /^@noble/, "bcryptjs"],
     plugins: [dts()],
     // It warns that some aliases are not exported. They resolve to types that every program has.
     onwarn: (warning, warn) =>

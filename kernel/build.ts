@@ -1,41 +1,64 @@
-/** Writes the generated files of src/scrypt/: the two kernels, and the script of a worker. */
+/** Writes the generated files of src/: the kernels, and the scripts of a worker. */
 import { writeFileSync } from "node:fs";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { build, stop } from "esbuild";
 import { minify } from "terser";
 import loadWabt from "wabt";
-import { blockMixSource } from "./javascript.ts";
-import { romix } from "./romix.ts";
+import { fill } from "./argon2/fill.ts";
+import { eksBlowfish } from "./bcrypt/eks-blowfish.ts";
+import { blockMixSource } from "./scrypt/javascript.ts";
+import { romix } from "./scrypt/romix.ts";
+
+const wabt = await loadWabt();
 
 function write(name: string, source: string): void {
   const notice = "// Written by `npm run build:kernel`. Do not edit.";
-  writeFileSync(`src/scrypt/${name}.generated.ts`, `${notice}\n\n${source}`);
+  writeFileSync(`src/${name}.generated.ts`, `${notice}\n\n${source}`);
 }
 
-const module = (await loadWabt()).parseWat("romix.wat", romix);
-module.validate();
-write(
-  "lanes/wasm",
-  `/** The module that kernel/romix.ts describes, in hex. */
+function writeKernel(folder: string, template: string, text: string): void {
+  const module = wabt.parseWat(template, text);
+  module.validate();
+  write(
+    `${folder}/wasm`,
+    `/** The module that kernel/${template} describes, in hex. */
 export const KERNEL: string = "${bytesToHex(module.toBinary({}).buffer)}";
 `,
-);
+  );
+}
 
-write("lanes/block-mix", blockMixSource);
-
-const { outputFiles } = await build({
-  entryPoints: ["src/scrypt/pool/worker.ts"],
-  bundle: true,
-  format: "iife",
-  target: "es2021",
-  write: false,
-});
-await stop();
-
-const worker = await minify(outputFiles[0].text, { ecma: 2020, compress: { passes: 3 } });
-write(
-  "pool/script",
-  `/** The bundle of worker.ts. It is text, which no tool of a user's will rewrite. */
-export const WORKER: string = ${JSON.stringify(worker.code)};
+async function writeScript(
+  name: string,
+  constant: string,
+  entry: string,
+  globalName?: string,
+): Promise<void> {
+  const { outputFiles } = await build({
+    entryPoints: [`src/${entry}`],
+    bundle: true,
+    format: "iife",
+    globalName,
+    target: "es2021",
+    write: false,
+  });
+  const { code } = await minify(outputFiles[0].text, { ecma: 2020, compress: { passes: 3 } });
+  write(
+    name,
+    `/** The bundle of src/${entry}. It is text, which no tool of a user's will rewrite. */
+export const ${constant}: string = ${JSON.stringify(code)};
 `,
+  );
+}
+
+writeKernel("scrypt/lanes", "scrypt/romix.ts", romix);
+writeKernel("bcrypt", "bcrypt/eks-blowfish.ts", eksBlowfish);
+writeKernel("argon2", "argon2/fill.ts", fill);
+write("scrypt/lanes/block-mix", blockMixSource);
+await writeScript(
+  "scrypt/lanes/js-script",
+  "JS_KERNEL",
+  "scrypt/lanes/js-kernel.ts",
+  "plainKernel",
 );
+await writeScript("batch/script", "WORKER", "batch/worker.ts");
+await stop();

@@ -32,3 +32,6 @@ export const locals = (type: string, names: string[]): string =>
 
 /** Declares 32-bit parameters. */
 export const params = (names: string[]): string => each(names, (name) => `(param $${name} i32)`);
+
+/** Takes the thread's one memory, which every kernel shares. */
+export const MEMORY = '(import "env" "memory" (memory 0))';

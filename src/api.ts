@@ -1,11 +1,11 @@
 /** The names of the main entry. */
 export type { Input } from "./bytes.ts";
+export type { Control } from "./control.ts";
 export { UniscryptError } from "./errors.ts";
+export type { NativeScrypt } from "./scrypt/backends/native.ts";
 export { configure, engine, stats } from "./scrypt/configure.ts";
-export type { Control } from "./scrypt/control.ts";
 export type { Limits } from "./scrypt/job.ts";
 export { scrypt, syncScrypt } from "./scrypt/scrypt.ts";
-export type { NativeScrypt } from "./scrypt/settings.ts";
 export { getHashId, getHashIdAsync } from "./site/hash-id.ts";
 export type { SiteOptions } from "./site/options.ts";
 export { getPassword, getPasswordAsync } from "./site/password.ts";

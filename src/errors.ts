@@ -41,7 +41,10 @@ export const overLimit = (message: string): UniscryptError =>
 
 /** An allocation that the runtime refused. */
 export const outOfMemory = (): UniscryptError =>
-  new UniscryptError("OUT_OF_MEMORY", "could not allocate scrypt's memory: lower N, r or p");
+  new UniscryptError(
+    "OUT_OF_MEMORY",
+    "could not allocate the memory: lower N, r or p, or Argon2's memoryCost",
+  );
 
 /** Whether an error is {@link outOfMemory}. */
 export const isOutOfMemory = (error: unknown): boolean =>

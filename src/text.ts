@@ -16,10 +16,22 @@ const readUnicode: Reader = (text, visit) => {
   }
 };
 
+/** Reads a lone surrogate as itself, as bcryptjs does. */
+export const readKeepingSurrogates: Reader = (text, visit) => {
+  for (const character of text) visit(character.codePointAt(0) as number);
+};
+
+/** A text's bytes with its lone surrogates kept, if it has any. */
+export function withSurrogates(text: string): Uint8Array | undefined {
+  const hasLone = /[\ud800-\udfff]/.test(text.replace(/[\ud800-\udbff][\udc00-\udfff]/g, ""));
+  return hasLone ? utf8(text, readKeepingSurrogates) : undefined;
+}
+
 const continuationBytes = (point: number): number =>
   point < 0x80 ? 0 : point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
 
-function utf8Length(text: string, read: Reader): number {
+/** How many bytes a text has as UTF-8. */
+export function utf8Length(text: string, read: Reader = readUnicode): number {
   let length = 0;
   read(text, (point) => {
     length += 1 + continuationBytes(point);
@@ -44,7 +56,7 @@ export function checkText(value: unknown, name: string, max: number = MIB): stri
   const text = checkString(value, name);
   // The first check spares reading a huge string.
   checkSize(text.length, name, max);
-  checkSize(utf8Length(text, readUnicode), name, max);
+  checkSize(utf8Length(text), name, max);
   return text;
 }
 

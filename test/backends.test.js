@@ -50,8 +50,8 @@ describe("a broken kernel", () => {
     spoil(({ form }) => form === "fourLanes");
     const script = (source) => `{
       const { Instance } = WebAssembly;
-      WebAssembly.Instance = function (module) {
-        return { exports: { ...new Instance(module).exports, fourLanes() {} } };
+      WebAssembly.Instance = function (...args) {
+        return { exports: { ...new Instance(...args).exports, fourLanes() {} } };
       };
     } ${source}`;
     const pool = watchWorkers({ cores: 1, script });

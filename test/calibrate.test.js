@@ -1,7 +1,7 @@
 // The machine is simulated: its clock moves by what each job would take.
 import { expect, test } from "vitest";
 import * as library from "../src/index.ts";
-import { sharedEngine } from "../src/scrypt/engine.ts";
+import { backends } from "../src/scrypt/backends/choice.ts";
 import { fault } from "./support/helpers.js";
 import { freshLibrary, onHost } from "./support/library.js";
 
@@ -13,7 +13,7 @@ async function machine(laneMs, cores = 1) {
   const jobs = [];
   onHost({ now: () => time, cores: () => cores });
   await freshLibrary();
-  sharedEngine().backends.async = async ({ N, p }, call) => {
+  backends().async = async ({ N, p }, call) => {
     call.report(1);
     jobs.push({ N, p });
     time += (laneMs * N * Math.ceil(p / cores)) / 2 ** 15;

@@ -8,12 +8,12 @@ import { watchWorkers } from "./support/workers.js";
 const LONE = { N: 2 ** 14, p: 1 };
 const LOGIN = { N: 2 ** 13, p: 3 };
 
-function setUp({ cores = 2, onNode = true, scrypt = crypto.scrypt } = {}) {
+function setUp({ cores = 2, onNodeOrBun = true, scrypt = crypto.scrypt } = {}) {
   const timers = manualTimers();
   const pool = watchWorkers({ cores });
   const { slices } = watchKernels();
   const native = vi.fn(scrypt);
-  onHost({ onNode: () => onNode, nodeCrypto: () => ({ ...crypto, scrypt: native }) });
+  onHost({ onNodeOrBun: () => onNodeOrBun, nodeCrypto: () => ({ ...crypto, scrypt: native }) });
   const library = newLibrary();
   async function derive({ N, r = 8, p }, control) {
     const args = ["a", "b", N, r, p, 32];
@@ -61,6 +61,35 @@ describe("a lone lane", () => {
     expect([await scrypt(...args), nativeJobs()]).toEqual([syncScrypt(...args), 1]);
   });
 
+  test("stays on the kernel if the program has given a native scrypt", async () => {
+    const given = { ...crypto, scrypt: vi.fn(crypto.scrypt) };
+    const { derive, configure, pool } = setUp();
+    configure({ native: given });
+    await derive(LONE);
+    expect([given.scrypt.mock.calls, pool.batches]).toEqual([[], [1]]);
+  });
+
+  test("stays on the kernel on a host whose own scrypt may not wipe", async () => {
+    const { derive, nativeJobs } = setUp({ onNodeOrBun: false });
+    await derive(LONE);
+    expect(nativeJobs()).toBe(0);
+  });
+
+  test("does not find the engine cold while other calls run, however long ago they came", async () => {
+    const { derive, scrypt, nativeJobs, advance, stats } = setUp({ cores: 3 });
+    const controller = new AbortController();
+    const { signal } = controller;
+    const long = [8, 9].map((r) =>
+      scrypt("a", "b", 2 ** 14, r, 999, 1, { signal, maxmem: 2 ** 24 + 2 ** 21 }).catch(String),
+    );
+    await vi.waitUntil(() => stats().running === 2, 60_000);
+    advance(6000);
+    await derive(LONE);
+    controller.abort();
+    await Promise.all(long);
+    expect(nativeJobs()).toBe(0);
+  });
+
   test("is under the same bound and budget", async () => {
     const { derive, configure, stats } = setUp();
     configure({ maxQueue: 1, memory: 2 ** 24 });
@@ -71,36 +100,15 @@ describe("a lone lane", () => {
   });
 });
 
-describe("a process's first job", () => {
-  test("has the calling thread in the place of one worker, which then gives its table up", async () => {
-    const { derive, pool, slices, advance, stats } = setUp();
-    await derive(LOGIN);
-    expect([pool.workers.length, slices.length > 0]).toEqual([1, true]);
-    advance(1000);
-    expect(stats().bytes).toBe(pool.held());
-    slices.length = 0;
-    await derive(LOGIN);
-    expect([pool.workers.length, slices.length]).toEqual([2, 0]);
-  });
-
-  test("keeps off the calling thread if it is long, or comes with others", async () => {
-    for (const jobs of [[{ N: 2 ** 13, p: 16 }], [LOGIN, LOGIN]]) {
-      const { derive, slices } = setUp();
-      await Promise.all(jobs.map((job) => derive(job)));
-      expect(slices).toEqual([]);
-    }
-  });
-
-  test("keeps to the workers on any other host, as does a lone lane", async () => {
-    const { derive, slices, nativeJobs } = setUp({ onNode: false });
-    for (const job of [LOGIN, LONE]) await derive(job);
-    expect([slices, nativeJobs()]).toEqual([[], 0]);
-  });
+test("a process's first job keeps off the calling thread", async () => {
+  const { derive, pool, slices } = setUp();
+  await derive(LOGIN);
+  expect([pool.workers.length, slices]).toEqual([2, []]);
 });
 
 describe("an idle pool", () => {
   test("keeps three empty workers at most, which serve the next login", async () => {
-    const { derive, pool, advance, stats } = setUp({ cores: 6, onNode: false });
+    const { derive, pool, advance, stats } = setUp({ cores: 6, onNodeOrBun: false });
     await derive({ ...LOGIN, p: 6 });
     advance(3_600_000);
     expect([pool.alive().length, pool.held(), stats().bytes]).toEqual([3, 0, 0]);
@@ -109,7 +117,7 @@ describe("an idle pool", () => {
   });
 
   test.each([{ idleTimeout: 0 }, { workers: 0 }])("keeps none under %o", async (settings) => {
-    const { derive, pool, advance, configure } = setUp({ onNode: false });
+    const { derive, pool, advance, configure } = setUp({ onNodeOrBun: false });
     await derive(LOGIN);
     advance(6000);
     configure(settings);
@@ -121,7 +129,7 @@ describe("an idle pool", () => {
   });
 
   test("does not start workers without end where those on standby die", async () => {
-    const { derive, pool, advance } = setUp({ onNode: false });
+    const { derive, pool, advance } = setUp({ onNodeOrBun: false });
     await derive(LOGIN);
     advance(6000);
     await Promise.all(pool.alive().map((worker) => worker.terminate()));

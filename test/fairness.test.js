@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { THIS_HOST } from "../src/host/host.ts";
-import { createEngine, shareEngine } from "../src/scrypt/engine.ts";
+import { createEngine, shareEngine } from "../src/pool/engine.ts";
 import { runs, timeout } from "./support/fuzz.js";
 import { LOGINS, overload } from "./support/simulated-server.js";
 
@@ -32,7 +32,7 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
     ["both", { deadline: second, maxQueue: 16 }],
     ["neither", {}],
   ])("with %s", (name, limits) => {
-    test.each(["bcrypt", "PBKDF2", "hook"])("a fifth of the users on %s", (old) => {
+    test.each(["bcrypt", "phpass", "PBKDF2", "hook"])("a fifth of the users on %s", (old) => {
       const kinds = [old, ...Array(4).fill("current")];
       const load = name === "neither" ? 1.1 : 2;
       return expectFair({ onEdge, cores: 2, cost: DEFAULT, kinds, load, seed: 1, ...limits });
@@ -53,7 +53,7 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
         load: name === "neither" ? fc.constant(1.1) : fc.constantFrom(1.2, 2, 3),
         seed: fc.nat(),
       });
-      // A login of four steps beside bcrypt takes most of a second, and needs time to spare.
+      // A login of four steps beside phpass takes most of a second, and needs time to spare.
       const deadline = limits.deadline && 1.5 * limits.deadline;
       const fixed = { onEdge, ...limits, deadline };
       const property = fc.asyncProperty(mix, (plan) => expectFair({ ...plan, ...fixed }));

@@ -1,37 +1,41 @@
 // The order of service. In a name, a capital has a signal.
 import { expect, test } from "vitest";
 import { THIS_HOST } from "../src/host/host.ts";
-import { createEngine } from "../src/scrypt/engine.ts";
-import { Call } from "../src/scrypt/pool/call.ts";
-import { Gate } from "../src/scrypt/pool/gate.ts";
-import { Line } from "../src/scrypt/pool/line.ts";
-import { Step } from "../src/scrypt/pool/step.ts";
+import { Call } from "../src/pool/call.ts";
+import { createEngine } from "../src/pool/engine.ts";
+import { Gate } from "../src/pool/gate.ts";
+import { TaskList } from "../src/pool/list.ts";
+import { Task } from "../src/pool/task.ts";
 
-/** A gate before one line with one seat, at which these calls have arrived. */
+/** A gate that lets one call be open, before one seat, at which these calls have arrived. */
 function queueOf(names) {
-  const [engine, gate, line] = [createEngine(THIS_HOST), new Gate(), new Line(() => 1)];
+  const [engine, list] = [createEngine(THIS_HOST), new TaskList()];
+  const gate = new Gate(list);
   const named = new Map();
   function enter(name, call) {
-    const step = new Step(call, line);
-    named.set(step, name);
-    gate.enter(step);
+    const task = new Task(call, { where: "here" }, engine.budget);
+    named.set(task, name);
+    task.onEnd(() => gate.leave(task));
+    gate.enter(task);
     call.admit();
+    return task;
   }
-  function arrive(name, controller = new AbortController()) {
+  const arrive = (name, controller = new AbortController()) =>
     enter(name, new Call(engine, { signal: name < "a" ? controller.signal : undefined }));
-  }
-  function serveNext(hasAnotherStep) {
-    gate.letIn();
-    const step = line.first;
-    step?.start();
-    step?.resolve();
-    if (hasAnotherStep) enter(named.get(step), step.call);
-    return named.get(step) ?? "";
+  function serveNext(hasAnotherTask) {
+    gate.letIn(() => 1);
+    const task = list.first;
+    task?.countUnit(1);
+    task?.resolve();
+    if (hasAnotherTask) enter(named.get(task), task.call);
+    else gate.forget(task?.call);
+    return named.get(task) ?? "";
   }
   function expire() {
     const controller = new AbortController();
-    arrive("X", controller);
+    const { call } = arrive("X", controller);
     controller.abort();
+    gate.forget(call);
   }
   const serveAll = () => Array.from({ length: 20 }, () => serveNext()).join("");
   for (const name of names) arrive(name);

@@ -27,7 +27,11 @@ test("no imports go round in a circle", () => {
 test("imports point down the layers", () => {
   const LAYERS = {
     host: -1,
+    batch: 0.25,
+    pool: 0.5,
     scrypt: 1,
+    bcrypt: 1,
+    argon2: 1,
     site: 2,
     stored: 2,
     "api.ts": 3,
@@ -44,4 +48,23 @@ test("imports point down the layers", () => {
       .map((other) => `${file} imports ${other}`),
   );
   expect(upward).toEqual([]);
+});
+
+test("the pool and the driver of batches know no algorithm", () => {
+  const knowing = files
+    .filter((file) => /^(pool|batch)\//.test(file))
+    .filter((file) =>
+      /(?<!uni)scrypt|bcrypt|argon|\blanes?\b/i.test(readFileSync(join(ROOT, "src", file), "utf8")),
+    );
+  expect(knowing).toEqual([]);
+});
+
+test("no algorithm imports another", () => {
+  const algorithm = (file) => /^(scrypt|bcrypt|argon2)\//.exec(file)?.[1];
+  const crossing = files.filter((file) =>
+    importsOf(file).some(
+      (other) => algorithm(file) && ![undefined, algorithm(file)].includes(algorithm(other)),
+    ),
+  );
+  expect(crossing).toEqual([]);
 });

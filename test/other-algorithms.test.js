@@ -5,7 +5,7 @@ import { afterEach, describe, expect, test, vi } from "vitest";
 import { nextTurn } from "../src/host/turn.ts";
 import { verify, verifySync } from "../src/index.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { inSlices } from "../src/migrate/slices.ts";
+import { inSlices } from "../src/slices.ts";
 import { FOREIGN } from "./support/foreign.js";
 import { fault, vectors } from "./support/helpers.js";
 import { freshLibrary } from "./support/library.js";
@@ -162,7 +162,7 @@ describe("checks on the calling thread", () => {
   const KINDS = ["bcrypt in AdonisJS", "Argon2id, 4 lanes", "phpass $P$", "PBKDF2 in PHC"];
 
   test("take turns", async () => {
-    const { stats } = await freshLibrary();
+    const { stats } = await freshLibrary("js");
     const logins = [...KINDS, ...KINDS].slice(0, 3).map((kind) => isValid("a", sample(kind)));
     await Promise.resolve();
     expect(stats()).toMatchObject({ waiting: 2, running: 1 });
@@ -171,6 +171,7 @@ describe("checks on the calling thread", () => {
 
   test.each(["faked", "missing"])("settle where timers are %s", async (how) => {
     // The clock runs, so each library means to pause.
+    await freshLibrary("js");
     if (how === "faked") vi.useFakeTimers({ toFake: ["setTimeout", "setImmediate"] });
     else for (const name of ["setTimeout", "setImmediate"]) vi.stubGlobal(name, undefined);
     vi.stubGlobal("crypto", { getRandomValues: (bytes) => bytes });

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
+import { Kernel } from "../src/batch/kernel.ts";
+import * as tuning from "../src/batch/tuning.ts";
 import { nextTurn } from "../src/host/turn.ts";
 import * as ends from "../src/scrypt/ends.ts";
-import * as sources from "../src/scrypt/lanes/source.ts";
-import * as tuning from "../src/scrypt/lanes/tuning.ts";
 import { checkedLibrary } from "./support/checked.js";
 import { alter, alwaysWidest, manualTimers, onHost, watchKernels } from "./support/library.js";
 import { refuse, watchWorkers } from "./support/workers.js";
@@ -165,7 +165,7 @@ test("blocks that come from a worker after it was given up on are wiped", async 
   advance(30_000);
   await call;
   const [{ bytes }, block] = [stats(), new Uint8Array(1024).fill(7)];
-  hear({ kind: "mixed", task: { blocks: [block] } });
+  hear({ kind: "done", outputs: [block] });
   expect([block.some(Boolean), stats().bytes]).toEqual([false, bytes]);
 });
 
@@ -221,17 +221,17 @@ describe("an exception rejects only the calls that it concerns, under its own ca
     armed = false;
     throw error;
   };
-  const orThrow =
-    (original) =>
-    (...args) =>
-      once() ?? original(...args);
+  const orThrow = (original) =>
+    function (...args) {
+      return once() ?? original.apply(this, args);
+    };
   const breaking = (module, name) => () => alter(module, name, orThrow);
 
   test.each([
     ["a slice", () => watchKernels(once), 0],
     ["the choice of width", breaking(tuning, "chooseWidth"), 0],
     ["the choice of width", breaking(tuning, "chooseWidth"), 1],
-    ["the making of a task", breaking(sources, "taskFor"), 1],
+    ["the making of a batch", breaking(Kernel.prototype, "batchOf"), 1],
     ["the first PBKDF2", breaking(ends, "firstBlocks"), 1],
     ["the last PBKDF2", breaking(ends, "finalKey"), 1],
     ["a yield", () => onHost({ nextTurn: orThrow(nextTurn) }), 0],

@@ -1,14 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { WIDTHS } from "../src/scrypt/lanes/kernel.ts";
-import { merge, noTimings, record } from "../src/scrypt/lanes/timings.ts";
-import * as tuning from "../src/scrypt/lanes/tuning.ts";
-import { chooseForms, chooseWidth } from "../src/scrypt/lanes/tuning.ts";
+import { merge, noTimings, record } from "../src/batch/timings.ts";
+import * as tuning from "../src/batch/tuning.ts";
+import { chooseForms, chooseWidth } from "../src/batch/tuning.ts";
+import { FORMS } from "../src/scrypt/lanes/forms.ts";
 import { hex, reference } from "./support/helpers.js";
 import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
 import { watchWorkers } from "./support/workers.js";
-
-const FORMS = Object.keys(WIDTHS);
 
 /** The time of a slice in each form, on processors of three kinds. */
 const MACHINES = {
@@ -19,13 +17,13 @@ const MACHINES = {
 
 function measured(times, fresh) {
   const timings = { ...noTimings(), slices: 8, fresh };
-  for (let i = 0; i < 8; i++) for (const form of FORMS) record(timings, form, times[form] + i);
+  for (let i = 0; i < 8; i++) for (const { name } of FORMS) record(timings, name, times[name] + i);
   return timings;
 }
 
 describe("the width", () => {
-  const plenty = { lanes: 120, limit: Infinity, warm: 4, served: 0 };
-  const login = { lanes: 3, limit: Infinity, warm: 1, served: 0 };
+  const plenty = { units: 120, limit: Infinity, warm: 4, served: 0 };
+  const login = { units: 3, limit: Infinity, warm: 1, served: 0 };
 
   test.each([
     ["is what is fastest a lane", "wide", plenty, 4],
@@ -33,7 +31,7 @@ describe("the width", () => {
     ["is what is fastest a lane", "slowVectors", plenty, 1],
     ["is within the limit", "wide", { ...plenty, limit: 3 }, 3],
     ["is one with no room at all", "wide", { ...plenty, limit: 0 }, 1],
-    ["leaves no poor remainder", "wide", { ...plenty, lanes: 6 }, 3],
+    ["leaves no poor remainder", "wide", { ...plenty, units: 6 }, 3],
     ["takes no fresh memory for one call", "wide", login, 1],
     ["takes it once calls keep coming", "wide", { ...login, served: 6 }, 3],
     ["takes it for a long queue", "wide", { ...plenty, warm: 0 }, 4],
@@ -56,7 +54,7 @@ describe("the width", () => {
   });
 
   test("is one for a kernel with one form", () => {
-    expect(chooseWidth(measured(MACHINES.wide, 0), ["scalar"], plenty)).toBe(1);
+    expect(chooseWidth(measured(MACHINES.wide, 0), FORMS.slice(0, 1), plenty)).toBe(1);
   });
 
   test("follows what other threads have measured", () => {
@@ -69,9 +67,9 @@ describe("the width", () => {
 test("a slice's forms cover its lanes, and losers are tried ever more rarely", () => {
   const timings = measured(MACHINES.fewRegisters);
   const slices = Array.from({ length: 1000 }, () => chooseForms(timings, FORMS, 4, true));
-  for (const forms of slices) expect(forms.reduce((sum, form) => sum + WIDTHS[form], 0)).toBe(4);
+  for (const forms of slices) expect(forms.reduce((sum, form) => sum + form.width, 0)).toBe(4);
   expect(new Set(slices.flat())).toEqual(new Set(FORMS));
-  expect(slices.filter((forms) => `${forms}` === "fourLanes").length).toBeGreaterThan(960);
+  expect(slices.filter((forms) => forms[0].name === "fourLanes").length).toBeGreaterThan(960);
 });
 
 test.each([
@@ -114,11 +112,11 @@ describe("every width agrees with node:crypto, over odd r and p", () => {
   const odd = (max) => fc.nat(max >> 1).map((half) => 2 * half + 1);
   const powers = (min, max) => fc.integer({ min, max }).map((ln) => 2 ** ln);
 
-  test.each(FORMS)("%s, on the calling thread", async (form) => {
-    const width = WIDTHS[form];
-    const chooseThisWidth = (_timings, _forms, { lanes }) => Math.min(lanes, width);
+  test.each(FORMS)("$name, on the calling thread", async (form) => {
+    const { name, width } = form;
+    const chooseThisWidth = (_timings, _forms, { units }) => Math.min(units, width);
     const chooseThisForm = (_timings, forms, lanes) =>
-      forms.length === 1 ? forms : lanes === width ? [form] : Array(lanes).fill("scalar");
+      forms.length === 1 ? forms : lanes === width ? [form] : Array(lanes).fill(FORMS[0]);
     alter(tuning, "chooseWidth", () => chooseThisWidth);
     alter(tuning, "chooseForms", () => chooseThisForm);
     const { slices } = watchKernels();
@@ -131,7 +129,7 @@ describe("every width agrees with node:crypto, over odd r and p", () => {
       }),
       { seed: width, numRuns: 30 },
     );
-    expect(slices.map((slice) => slice.form)).toContain(form);
+    expect(slices.map((slice) => slice.form)).toContain(name);
   });
 
   test("on workers, with lanes of several calls in a batch", async () => {

@@ -5,17 +5,18 @@
  */
 import { type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkOptions } from "../checks.ts";
+import { fromBase64 } from "../encoding.ts";
+import { randomSalt } from "../salt.ts";
 import { checkCost } from "../scrypt/job.ts";
-import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
-import { fromBase64 } from "../stored/encoding.ts";
+import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
 import { bleskomat } from "../stored/formats/bleskomat.ts";
 import { hashSteps } from "../stored/hash.ts";
-import { ALIASES, type HashOptions, MAX_STORED, MIN_KEY, readSettings } from "../stored/options.ts";
+import { ALIASES, type HashOptions, MAX_STORED, readSettings } from "../stored/options.ts";
 import { readStored, type Stored } from "../stored/parse.ts";
 import { Password } from "../stored/password.ts";
-import { randomSalt } from "../stored/salt.ts";
-import { malformed } from "../stored/unreadable.ts";
 import { verifySteps } from "../stored/verify.ts";
+import { MIN_KEY, malformed } from "../unreadable.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
 type Options = Pick<

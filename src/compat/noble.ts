@@ -5,10 +5,11 @@
  */
 import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkSize } from "../checks.ts";
+import type { Control } from "../control.ts";
 import { invalid, overLimit } from "../errors.ts";
-import type { Control } from "../scrypt/control.ts";
 import { checkCost, checkLimits } from "../scrypt/job.ts";
-import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
 import { warnOfWrongCase } from "./wrong-case.ts";
 
 /** The options of both functions. Any other is ignored. */

@@ -7,8 +7,8 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes, type Input, toBytes } from "../bytes.ts";
 import { checkOptions, MIB } from "../checks.ts";
 import { UniscryptError } from "../errors.ts";
-import { secrets } from "../scrypt/secrets.ts";
-import { runAsync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { runAsync, type Steps } from "../scrypt/steps.ts";
+import { type Secret, secrets } from "../secrets.ts";
 import { hash as hashWith } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, readSettings } from "../stored/options.ts";
 import {

@@ -38,12 +38,9 @@ export const onEdge = (): boolean =>
 /** Whether this is Deno. */
 export const onDeno = (): boolean => "Deno" in globalThis;
 
-/** Whether this is Node itself, whose scrypt runs on other threads and wipes its table. */
-export const onNode = (): boolean =>
-  !onEdge() &&
-  !onDeno() &&
-  !("Bun" in globalThis) &&
-  !!tryHost(() => host.process?.versions?.openssl);
+/** Whether this is Node or Bun, whose own scrypt runs on other threads and wipes its table. */
+export const onNodeOrBun = (): boolean =>
+  !onEdge() && !onDeno() && !!tryHost(() => host.process?.versions?.openssl);
 
 /** The number of threads that can run at once. */
 export const cores = (): number =>
@@ -57,25 +54,20 @@ export const cores = (): number =>
 export const memoryLimit = (): number =>
   positive(tryHost(() => host.process?.constrainedMemory?.())) ?? Infinity;
 
-/** Whether Linux may limit this process's addresses, as `ulimit -v` does. */
-export function hasAddressLimit(): boolean {
+/** Whether Linux limits this process's addresses, as `ulimit -v` does. */
+export function addresses(): "unlimited" | "limited" | "unknown" {
   // Deno would ask the user for permission to read the file.
-  if (onDeno() || tryHost(() => host.process?.platform) !== "linux") return false;
+  if (onDeno() || tryHost(() => host.process?.platform) !== "linux") return "unlimited";
   const fs = builtin<{ readFileSync(path: string, encoding: string): string }>("fs");
   try {
-    return /Max address space +\d/.test(fs?.readFileSync("/proc/self/limits", "utf8") ?? "");
+    const limits = fs?.readFileSync("/proc/self/limits", "utf8") ?? "";
+    return /Max address space +\d/.test(limits) ? "limited" : "unlimited";
   } catch (error) {
     // Node's permission model hides the limits, and does not lift them.
-    return (error as { code?: unknown } | undefined)?.code === "ERR_ACCESS_DENIED";
+    const isHidden = (error as { code?: unknown } | undefined)?.code === "ERR_ACCESS_DENIED";
+    return isHidden ? "unknown" : "unlimited";
   }
 }
-
-/**
- * Has Node start a full collection, which alone frees WebAssembly's memory, and which an idle
- * process may otherwise never make. V8 starts one when buffers have grown by 64 MiB. This one is
- * never touched, so it takes addresses and no memory.
- */
-export const inviteCollection = (): void => void tryHost(() => new ArrayBuffer(2 ** 27));
 
 /** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */
 export const now = (): number => tryHost(() => performance.now()) ?? 0;

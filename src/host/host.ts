@@ -1,30 +1,32 @@
 /** All that the engine asks of the runtime. A test can hand an engine another. */
 import {
+  addresses,
   builtin,
   cores,
-  hasAddressLimit,
   memoryLimit,
   now,
   onEdge,
-  onNode,
+  onNodeOrBun,
   wallClock,
 } from "./globals.ts";
 import { later } from "./idle.ts";
+import { takeStandby } from "./standby.ts";
 import { spawn } from "./threads.ts";
 import { nextTurn } from "./turn.ts";
 
 /** A runtime. Each function is described where it is written. */
 export type Host = {
   onEdge: typeof onEdge;
-  onNode: typeof onNode;
+  onNodeOrBun: typeof onNodeOrBun;
   cores: typeof cores;
   memoryLimit: typeof memoryLimit;
-  hasAddressLimit: typeof hasAddressLimit;
+  addresses: typeof addresses;
   now: typeof now;
   wallClock: typeof wallClock;
   nextTurn: typeof nextTurn;
   later: typeof later;
   spawn: typeof spawn;
+  takeStandby: typeof takeStandby;
   /** Compiles WebAssembly, or throws. */
   compile(bytes: Uint8Array): WebAssembly.Module;
   /** node:crypto, if there is one. */
@@ -34,15 +36,16 @@ export type Host = {
 /** The runtime that this code is in. */
 export const THIS_HOST: Host = {
   onEdge,
-  onNode,
+  onNodeOrBun,
   cores,
   memoryLimit,
-  hasAddressLimit,
+  addresses,
   now,
   wallClock,
   nextTurn,
   later,
   spawn,
+  takeStandby,
   compile: (bytes) => new WebAssembly.Module(bytes as BufferSource),
   nodeCrypto: () => builtin("crypto"),
 };

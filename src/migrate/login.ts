@@ -1,12 +1,13 @@
 /** Checks a password against whatever a user table holds, and says what a match has proved. */
 import { equalBytes } from "../bytes.ts";
-import { type Call, runWhole } from "../scrypt/steps.ts";
+import type { Call } from "../pool/call.ts";
+import { perform } from "../pool/engine.ts";
 import { decoyFor, type MaybeStored } from "../stored/decoy.ts";
 import { WRAPPED } from "../stored/foreign.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import type { Password } from "../stored/password.ts";
-import { isUnreadable, meansNoPassword, orReport, readAs } from "../stored/unreadable.ts";
+import { isUnreadable, meansNoPassword, orReport, readAs } from "../unreadable.ts";
 import type { CheckedPrevious } from "./previous.ts";
 import { blindFromOf } from "./readers/bcrypt.ts";
 import { type OldHash, wouldWeaken } from "./readers/old-hash.ts";
@@ -112,7 +113,7 @@ export async function logIn(
     : orReport(() => readOwn(stored, login), text, settings.onUnreadable);
   const { verify } = previous;
   if (hash === undefined && verify && !isWrapped && isForHook(text, settings)) {
-    const verdict = await runWhole(call, { place: "hook", run: () => verify(stored) });
+    const verdict = await perform(call, { where: "hook", run: () => verify(stored) });
     if (verdict === false) return undefined;
     const exact = !isAmbiguous(login.password.typed, blindFromOf(text));
     if (verdict) return { exact, pepper: new Uint8Array(0), isCurrent: false };

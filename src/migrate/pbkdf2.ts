@@ -7,8 +7,8 @@ import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkSize } from "../checks.ts";
 import { invalid } from "../errors.ts";
 import { nextTurn } from "../host/turn.ts";
-import { secrets } from "../scrypt/secrets.ts";
-import { inSlices } from "./slices.ts";
+import { secrets } from "../secrets.ts";
+import { inSlices } from "../slices.ts";
 
 /** A hash function that PBKDF2 can run on. */
 export type Digest =

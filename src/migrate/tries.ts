@@ -1,7 +1,8 @@
 /** The plan of a login: which bytes are tried against which reading, and what a match would prove. */
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
-import type { Call, Secret } from "../scrypt/steps.ts";
+import type { Call } from "../pool/call.ts";
+import type { Secret } from "../secrets.ts";
 import { FORMATS } from "../stored/formats/index.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { isCurrent } from "../stored/parse.ts";
@@ -51,12 +52,14 @@ function unicodeSpellings(
   settings: HashSettings,
 ): Spelling[] {
   const newForm = formFor(settings, FORMATS[settings.format]);
-  return password.spellings(reading.normalize ?? formFor(settings)).map((bytes) => ({
+  const spellings = password.spellings(reading.normalize ?? formFor(settings)).map((bytes) => ({
     bytes,
     // What the old form takes for the same password, the new one must too. NFKC takes the most.
     exact:
       bytes === password.typed || newForm === "NFKC" || equalBytes(bytes, password.inForm(newForm)),
   }));
+  const kept = reading.mayKeepSurrogates && password.keepingSurrogates();
+  return kept ? [...spellings, { bytes: kept, exact: true }] : spellings;
 }
 
 /** A password as a login form in PHP gives it, and as an import or a plugin may have. */
@@ -79,7 +82,7 @@ export function planTries(
   settings: HashSettings,
   peppers: Uint8Array[],
 ): Try[] {
-  const unpeppered = hash.readings.flatMap((reading) => {
+  const unpeppered = [...hash.readings, ...(hash.rareReadings ?? [])].flatMap((reading) => {
     const { escapes, blindFrom, proves = () => true } = reading;
     const all = unicodeSpellings(password, reading, settings)
       .map(({ bytes, exact }) => ({
@@ -89,7 +92,9 @@ export function planTries(
       .flatMap((spelling) => (escapes ? phpSpellings(secret, spelling, escapes) : [spelling]));
     return distinct(all, ({ bytes }) => bytes).map((spelling) => ({ ...spelling, reading }));
   });
-  return peppers.flatMap((pepper) => unpeppered.map((each) => ({ ...each, hash, pepper })));
+  return peppers
+    .flatMap((pepper) => unpeppered.map((each) => ({ ...each, hash, pepper })))
+    .filter(({ reading, bytes, pepper }) => reading.isFor?.(bytes.length + pepper.length) ?? true);
 }
 
 /** Makes the tries in order, and resolves to the first that matches. */

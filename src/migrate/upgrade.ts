@@ -1,6 +1,7 @@
 import { type Input, toBytes } from "../bytes.ts";
-import { CONTROL, type Control } from "../scrypt/control.ts";
-import { runSteps, withCall } from "../scrypt/steps.ts";
+import { CONTROL, type Control } from "../control.ts";
+import { withCall } from "../pool/engine.ts";
+import { runSteps } from "../scrypt/steps.ts";
 import type { MaybeStored } from "../stored/decoy.ts";
 import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";

@@ -1,9 +1,17 @@
 /** The engine's settings, what it runs on, and how busy it is. */
 import { checkInteger, checkOptions } from "../checks.ts";
 import { invalid } from "../errors.ts";
+import { sharedEngine } from "../pool/engine.ts";
+import type { Settings } from "../pool/settings.ts";
 import type { BackendName } from "./backends/backend.ts";
-import { sharedEngine } from "./engine.ts";
-import type { EngineSettings } from "./settings.ts";
+import { backends } from "./backends/choice.ts";
+import type { NativeScrypt } from "./backends/native.ts";
+
+/** The settings of the engine. One that is `undefined` takes its default. */
+type EngineSettings = Settings & {
+  /** What scrypt runs on where WebAssembly does not work. The default is the host's node:crypto. */
+  native?: NativeScrypt;
+};
 
 function checkSettings(changes: EngineSettings | undefined): EngineSettings {
   const names = ["workers", "memory", "maxQueue", "idleTimeout", "native"];
@@ -44,9 +52,11 @@ export function configure(changes?: EngineSettings): {
   backend: BackendName;
 } {
   const given = checkSettings(changes);
-  const { settings, budget, spaces, queue, backends } = sharedEngine();
+  const { settings, budget, spaces, queue } = sharedEngine();
   const before = settings.idleTimeout;
-  Object.assign(settings.given, given);
+  const { native, ...forPool } = given;
+  Object.assign(settings.given, forPool);
+  if ("native" in given) backends().native = native;
   const { workers, memory, maxQueue, idleTimeout } = settings;
   if (idleTimeout !== before) {
     spaces.restartIdleTime();
@@ -54,7 +64,7 @@ export function configure(changes?: EngineSettings): {
   }
   budget.keepWithinLimit();
   queue.wake();
-  return { workers, memory, maxQueue, idleTimeout, backend: backends.current() };
+  return { workers, memory, maxQueue, idleTimeout, backend: backends().current() };
 }
 
 /**
@@ -67,7 +77,7 @@ export function configure(changes?: EngineSettings): {
  * ```
  */
 export function engine(): "wasm-simd" | "scrypt-js" {
-  return sharedEngine().backends.current() === "wasm" ? "wasm-simd" : "scrypt-js";
+  return backends().current() === "wasm" ? "wasm-simd" : "scrypt-js";
 }
 
 /**

@@ -2,7 +2,7 @@
 import { pbkdf2 } from "@noble/hashes/pbkdf2.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { orOutOfMemory } from "../errors.ts";
-import type { Cost, Job } from "./job.ts";
+import type { Job } from "./job.ts";
 
 function stretch(password: Uint8Array, salt: Uint8Array, dkLen: number): Uint8Array {
   // HMAC replaces a long key with its hash. Doing that here lets the hash be wiped.
@@ -21,7 +21,3 @@ export const firstBlocks = ({ password, salt, r, p }: Job): Uint8Array =>
 /** Step 3: the key that the mixed blocks give. */
 export const finalKey = ({ password, dkLen }: Job, blocks: Uint8Array): Uint8Array =>
   stretch(password, blocks, dkLen);
-
-/** A view of one lane's block. */
-export const laneBlock = ({ r }: Cost, blocks: Uint8Array, lane: number): Uint8Array =>
-  blocks.subarray(128 * r * lane, 128 * r * (lane + 1));

@@ -1,7 +1,7 @@
 /** The parameters of one derivation, and their limits. */
 import { checkInteger, checkSize, MIB } from "../checks.ts";
-import { invalid, overLimit } from "../errors.ts";
-import { onEdge } from "../host/globals.ts";
+import { invalid } from "../errors.ts";
+import { checkLimit, defaultMaxmem } from "../limits.ts";
 
 /** Ceilings that are checked before anything is allocated. */
 export type Limits = {
@@ -34,15 +34,6 @@ export const tableBytes = ({ N, r }: Omit<Cost, "p">): number => 128 * N * r;
 /** The number of BlockMix chunks to compute, up to a constant. */
 export const work = ({ N, r, p }: Cost): number => N * r * p;
 
-/** The table limit when none is given. A Cloudflare Worker has 128 MB for everything. */
-export const defaultMaxmem = (): number => (onEdge() ? 96 : 1024) * MIB;
-
-/** Whether a job's lanes take less time than a message to a worker. */
-export const hasTinyLanes = (cost: Cost): boolean => tableBytes(cost) < 131072;
-
-/** Whether a job is not worth a worker: its lanes are tiny, or it takes less time than starting one. */
-export const isSmall = (cost: Cost): boolean => work(cost) <= 16384 || hasTinyLanes(cost);
-
 /** The exponent of a power of two. `Math.log2` alone need not be exact. */
 export const log2 = (N: number): number => Math.round(Math.log2(N));
 
@@ -56,27 +47,11 @@ export function checkCost({ N, r, p }: Cost): void {
   checkInteger(p, "p (parallelization)", 1);
 }
 
-/** Returns the `maxmem` and `maxwork` of some options, if each is absent or a positive number. */
-export function readLimits({ maxmem, maxwork }: Limits): Limits {
-  const limits = { maxmem, maxwork };
-  for (const [name, value] of Object.entries(limits)) {
-    if (value !== undefined && !(typeof value === "number" && value > 0)) {
-      throw invalid(`${name} must be a positive number`);
-    }
-  }
-  return limits;
-}
-
 /** Refuses a cost that is over the limits, and returns the `maxmem` in force. */
 export function checkLimits(cost: Cost, limits: Limits): number {
   const { maxmem = defaultMaxmem(), maxwork = Infinity } = limits;
-  const check = (what: string, value: number, name: string, limit: number): void => {
-    if (value > limit) {
-      throw overLimit(`${what} is ${value}, over the limit of ${limit}: lower it or raise ${name}`);
-    }
-  };
   checkSize(128 * cost.r * cost.p, "the block buffer 128*r*p", 16 * MIB);
-  check("the table size 128*N*r", tableBytes(cost), "maxmem", maxmem);
-  check("the work N*r*p", work(cost), "maxwork", maxwork);
+  checkLimit("the table size 128*N*r", tableBytes(cost), "maxmem", maxmem);
+  checkLimit("the work N*r*p", work(cost), "maxwork", maxwork);
   return maxmem;
 }

@@ -1,10 +1,12 @@
 /** Key derivation, with the signatures of scrypt-js. */
 import { type Bytes, type Input, toBytes } from "../bytes.ts";
 import { checkInteger, checkOptions, checkSize } from "../checks.ts";
+import { CONTROL, type Control } from "../control.ts";
 import { invalid } from "../errors.ts";
-import { CONTROL, type Control } from "./control.ts";
-import { type Cost, checkCost, checkLimits, LIMITS, type Limits, readLimits } from "./job.ts";
-import { runAsync, runSync, type Secret, type Steps } from "./steps.ts";
+import { readLimits } from "../limits.ts";
+import type { Secret } from "../secrets.ts";
+import { type Cost, checkCost, checkLimits, LIMITS, type Limits } from "./job.ts";
+import { runAsync, runSync, type Steps } from "./steps.ts";
 
 /** Checks the arguments of one derivation, and asks for it. */
 function* scryptSteps(

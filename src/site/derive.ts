@@ -1,8 +1,9 @@
 /** How site text becomes bytes, and bytes become a hash. */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { invalid } from "../errors.ts";
-import { defaultMaxmem } from "../scrypt/job.ts";
-import type { Secret, Steps } from "../scrypt/steps.ts";
+import { defaultMaxmem } from "../limits.ts";
+import type { Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
 import { checkText, isSurrogate, normalize, type Reader, utf8 } from "../text.ts";
 
 /** scrypt's N wherever a secret or an ID is first hashed. */

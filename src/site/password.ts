@@ -1,6 +1,7 @@
 /** Site passwords: derived from a master password each time, and never stored. */
-import { CONTROL, type Control } from "../scrypt/control.ts";
-import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { CONTROL, type Control } from "../control.ts";
+import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
 import { checkText } from "../text.ts";
 import { defaultScheme } from "./default-scheme.ts";
 import { checkWellFormed, siteText } from "./derive.ts";

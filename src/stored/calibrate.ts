@@ -1,11 +1,14 @@
 /** Picks costs for this machine, by measuring logins on it. */
+
+import { MAX_WIDTH } from "../batch/code.ts";
 import { checkOptions, MIB } from "../checks.ts";
+import { CONTROL, type Control } from "../control.ts";
 import { invalid, UniscryptError } from "../errors.ts";
-import { CONTROL, type Control } from "../scrypt/control.ts";
-import { sharedEngine } from "../scrypt/engine.ts";
-import { type Cost, defaultMaxmem, readLimits, tableBytes } from "../scrypt/job.ts";
-import { MAX_WIDTH } from "../scrypt/lanes/kernel.ts";
-import { type Call, withCall } from "../scrypt/steps.ts";
+import { defaultMaxmem, readLimits } from "../limits.ts";
+import type { Call } from "../pool/call.ts";
+import { sharedEngine, withCall } from "../pool/engine.ts";
+import { backends } from "../scrypt/backends/choice.ts";
+import { type Cost, tableBytes } from "../scrypt/job.ts";
 
 const r = 8;
 
@@ -28,7 +31,7 @@ const noClock = (): UniscryptError =>
   new UniscryptError("MISSING_FEATURE", "the clock stands still here: calibrate somewhere else");
 
 function timerFor(call: Call): Timer {
-  const { host, backends } = sharedEngine();
+  const { host } = sharedEngine();
   let done = 0;
   return async (cost, count = 1) => {
     // How many timings are left is not known, so each takes a part of what remains.
@@ -36,7 +39,7 @@ function timerFor(call: Call): Timer {
     const nothing = new Uint8Array(0);
     const job = { ...cost, password: nothing, salt: nothing, dkLen: 1, maxmem: defaultMaxmem() };
     const start = host.now();
-    const logIn = (): Promise<unknown> => backends.async(job, call);
+    const logIn = (): Promise<unknown> => backends().async(job, call);
     await call.inPart(done, share, () => Promise.all(Array.from({ length: count }, logIn)));
     done += share;
     const ms = host.now() - start;

@@ -1,6 +1,6 @@
 /** Recognises hashes that are in none of the formats, only so as to say what would read them. */
 import { UniscryptError } from "../errors.ts";
-import { MYSQL, unreadable } from "./unreadable.ts";
+import { MYSQL, unreadable } from "../unreadable.ts";
 
 /** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
 const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
@@ -25,6 +25,12 @@ const READ: [RegExp, string, string?][] = [
   [/^(argon2|\{argon2.*\})?\$argon2/, "Argon2", "argon2"],
   [/^\$(wp|[PH])\$/, "WordPress or phpass"],
   [/^(AQAAAA|A[A-P][\w+/]{63}[AQgw]=*$)/, "ASP.NET Identity"],
+];
+
+/** The hashes that have an entry of their own. */
+const ENTRIES: [RegExp, string][] = [
+  [/^\$2[aby]\$/, "compare from uniscrypt/bcrypt"],
+  [/^\$argon2/, "verify from uniscrypt/argon2"],
 ];
 
 /** The marks of other schemes that are surely not scrypt. */
@@ -79,8 +85,10 @@ export function foreignHash(text: string): UniscryptError {
   const [, name, setting] = READ.find(([look]) => look.test(text)) ?? [];
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";
+  const [, entry] = ENTRIES.find(([look]) => look.test(text)) ?? [];
+  const orKeep = entry ? `. To keep it as it is, use ${entry}` : "";
   return errorFor(
     text,
-    `looks like the ${name} layout: check it with ${reader}${needs}. ${TEST_VALID}`,
+    `looks like the ${name} layout: check it with ${reader}${needs}. ${TEST_VALID}${orKeep}`,
   );
 }

@@ -1,15 +1,16 @@
 /** Hashes passwords for storage. */
 import type { Input } from "../bytes.ts";
 import { checkSize } from "../checks.ts";
-import { CONTROL, type Control } from "../scrypt/control.ts";
+import { CONTROL, type Control } from "../control.ts";
+import { randomSalt } from "../salt.ts";
 import { checkLimits } from "../scrypt/job.ts";
-import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
 import { warnOnce } from "../warn.ts";
 import { FORMATS } from "./formats/index.ts";
 import { candidates, storedKey } from "./key.ts";
 import { type HashSettings, MAX_STORED, readSettings, type SharedOptions } from "./options.ts";
 import { Password } from "./password.ts";
-import { randomSalt } from "./salt.ts";
 
 /** Refuses settings that `hash` cannot use, and returns the `maxmem` in force. */
 export function checkWritable({ format, params, limits }: HashSettings): number {

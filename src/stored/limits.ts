@@ -1,6 +1,7 @@
 /** What a stored hash, which is untrusted, may ask for. */
 import { MIB } from "../checks.ts";
-import { type Cost, checkLimits, defaultMaxmem, tableBytes, work } from "../scrypt/job.ts";
+import { defaultMaxmem } from "../limits.ts";
+import { type Cost, checkLimits, tableBytes, work } from "../scrypt/job.ts";
 import type { HashSettings } from "./options.ts";
 
 /**

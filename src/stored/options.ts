@@ -2,7 +2,9 @@
 import { type Input, toBytes } from "../bytes.ts";
 import { checkFlag, checkInteger, checkOptions } from "../checks.ts";
 import { invalid, type UniscryptError } from "../errors.ts";
-import { checkCost, LIMITS, type Limits, readLimits } from "../scrypt/job.ts";
+import { readLimits } from "../limits.ts";
+import { checkCost, LIMITS, type Limits } from "../scrypt/job.ts";
+import { MIN_KEY } from "../unreadable.ts";
 import { firstDifference, type Params } from "./codec.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
 
@@ -55,9 +57,6 @@ export type HashSettings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
   limits: Limits;
 };
 
-/** A shorter stored key would match too many passwords; an empty one would match all. */
-export const MIN_KEY = 10;
-
 /** The most bytes that a stored hash may have. */
 export const MAX_STORED = 4096;
 
@@ -102,6 +101,11 @@ export function readSettings(
   options: HashOptions | undefined,
   extra: readonly string[] = [],
 ): HashSettings {
+  if (typeof options === "number") {
+    throw invalid(
+      "options must be a plain object: for bcrypt's hash(password, cost), import uniscrypt/bcrypt",
+    );
+  }
   const given = checkOptions(options, [
     ...ALIASES.flat(),
     ...["hashlength", "saltlength", "pepper", "format", "normalize", "strict", "onUnreadable"],

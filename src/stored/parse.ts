@@ -1,20 +1,14 @@
 /** Reads stored hashes, which are untrusted input. */
 import type { Bytes } from "../bytes.ts";
 import { checkString } from "../checks.ts";
-import { CONTROL } from "../scrypt/control.ts";
+import { CONTROL } from "../control.ts";
 import { isValidN } from "../scrypt/job.ts";
 import { checkText } from "../text.ts";
+import { checkKey, malformed, readAs } from "../unreadable.ts";
 import { type Fields, firstDifference, paramsOf } from "./codec.ts";
 import { foreignHash } from "./foreign.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
-import {
-  type HashSettings,
-  MAX_STORED,
-  MIN_KEY,
-  readSettings,
-  type SharedOptions,
-} from "./options.ts";
-import { malformed, readAs } from "./unreadable.ts";
+import { type HashSettings, MAX_STORED, readSettings, type SharedOptions } from "./options.ts";
 
 /** The parts of a stored hash. */
 export type ParsedHash = {
@@ -38,11 +32,6 @@ export type Stored = Fields & { format: Format };
 /** Checks the type and size of a stored hash, and drops the white space around it. */
 export const storedText = (stored: string): string =>
   checkText(stored, "the stored hash", MAX_STORED).trim();
-
-/** Refuses a key that would match too many passwords. */
-export function checkKey({ length }: Uint8Array): void {
-  if (length < MIN_KEY) throw malformed(`its key is under ${MIN_KEY} bytes`);
-}
 
 /** Refuses fields that scrypt does not define, or whose key is too short. */
 export function checkFields({ N, r, p, key }: Fields): void {

@@ -1,7 +1,7 @@
 /** A password as it was typed, and its Unicode spellings. */
 import { type Input, toBytes } from "../bytes.ts";
-import type { Secret } from "../scrypt/steps.ts";
-import { normalize, utf8 } from "../text.ts";
+import type { Secret } from "../secrets.ts";
+import { normalize, utf8, withSurrogates } from "../text.ts";
 import type { Codec } from "./codec.ts";
 import type { HashSettings } from "./options.ts";
 
@@ -38,6 +38,12 @@ export class Password {
       this.forms[form] = normal === text ? this.typed : this.secret(utf8(normal));
     }
     return this.forms[form];
+  }
+
+  /** Its bytes as bcryptjs encodes them, if those differ. */
+  keepingSurrogates(): Uint8Array | undefined {
+    const bytes = this.text === undefined ? undefined : withSurrogates(this.text);
+    return bytes && this.secret(bytes);
   }
 
   /** What to try: its bytes in a form and then, if those differ, as typed. */

@@ -1,8 +1,10 @@
 /** Checks passwords against stored hashes. */
 import { equalBytes, type Input } from "../bytes.ts";
+import { CONTROL, type Control } from "../control.ts";
 import { invalid } from "../errors.ts";
-import { CONTROL, type Control } from "../scrypt/control.ts";
-import { runAsync, runSync, type Secret, type Steps } from "../scrypt/steps.ts";
+import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import type { Secret } from "../secrets.ts";
+import { orReport } from "../unreadable.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
 import { decoyFor, type MaybeStored } from "./decoy.ts";
 import { TEST_VALID } from "./foreign.ts";
@@ -12,7 +14,6 @@ import { checkAffordable } from "./limits.ts";
 import { type HashOptions, type HashSettings, readSettings } from "./options.ts";
 import { readStored } from "./parse.ts";
 import { Password } from "./password.ts";
-import { orReport } from "./unreadable.ts";
 
 /** Whether a password matches a stored hash. `undefined`, at once, if that cannot be read. */
 export function* verifySteps(

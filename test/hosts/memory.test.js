@@ -63,7 +63,7 @@ describe("limits", () => {
 
   test("each refuses before any kernel memory or worker exists, under a small heap", async () => {
     const script = `${PRELUDE}
-      WebAssembly.Instance = process.getBuiltinModule = () => process.exit(3);
+      WebAssembly.Memory = process.getBuiltinModule = () => process.exit(3);
       const errors = [];
       for (const call of [${LIMITS.map(([, over]) => `async () => ${over}`)}]) {
         errors.push(await call().then(String, ({ name, code, message }) => ({ name, code, message })));
@@ -128,12 +128,12 @@ test.each([
 });
 
 /** Put in a script, it fills `memories` with a weak reference to each kernel's memory. */
-const WATCH_MEMORIES = `const { Instance } = WebAssembly;
+const WATCH_MEMORIES = `const { Memory } = WebAssembly;
   const memories = [];
-  WebAssembly.Instance = function (module) {
-    const instance = new Instance(module);
-    memories.push(new WeakRef(instance.exports.memory));
-    return instance;
+  WebAssembly.Memory = function (limits) {
+    const memory = new Memory(limits);
+    memories.push(new WeakRef(memory));
+    return memory;
   };`;
 
 test("memory outlives collections while calls come, but not ten idle seconds", async () => {

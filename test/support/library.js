@@ -1,12 +1,12 @@
 // The library on an engine of its own, and ways to look inside that.
 import { expect, onTestFinished, vi } from "vitest";
+import { Arena } from "../../src/batch/arena.ts";
+import { noTimings } from "../../src/batch/timings.ts";
+import * as tuning from "../../src/batch/tuning.ts";
 import { THIS_HOST } from "../../src/host/host.ts";
 import * as library from "../../src/index.ts";
-import { createEngine, shareEngine } from "../../src/scrypt/engine.ts";
+import { createEngine, shareEngine } from "../../src/pool/engine.ts";
 import * as jsMix from "../../src/scrypt/lanes/block-mix.generated.ts";
-import * as kernels from "../../src/scrypt/lanes/instantiate.ts";
-import { noTimings } from "../../src/scrypt/lanes/timings.ts";
-import * as tuning from "../../src/scrypt/lanes/tuning.ts";
 import { warned } from "../../src/warn.ts";
 
 export const BACKENDS = ["wasm", "native", "js", "scrypt-js"];
@@ -63,7 +63,7 @@ export function alter(object, name, change) {
  * a cold start are off, so that every job meets the kernel and the pool. cold.test.js has them on.
  */
 export function newLibrary(changes) {
-  shareEngine(createEngine({ ...THIS_HOST, onNode: () => false, ...changes, ...hostChanges }));
+  shareEngine(createEngine({ ...THIS_HOST, onNodeOrBun: () => false, ...changes, ...hostChanges }));
   onTestFinished(() => shareEngine(createEngine(THIS_HOST)));
   warned.clear();
   return library;
@@ -79,7 +79,7 @@ export async function freshLibrary(backend = "wasm") {
 
 /** Makes the library take batches as wide as it may, and run each in its widest form. */
 export function alwaysWidest() {
-  const widest = (_timings, _forms, { lanes, limit }) => Math.max(1, Math.min(lanes, limit, 4));
+  const widest = (_timings, _forms, { units, limit }) => Math.max(1, Math.min(units, limit, 4));
   alter(tuning, "chooseWidth", () => widest);
   alter(
     tuning,
@@ -87,6 +87,13 @@ export function alwaysWidest() {
     (chooseForms) => (_timings, forms, lanes) => chooseForms(noTimings(), forms, lanes, false),
   );
 }
+
+/** Whether a slice is of the size that each kernel's self-check has. */
+const IS_CHECK = {
+  scrypt: ({ size, N }) => N === 4 && size === 128,
+  bcrypt: ({ step, end }) => step === 0 && end === 16,
+  argon2: ({ size, N, end }) => size === 4 && N === 8 && end === 96,
+};
 
 const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength));
 
@@ -97,19 +104,23 @@ const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.by
 export function watchKernels(after = () => {}) {
   const memories = [];
   const slices = [];
-  alter(kernels, "instantiate", (instantiate) => (module) => {
-    const { memory, ...forms } = instantiate(module);
-    memories.push(memory);
-    const watched =
-      (form) =>
-      (size, N, step, end, ...lanes) => {
-        const slice = { form, lanes: lanes.length, isCheck: N === 4 && size === 128 };
-        if (!slice.isCheck) slices.push(slice);
-        forms[form](size, N, step, end, ...lanes);
-        after({ ...slice, wasm: !!module, memory, step, result: lanes.at(-1) + N * size });
-      };
-    return { memory, ...Object.fromEntries(Object.keys(forms).map((f) => [f, watched(f)])) };
-  });
+  const watchedIn = (instanceOf) =>
+    function (code) {
+      const { memory } = this;
+      if (!memories.includes(memory)) memories.push(memory);
+      const watched =
+        ([form, mix]) =>
+        (size, N, step, end, ...lanes) => {
+          const isCheck = IS_CHECK[code.name.replace("plain ", "")]({ size, N, step, end });
+          const slice = { kernel: code.name, form, lanes: lanes.length, isCheck };
+          if (!isCheck) slices.push(slice);
+          mix(size, N, step, end, ...lanes);
+          after({ ...slice, wasm: !!code.module, memory, step, result: lanes.at(-1) + N * size });
+        };
+      const forms = Object.entries(instanceOf.call(this, code));
+      return Object.fromEntries(forms.map((entry) => [entry[0], watched(entry)]));
+    };
+  alter(Arena.prototype, "instanceOf", watchedIn);
   return {
     memories,
     slices,

@@ -1,9 +1,8 @@
 // A processor and a clock for the tuner, with no real work and no real time.
-import { WIDTHS } from "../../src/scrypt/lanes/kernel.ts";
-import { noTimings, record } from "../../src/scrypt/lanes/timings.ts";
-import { chooseForms, chooseWidth } from "../../src/scrypt/lanes/tuning.ts";
 
-export const FORMS = Object.keys(WIDTHS);
+import { noTimings, record } from "../../src/batch/timings.ts";
+import { chooseForms, chooseWidth } from "../../src/batch/tuning.ts";
+import { FORMS } from "../../src/scrypt/lanes/forms.ts";
 
 /** The slices in each half of a lane at the default cost. Only those of the second are timed. */
 const HALF = 16;
@@ -49,8 +48,8 @@ export const CLOCKS = {
 const bestTime = (costs, lanes) =>
   lanes &&
   Math.min(
-    ...FORMS.filter((form) => WIDTHS[form] <= lanes).map(
-      (form) => costs[form] + bestTime(costs, lanes - WIDTHS[form]),
+    ...FORMS.filter((form) => form.width <= lanes).map(
+      (form) => costs[form.name] + bestTime(costs, lanes - form.width),
     ),
   );
 
@@ -86,10 +85,10 @@ export function simulate({ costs, clock, seed, p, calls, limit = 4, load = () =>
   return Array.from({ length: calls }, (_, call) => {
     let cost = 0;
     for (let lanes = p; lanes > 0; ) {
-      const width = chooseWidth(timings, FORMS, { lanes, limit, warm, served });
+      const width = chooseWidth(timings, FORMS, { units: lanes, limit, warm, served });
       for (let i = 0; i < 2 * HALF; i++) {
         for (const form of chooseForms(timings, FORMS, width, i >= HALF)) {
-          cost += slice(form, load(call), i >= HALF);
+          cost += slice(form.name, load(call), i >= HALF);
         }
       }
       [warm, served, lanes] = [Math.max(warm, width), served + width, lanes - width];

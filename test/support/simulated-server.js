@@ -1,14 +1,20 @@
 // The real queues on a simulated machine: its clock, threads and work are all made up.
+import * as batches from "../../src/batch/batch.ts";
+import { Kernel } from "../../src/batch/kernel.ts";
+import * as bcrypt from "../../src/bcrypt/forms.ts";
+import { kernelWork } from "../../src/bcrypt/kernel.ts";
 import { THIS_HOST } from "../../src/host/host.ts";
-import * as ends from "../../src/scrypt/ends.ts";
-import { createEngine, shareEngine } from "../../src/scrypt/engine.ts";
-import * as batches from "../../src/scrypt/lanes/batch.ts";
-import { runWhole, withCall } from "../../src/scrypt/steps.ts";
-import { FORMS, randomFrom } from "./simulated-machine.js";
+import { createEngine, perform, shareEngine, withCall } from "../../src/pool/engine.ts";
+import { FORMS } from "../../src/scrypt/lanes/forms.ts";
+import { lanesOf } from "../../src/scrypt/lanes/work.ts";
+import { randomFrom } from "./simulated-machine.js";
 
-/** The milliseconds that one to four lanes of the default cost take side by side. */
-const BATCH_MS = [57, 104, 108, 124];
-const batchMs = ({ N, r, blocks }) => (BATCH_MS[blocks.length - 1] * N * r) / 2 ** 18;
+/** The milliseconds that 32 slices of one to four units take side by side, on each kernel. */
+const BATCH_MS = { scrypt: [57, 104, 108, 124], bcrypt: [51, 52, 58, 76] };
+
+const slicesIn = ({ steps, shape }) => Math.max(...steps) / shape.slice;
+const batchMs = (code, batch) =>
+  (BATCH_MS[code.name][batch.blocks.length - 1] * slicesIn(batch)) / 32;
 
 /** A clock that jumps from one event to the next. `block` is work that holds the thread. */
 function newClock() {
@@ -43,17 +49,17 @@ function newClock() {
 
 function newWorker(clock, onMessage) {
   let stop;
-  let task;
-  const answer = () => onMessage({ kind: "mixed", task });
+  let batch;
+  const answer = () => onMessage({ kind: "done", timings: batch.timings, outputs: batch.blocks });
   return {
     terminate: () => stop?.(),
     postMessage(order) {
-      if (order.kind === "mix") {
-        task = { ...order.task, blocks: [...order.task.blocks] };
-        stop = clock.after(batchMs(task), answer);
+      if (order.kind === "run") {
+        batch = { ...order.batch, blocks: [...order.batch.blocks] };
+        stop = clock.after(batchMs(order.code, batch), answer);
       } else if (order.kind === "drop") {
-        task.blocks[order.place] = undefined;
-        if (task.blocks.some(Boolean)) return;
+        batch.blocks[order.place] = undefined;
+        if (batch.blocks.some(Boolean)) return;
         stop();
         stop = clock.after(5, answer);
       }
@@ -75,27 +81,34 @@ function newServer({ cores, onEdge, cost }, stub) {
     spawn: (_script, onMessage) => newWorker(clock, onMessage),
   });
   shareEngine(engine);
-  stub(ends, "firstBlocks", () => new Uint8Array(1));
-  stub(ends, "finalKey", () => new Uint8Array(1));
-  stub(batches, "openBatch", (_kernel, task) => {
-    const slices = Math.min(8, Math.ceil((2 * task.N * task.r) / batches.SLICE));
+  stub(batches, "openBatch", (_arena, code, batch) => {
+    const slices = Math.min(8, Math.ceil(slicesIn(batch)));
     let done = 0;
     const advance = () => {
-      clock.block(batchMs(task) / slices);
-      return task.blocks.some(Boolean) ? ++done / slices : 1;
+      clock.block(batchMs(code, batch) / slices);
+      const goesOn = batch.blocks.some(Boolean) && ++done < slices;
+      return goesOn ? (done / slices) * Math.max(...batch.steps) : Infinity;
     };
     return { advance, close() {} };
   });
 
-  const source = { module: undefined, forms: () => FORMS, freshCost: () => 0, timings: new Map() };
-  const scrypt = (call, job = cost) =>
-    engine.queue.lanes(call, source, { ...job, maxmem: 2 ** 28 });
+  const kernelOf = (name, forms) =>
+    new Kernel({ timeFreshMemory: () => 0 }, { name, plain: {} }, forms, () => true);
+  const kernels = { scrypt: kernelOf("scrypt", FORMS), bcrypt: kernelOf("bcrypt", bcrypt.FORMS) };
+  const onKernel = (call, work) =>
+    perform(call, { ...work, start: () => new Uint8Array(work.units), finish: () => true });
   const here = (call, ms) =>
-    runWhole(call, { place: "here", run: (pause) => pause().then(() => clock.block(ms)) });
-  const host = (call, ms) =>
-    onEdge ? here(call, ms) : runWhole(call, { place: "host", run: () => clock.sleep(ms) });
-  const hook = (call, ms) => runWhole(call, { place: "hook", run: () => clock.sleep(ms) });
-  return { clock, engine, steps: { scrypt, here, host, hook } };
+    perform(call, { where: "here", run: (pause) => pause().then(() => clock.block(ms)) });
+  const steps = {
+    scrypt: (call, job = cost) =>
+      onKernel(call, { ...lanesOf({ ...job, maxmem: 2 ** 28 }), kernel: kernels.scrypt }),
+    bcrypt: (call, rounds) => onKernel(call, kernelWork(kernels.bcrypt, [], { cost: rounds })),
+    here,
+    host: (call, ms) =>
+      onEdge ? here(call, ms) : perform(call, { where: "host", run: () => clock.sleep(ms) }),
+    hook: (call, ms) => perform(call, { where: "hook", run: () => clock.sleep(ms) }),
+  };
+  return { clock, engine, steps };
 }
 
 const OLD_SCRYPT = { N: 2 ** 14, r: 8, p: 1 };
@@ -104,8 +117,11 @@ const OLD_SCRYPT = { N: 2 ** 14, r: 8, p: 1 };
 export const LOGINS = {
   current: [["scrypt"]],
   "wrong, with two peppers": [["scrypt"], ["scrypt"]],
-  bcrypt: [["here", 70], ["scrypt"]],
-  "wrong on bcrypt": [["here", 70]],
+  bcrypt: [["bcrypt", 10], ["scrypt"]],
+  "wrong on bcrypt": [["bcrypt", 10]],
+  "wrong on slow bcrypt": [["bcrypt", 12]],
+  phpass: [["here", 70], ["scrypt"]],
+  "wrong on phpass": [["here", 70]],
   PBKDF2: [["host", 20], ["scrypt"]],
   "slow PBKDF2": [["host", 150], ["scrypt"]],
   "wrong on PBKDF2": [["host", 20]],

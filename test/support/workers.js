@@ -6,11 +6,9 @@ import { onHost } from "./library.js";
 /** Runs in each worker first, and answers whether either kernel's memory is all zeros. */
 const PROBE = `{
   const memories = [];
-  const { Instance } = WebAssembly;
-  WebAssembly.Instance = function (module) {
-    const instance = new Instance(module);
-    memories.push(instance.exports.memory);
-    return instance;
+  const { Memory } = WebAssembly;
+  WebAssembly.Memory = function (limits) {
+    return memories[memories.push(new Memory(limits)) - 1];
   };
   globalThis.Int32Array = new Proxy(Int32Array, {
     construct(Real, args) {
@@ -49,10 +47,10 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
     }
 
     postMessage(order, transfer) {
-      if (order.kind === "mix") {
-        const { N, r, blocks } = order.task;
+      if (order.kind === "run") {
+        const { shape, blocks } = order.batch;
         pool.batches.push(blocks.length);
-        this.bytes = 128 * N * r * blocks.length;
+        this.bytes = shape.bytes * blocks.length;
         this.held = Math.max(this.held, this.bytes);
         pool.bytes += this.bytes;
         pool.peakBytes = Math.max(pool.peakBytes, pool.bytes);

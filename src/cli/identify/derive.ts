@@ -9,7 +9,7 @@ import { nextDigest, passOver } from "../../migrate/layouts/passes.ts";
 import { parseTemplate, type Template } from "../../migrate/layouts/template.ts";
 import { DIGESTS } from "../../migrate/pbkdf2.ts";
 import { scrypt } from "../../scrypt/scrypt.ts";
-import { MIN_KEY } from "../../stored/options.ts";
+import { MIN_KEY } from "../../unreadable.ts";
 import type { Trial } from "./queue.ts";
 
 /** The values that a search knows. */

@@ -1,6 +1,7 @@
 /** Layouts whose algorithm is a digest or an HMAC, which is run once or many times. */
-import { type Call, runWhole } from "../../scrypt/steps.ts";
-import { malformed } from "../../stored/unreadable.ts";
+import type { Call } from "../../pool/call.ts";
+import { perform } from "../../pool/engine.ts";
+import { malformed } from "../../unreadable.ts";
 import { checkOtherCost, comparing, type Reading } from "../readers/old-hash.ts";
 import type { CheckedLayout } from "./check.ts";
 import { evaluate, measure, NOTHING, type Values } from "./evaluate.ts";
@@ -67,7 +68,7 @@ export function passesReading(
     }
     return all <= BLOCKS.inSlice || iterations === 1
       ? run()
-      : runWhole(call, { place: "here", run });
+      : perform(call, { where: "here", run });
   }
 
   return {

@@ -1,5 +1,5 @@
 /** What a match by a layout proves: some templates and algorithms lose part of a password. */
-import { BCRYPT_BYTES } from "../readers/bcrypt.ts";
+import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
 import type { CheckedLayout } from "./check.ts";
 import { measure, NOTHING, type Values } from "./evaluate.ts";
 import { hasPart, isDigest, type Part, type Template, uses } from "./template.ts";

@@ -1,9 +1,11 @@
 /** Reads a hash by a layout that is stated as data. */
-import type { Call, Secret } from "../../scrypt/steps.ts";
-import { fromEitherBase64, fromHex } from "../../stored/encoding.ts";
+
+import { fromEitherBase64, fromHex } from "../../encoding.ts";
+import type { Call } from "../../pool/call.ts";
+import type { Secret } from "../../secrets.ts";
 import type { HashSettings } from "../../stored/options.ts";
-import { malformed } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
+import { malformed } from "../../unreadable.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 import { bcryptReading } from "../readers/bcrypt.ts";
 import { comparing, type KeyPlace, type Reading } from "../readers/old-hash.ts";

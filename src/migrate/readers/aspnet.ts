@@ -1,7 +1,7 @@
 /** ASP.NET Identity's hashes: PBKDF2, as base64 of a version byte and its fields. */
 import { createView } from "@noble/hashes/utils.js";
-import { fromBase64 } from "../../stored/encoding.ts";
-import { malformed, readAs } from "../../stored/unreadable.ts";
+import { fromBase64 } from "../../encoding.ts";
+import { malformed, readAs } from "../../unreadable.ts";
 import type { Digest } from "../pbkdf2.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
 import { pbkdf2Reading } from "./pbkdf2.ts";

@@ -2,35 +2,22 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { compare, compareSync, encodeBase64 } from "bcryptjs";
-import { runWhole, type Secret } from "../../scrypt/steps.ts";
-import { fromBase64, toBase64 } from "../../stored/encoding.ts";
-import { malformed, readAs } from "../../stored/unreadable.ts";
+import { encodeBase64 } from "bcryptjs";
+import { derive } from "../../bcrypt/derive.ts";
+import { BCRYPT_BYTES, RARE_WAYS, USUAL, type Way } from "../../bcrypt/input.ts";
+import { BCRYPT_TEXT, isKeyOf, MAX_COST, readSetting, type Setting } from "../../bcrypt/text.ts";
+import { fromBase64, toBase64 } from "../../encoding.ts";
+import type { Secret } from "../../secrets.ts";
 import { utf8 } from "../../text.ts";
-import { inSlices } from "../slices.ts";
-import { textOf } from "./encodings.ts";
+import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { WORDPRESS } from "./php.ts";
 
-const MAX_COST = 16;
-
-/** bcrypt reads no more than this many bytes of a password. */
-export const BCRYPT_BYTES = 72;
-
-/** bcrypt's own text, wherever it stands. The group is its cost. */
-export const BCRYPT_TEXT: RegExp = /\$2[aby]\$(\d\d)\$[./A-Za-z\d]{53}/;
-
-type Variant = Pick<Reading, "escapes" | "blindFrom"> & {
+/** Software that hashes the password before bcrypt does. */
+type Variant = Pick<Reading, "escapes"> & {
   layout: string;
-  /** The text that bcrypt is given, if there is any for these bytes. */
-  input(password: Uint8Array, secret: Secret): string | undefined;
-};
-
-const PLAIN: Variant = {
-  layout: "bcrypt",
-  blindFrom: BCRYPT_BYTES,
-  // bcryptjs takes only text.
-  input: textOf,
+  /** The text that bcrypt is given. */
+  input(password: Uint8Array, secret: Secret): string;
 };
 
 /** The variants that hash the password beforehand, by what stands before bcrypt's own text. */
@@ -59,33 +46,48 @@ function fromAdonis(text: string): string {
   return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
 
+function settingOf(hash: string): Setting {
+  const [found, digits = ""] = BCRYPT_TEXT.exec(hash) ?? [];
+  if (found !== hash || +digits < 4)
+    throw malformed("it does not hold a bcrypt cost, salt and key");
+  checkOtherCost("bcrypt cost", +digits, MAX_COST);
+  return readSetting(hash) as Setting;
+}
+
 /**
- * The reading of bcrypt's own text.
+ * A reading of bcrypt's own text.
  *
  * @throws `MALFORMED_HASH`, or `LIMIT_EXCEEDED` for too high a cost.
  */
-export function bcryptReading(hash: string, variant: Variant = PLAIN): Reading {
-  const { input, escapes, blindFrom } = variant;
-  const [found, digits] = BCRYPT_TEXT.exec(hash) ?? [];
-  const cost = Number(digits);
-  if (found !== hash || cost < 4) throw malformed("it does not hold a bcrypt cost, salt and key");
-  checkOtherCost("bcrypt cost", cost, MAX_COST);
+export function bcryptReading(hash: string, way: Way = USUAL): Reading {
+  const setting = settingOf(hash);
   return {
-    costs: `cost=${cost}`,
-    escapes,
-    blindFrom,
+    costs: `cost=${setting.cost}`,
+    blindFrom: way.blindFrom,
+    isFor: (length) => way.isFor(length, setting),
     async matches(password, call) {
-      const text = input(password, call.secret);
-      if (text === undefined) return false;
-      const start = (beat: () => void): Promise<boolean> =>
-        new Promise((resolve, reject) => {
-          compare(text, hash, (error, equal) => (error ? reject(error) : resolve(!!equal)), beat);
-        });
-      return runWhole(call, {
-        place: "here",
-        run: (pause) => inSlices(pause, start, () => compareSync(text, hash)),
-      });
+      const key = await derive(call, call.secret(way.input(password, setting)), setting);
+      return !!key && isKeyOf(hash, setting, key);
     },
+  };
+}
+
+function prehashed(hash: string, { layout, escapes, input }: Variant): OldHash {
+  const { costs, matches } = bcryptReading(hash);
+  const reading: Reading = {
+    costs,
+    escapes,
+    matches: (password, call) => matches(call.secret(utf8(input(password, call.secret))), call),
+  };
+  return { layout, readings: [reading] };
+}
+
+function plain(hash: string): OldHash {
+  const [usual, ...rare] = [USUAL, ...RARE_WAYS].map((way) => bcryptReading(hash, way));
+  return {
+    layout: "bcrypt",
+    readings: [{ ...usual, mayKeepSurrogates: true }],
+    rareReadings: rare,
   };
 }
 
@@ -93,12 +95,10 @@ export function bcryptReading(hash: string, variant: Variant = PLAIN): Reading {
 export function readBcrypt(text: string): OldHash | undefined {
   const [, prefix = "", hash] = SHAPE.exec(text) ?? [];
   if (!hash && !text.startsWith("$bcrypt$")) return undefined;
-  const variant = PREHASHED[prefix] ?? PLAIN;
-  const { layout } = variant;
-  return readAs(layout, () => ({
-    layout,
-    readings: [bcryptReading(hash ?? fromAdonis(text), variant)],
-  }));
+  const variant = PREHASHED[prefix];
+  return readAs(variant?.layout ?? "bcrypt", () =>
+    variant ? prehashed(hash, variant) : plain(hash ?? fromAdonis(text)),
+  );
 }
 
 /** {@link Reading.blindFrom} for a hash that the program checks itself, and that may be bcrypt's. */

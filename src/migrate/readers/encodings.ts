@@ -1,6 +1,6 @@
 /** Fields whose encoding the hash does not record. */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { fromEitherBase64, fromHex } from "../../stored/encoding.ts";
+import { fromEitherBase64, fromHex } from "../../encoding.ts";
 import { utf8 } from "../../text.ts";
 
 /** Whether a text is whole bytes in hex. */

@@ -1,8 +1,8 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
 import { equalBytes } from "../../bytes.ts";
 import { overLimit, type UniscryptError } from "../../errors.ts";
+import type { Call } from "../../pool/call.ts";
 import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
-import type { Call } from "../../scrypt/steps.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import type { Stored } from "../../stored/parse.ts";
 import type { CheckedLayout } from "../layouts/check.ts";
@@ -33,6 +33,10 @@ export type Reading = {
   normalize?: "NFKC";
   /** For software that trims a password and escapes some of its characters, how it does that. */
   escapes?: Escapes;
+  /** Set if its software may have encoded a lone surrogate as itself, and not as U+FFFD. */
+  mayKeepSurrogates?: boolean;
+  /** Whether it is for so many bytes of password and pepper, if it is not for all. */
+  isFor?(length: number): boolean;
   /** The length in bytes from which a match says nothing of the rest of a password. */
   blindFrom?: number;
   /** Whether a match shows that these bytes are the whole password, if anything else may be lost. */
@@ -48,6 +52,8 @@ export type OldHash = {
   layout: string;
   /** The likeliest first. A match needs the whole key, so none admits a wrong password. */
   readings: Reading[];
+  /** Readings that only a few passwords need, and that a login tries last. */
+  rareReadings?: Reading[];
   /** Its fields, if it is in one of the formats that `verify` reads. */
   stored?: Stored;
   /** Set if the hash does not record its algorithm or its costs, which are then only the usual ones. */

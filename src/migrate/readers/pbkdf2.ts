@@ -1,9 +1,9 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
-import { runWhole } from "../../scrypt/steps.ts";
-import { fromBase64, fromEitherBase64, fromHex } from "../../stored/encoding.ts";
-import { checkKey } from "../../stored/parse.ts";
-import { malformed, readAs } from "../../stored/unreadable.ts";
+
+import { fromBase64, fromEitherBase64, fromHex } from "../../encoding.ts";
+import { perform } from "../../pool/engine.ts";
 import { utf8 } from "../../text.ts";
+import { checkKey, malformed, readAs } from "../../unreadable.ts";
 import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
 import { isHex, saltsOf } from "./encodings.ts";
 import { checkOtherCost, comparing, type Keyed, type OldHash, type Reading } from "./old-hash.ts";
@@ -24,8 +24,8 @@ export function pbkdf2Reading(
   checkOtherCost("iterations times blocks of key", iterations * blocks, MAX_ITERATIONS);
   const stretch = { salt, iterations, keylen: key.length, digest };
   const derive: Keyed["derive"] = async (password, call) =>
-    (await runWhole(call, { place: "host", run: () => onWebCrypto(password, stretch) })) ??
-    runWhole(call, { place: "here", run: (pause) => onThisThread(password, stretch, pause) });
+    (await perform(call, { where: "host", run: () => onWebCrypto(password, stretch) })) ??
+    perform(call, { where: "here", run: (pause) => onThisThread(password, stretch, pause) });
   return { costs: `iterations=${iterations}`, ...comparing({ key, salt, derive }) };
 }
 

@@ -1,5 +1,5 @@
 /** What WordPress and phpBB do to a password before they hash it. */
-import type { Secret } from "../../scrypt/steps.ts";
+import type { Secret } from "../../secrets.ts";
 import { utf8 } from "../../text.ts";
 import type { Escapes } from "./old-hash.ts";
 

@@ -2,10 +2,10 @@
 import { md5 } from "@noble/hashes/legacy.js";
 import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../bytes.ts";
-import { runWhole } from "../../scrypt/steps.ts";
+import { perform } from "../../pool/engine.ts";
 import { DIGITS, readKey } from "../../stored/formats/crypt7.ts";
-import { malformed, readAs } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
+import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { PHPBB, WORDPRESS } from "./php.ts";
 
@@ -53,7 +53,7 @@ function phpassReading(text: string): Reading {
           input.fill(0);
         }
       }
-      return runWhole(call, { place: "here", run });
+      return perform(call, { where: "here", run });
     },
   };
 }

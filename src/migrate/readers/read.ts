@@ -1,11 +1,11 @@
 /** Reads any stored hash that this package can. It derives nothing. */
 import { orFault, UniscryptError } from "../../errors.ts";
-import type { Secret } from "../../scrypt/steps.ts";
+import type { Secret } from "../../secrets.ts";
 import { unknownShape } from "../../stored/foreign.ts";
 import { FORMATS, type Format } from "../../stored/formats/index.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { readFormat, type Stored, storedText } from "../../stored/parse.ts";
-import { isUnreadable } from "../../stored/unreadable.ts";
+import { isUnreadable } from "../../unreadable.ts";
 import type { CheckedLayout } from "../layouts/check.ts";
 import { readByLayout } from "../layouts/read.ts";
 import { readArgon2 } from "./argon2.ts";

@@ -1,11 +1,11 @@
 /** Other software's scrypt hashes whose readings depend on their fields, and so take code. */
 import { concatBytes } from "@noble/hashes/utils.js";
+import { fromEitherBase64 as base64, fromHex } from "../../encoding.ts";
 import { isValidN } from "../../scrypt/job.ts";
-import type { Secret } from "../../scrypt/steps.ts";
-import { fromEitherBase64 as base64, fromHex } from "../../stored/encoding.ts";
+import type { Secret } from "../../secrets.ts";
 import type { HashSettings } from "../../stored/options.ts";
-import { malformed, readAs, unreadable } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
+import { malformed, readAs, unreadable } from "../../unreadable.ts";
 import { isHex, saltsOf } from "./encodings.ts";
 import type { OldHash } from "./old-hash.ts";
 import { type Scrypt, scryptReading } from "./scrypt.ts";

@@ -1,5 +1,5 @@
 /** Other software's scrypt hashes that are stated as a program states its own. */
-import { readAs } from "../../stored/unreadable.ts";
+import { readAs } from "../../unreadable.ts";
 import { type CheckedLayout, checkLayout } from "../layouts/check.ts";
 import type { Layout } from "../layouts/layout.ts";
 import { type Context, readByLayout } from "../layouts/read.ts";

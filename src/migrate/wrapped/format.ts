@@ -1,9 +1,10 @@
 /** The text of a wrapped hash: an old hash with its key blanked, and scrypt of that key. */
+
+import { ALPHANUMERIC, fromBase64, toBase64 } from "../../encoding.ts";
 import type { Fields } from "../../stored/codec.ts";
-import { ALPHANUMERIC, fromBase64, toBase64 } from "../../stored/encoding.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
-import { malformed } from "../../stored/unreadable.ts";
 import { utf8 } from "../../text.ts";
+import { malformed } from "../../unreadable.ts";
 import { textOf } from "../readers/encodings.ts";
 import type { KeyPlace } from "../readers/old-hash.ts";
 

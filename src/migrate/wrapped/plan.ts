@@ -1,9 +1,9 @@
 /** Decides whether a hash can be wrapped. That overwrites its only copy, so any doubt is a no. */
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../bytes.ts";
-import type { Secret } from "../../scrypt/steps.ts";
+import type { Secret } from "../../secrets.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
-import { meansNoPassword } from "../../stored/unreadable.ts";
+import { meansNoPassword } from "../../unreadable.ts";
 import type { OldHash } from "../readers/old-hash.ts";
 import type { Candidates, Hints } from "../readers/read.ts";
 import { blanked, LENGTHS, splitWrapped, type Wrapped, writeWrapped } from "./format.ts";

@@ -1,9 +1,9 @@
 /** Reads a wrapped hash: each reading of the old one gives the password of the outer layer. */
 import { orFault, UniscryptError } from "../../errors.ts";
-import type { Secret } from "../../scrypt/steps.ts";
+import type { Secret } from "../../secrets.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { storedText } from "../../stored/parse.ts";
-import { readAs, unreadable } from "../../stored/unreadable.ts";
+import { readAs, unreadable } from "../../unreadable.ts";
 import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
 import { type Candidates, type Hints, readAll } from "../readers/read.ts";
 import { scryptReading } from "../readers/scrypt.ts";

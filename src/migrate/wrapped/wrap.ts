@@ -1,13 +1,14 @@
 import { checkString } from "../../checks.ts";
+import { CONTROL, type Control } from "../../control.ts";
 import { invalid, orFault, UniscryptError } from "../../errors.ts";
-import { CONTROL, type Control } from "../../scrypt/control.ts";
-import { runAsync, type Secret, type Steps } from "../../scrypt/steps.ts";
+import { randomSalt } from "../../salt.ts";
+import { runAsync, type Steps } from "../../scrypt/steps.ts";
+import type { Secret } from "../../secrets.ts";
 import type { MaybeStored } from "../../stored/decoy.ts";
 import { checkWritable } from "../../stored/hash.ts";
 import { storedKey } from "../../stored/key.ts";
 import { checkAffordable } from "../../stored/limits.ts";
 import { type HashOptions, readSettings } from "../../stored/options.ts";
-import { randomSalt } from "../../stored/salt.ts";
 import { type Previous, readPrevious } from "../previous.ts";
 import { readAll } from "../readers/read.ts";
 import { LENGTHS, writeWrapped } from "./format.ts";

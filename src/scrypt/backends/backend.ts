@@ -1,12 +1,10 @@
-import type { Report } from "../control.ts";
-import { isSmall, type Job, tableBytes } from "../job.ts";
-import type { Call } from "../pool/call.ts";
+import type { Call } from "../../pool/call.ts";
+import type { SyncCaller } from "../../pool/direct.ts";
+import { type Job, tableBytes } from "../job.ts";
+import { isSmallJob } from "../lanes/work.ts";
 
 /** The backends, in the order in which they are tried. */
 export type BackendName = "wasm" | "native" | "js" | "scrypt-js";
-
-/** The sync call that a job is for. `wipe` is for work that is killed. Only kernels report. */
-export type SyncCaller = { wipe(): void; report?: Report };
 
 /** Something that derives keys. Either function may throw a `Refusal`. */
 export type Backend = {
@@ -16,4 +14,4 @@ export type Backend = {
 };
 
 /** What the budget counts for a job that runs in one piece, with one table. */
-export const countedBytes = (job: Job): number => (isSmall(job) ? 0 : tableBytes(job));
+export const countedBytes = (job: Job): number => (isSmallJob(job) ? 0 : tableBytes(job));

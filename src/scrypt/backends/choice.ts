@@ -1,14 +1,15 @@
 /** Gives each job to the first backend that works here and does not refuse it. */
 import { outOfMemory } from "../../errors.ts";
 import { recover } from "../../host/killed.ts";
+import type { Call } from "../../pool/call.ts";
+import type { SyncCaller } from "../../pool/direct.ts";
+import { type Engine, perEngine } from "../../pool/engine.ts";
+import { Refusal } from "../../refusal.ts";
 import { type Job, tableBytes } from "../job.ts";
-import type { Call } from "../pool/call.ts";
-import type { Parts, Queue } from "../pool/queue.ts";
-import { Refusal } from "../refusal.ts";
-import type { Backend, BackendName, SyncCaller } from "./backend.ts";
+import type { Backend, BackendName } from "./backend.ts";
 import { RecentWork } from "./cold.ts";
 import { jsBackend, wasmBackend } from "./kernels.ts";
-import { nativeFinder } from "./native.ts";
+import { type NativeScrypt, nativeFinder } from "./native.ts";
 import { referenceBackend } from "./reference.ts";
 import { SelfCheck } from "./self-check.ts";
 
@@ -30,23 +31,24 @@ function checkAddressable(job: Job): void {
 
 /** An engine's backends. */
 export class Backends {
+  /** What `configure` was given in the place of node:crypto. */
+  native?: NativeScrypt;
   /** In order. Each is looked for, and checked, only once it is reached. */
   private readonly finders: Finder[];
-  private readonly queue: Queue;
-  private readonly parts: Parts;
+  private readonly engine: Engine;
   private readonly forLoneLanes: Finder;
   private readonly recent: RecentWork;
 
-  constructor(parts: Parts, queue: Queue) {
-    const check = new SelfCheck(parts.spaces);
-    this.queue = queue;
-    this.parts = parts;
-    this.forLoneLanes = nativeFinder(parts, queue, check, 1);
-    this.recent = new RecentWork(parts);
+  constructor(engine: Engine) {
+    const check = new SelfCheck();
+    const given = (): NativeScrypt | undefined => this.native;
+    this.engine = engine;
+    this.forLoneLanes = nativeFinder(engine, given, check, 1);
+    this.recent = new RecentWork(engine);
     this.finders = [
-      once(() => wasmBackend(parts, queue, check)),
-      nativeFinder(parts, queue, check, 2),
-      once(() => jsBackend(parts, queue, check)),
+      once(() => wasmBackend(engine, check)),
+      nativeFinder(engine, given, check, 2),
+      once(() => jsBackend(engine, check)),
     ];
   }
 
@@ -57,7 +59,7 @@ export class Backends {
       const backend = this.finders[place]();
       if (backend) return [backend, place + 1];
     }
-    return [referenceBackend(this.queue), this.finders.length];
+    return [referenceBackend(this.engine.queue), this.finders.length];
   }
 
   /** The backend that jobs go to first. */
@@ -69,7 +71,7 @@ export class Backends {
   sync(job: Job, caller: SyncCaller, from = 0): Uint8Array {
     checkAddressable(job);
     const [backend, next] = this.firstFrom(from);
-    this.queue.beforeSync();
+    this.engine.queue.beforeSync();
     try {
       return backend.sync(job, caller);
     } catch (error) {
@@ -79,13 +81,13 @@ export class Backends {
   }
 
   /**
-   * {@link async}, but that a lone lane which finds the engine cold goes to Node's own scrypt. That
+   * {@link async}, but that a lone lane which finds the engine cold goes to the host's own scrypt. That
    * cannot report or be stopped, so a call that asks for either stays on the kernel.
    */
   async soonest(job: Job, call: Call): Promise<Uint8Array> {
-    const { host, settings } = this.parts;
+    const { host } = this.engine;
     const isLoneAndCold = this.recent.findsCold(job) && job.p === 1 && !call.isWatched;
-    const native = isLoneAndCold && !settings.given.native && host.onNode() && this.forLoneLanes();
+    const native = isLoneAndCold && !this.native && host.onNodeOrBun() && this.forLoneLanes();
     return this.async(job, call, 0, native || undefined);
   }
 
@@ -101,3 +103,6 @@ export class Backends {
     }
   }
 }
+
+/** The backends of the shared engine. */
+export const backends: () => Backends = /* @__PURE__ */ perEngine((engine) => new Backends(engine));

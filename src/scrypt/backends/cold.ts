@@ -2,8 +2,9 @@
  * Whether the engine is cold: it has done little work since it was last idle, so no worker has a
  * table. A lone lane gains nothing from our kernel then, and would pay for memory and a worker.
  */
-import { isSmall, type Job, work } from "../job.ts";
-import type { Parts } from "../pool/queue.ts";
+import type { Parts } from "../../pool/queue.ts";
+import { type Job, work } from "../job.ts";
+import { isSmallJob } from "../lanes/work.ts";
 
 /** After this much work, as N·r·p, more is likely to come. It is four calls at Node's default costs. */
 const WARM_AFTER = 2 ** 19;
@@ -20,7 +21,7 @@ export class RecentWork {
 
   /** Notes a job, and tells whether it finds the engine cold. Small jobs need no warmth. */
   findsCold(job: Job): boolean {
-    if (isSmall(job)) return false;
+    if (isSmallJob(job)) return false;
     const { host, settings, counts } = this.parts;
     const now = host.wallClock();
     // The call that asks may itself be counted as running.

@@ -1,64 +1,36 @@
 /** The two backends that run lanes in slices. They differ only in their kernel. */
-import { tryHost } from "../../host/globals.ts";
-import { closing, guarded, unguarded } from "../../host/killed.ts";
-import { compile } from "../lanes/compile.ts";
-import { openRun, type Run } from "../lanes/direct.ts";
-import { type Form, WIDTHS } from "../lanes/kernel.ts";
-import type { Source } from "../lanes/source.ts";
-import type { Parts, Queue } from "../pool/queue.ts";
-import type { Backend, SyncCaller } from "./backend.ts";
+import type { Code } from "../../batch/code.ts";
+import { compile } from "../../batch/compile.ts";
+import { Kernel } from "../../batch/kernel.ts";
+import { runToEnd } from "../../pool/direct.ts";
+import type { Engine } from "../../pool/engine.ts";
+import { FORMS } from "../lanes/forms.ts";
+import { imported } from "../lanes/imported.ts";
+import { instantiate } from "../lanes/js-kernel.ts";
+import { JS_KERNEL } from "../lanes/js-script.generated.ts";
+import { KERNEL } from "../lanes/wasm.generated.ts";
+import { lanesOf } from "../lanes/work.ts";
+import type { Backend } from "./backend.ts";
 import type { SelfCheck } from "./self-check.ts";
 
-function runToEnd(run: Run, { wipe, report }: SyncCaller): Uint8Array {
-  const slices = (): Uint8Array => {
-    for (;;) {
-      const key = run.advance();
-      if (key) return key;
-      if (report) unguarded(() => report(run.done()));
-    }
-  };
-  return guarded(() => closing(slices, run.close), wipe);
-}
-
-/** The backend on a kernel, or `null` if it has no form that can run a lane alone. */
-function onKernel(
-  parts: Parts,
-  queue: Queue,
-  check: SelfCheck,
-  module: Source["module"],
-): Backend | null {
-  const forms: Form[] = module ? (Object.keys(WIDTHS) as Form[]) : ["scalar"];
-  const passes: Partial<Record<Form, boolean>> = {};
-  let freshCost: number | undefined;
-  const source: Source = {
-    module,
-    timings: new Map(),
-    freshCost() {
-      // The JavaScript kernel gains nothing from a wider batch, whatever memory costs.
-      freshCost ??= module ? parts.spaces.timeFreshMemory(module) : 0;
-      return freshCost;
-    },
-    // A wide form is checked when a batch first needs it, which spares a first call the time.
-    forms: (width) =>
-      forms.filter((form) => {
-        if (WIDTHS[form] <= width) passes[form] ??= check.formPasses(module, form);
-        return passes[form] !== false;
-      }),
-  };
-  if (!source.forms(1).some((form) => passes[form])) return null;
+/** The backend on a kernel, or `null` if that does not work here. */
+function onKernel(engine: Engine, check: SelfCheck, code: Code): Backend | null {
+  const forms = code.module ? FORMS : FORMS.slice(0, 1);
+  const kernel = new Kernel(engine.spaces, code, forms, (...trial) => check.formPasses(...trial));
+  if (!kernel.works) return null;
   return {
-    name: module ? "wasm" : "js",
-    sync: (job, caller) => runToEnd(openRun(parts, source, job), caller),
-    async: (job, call) => queue.lanes(call, source, job),
+    name: code.module ? "wasm" : "js",
+    sync: (job, caller) => runToEnd(engine, { ...lanesOf(job), kernel }, caller),
+    async: (job, call) => engine.queue.run(call, { ...lanesOf(job), kernel }),
   };
 }
 
 /** The backend on the WebAssembly kernel, if that works here. */
-export function wasmBackend(parts: Parts, queue: Queue, check: SelfCheck): Backend | null {
-  const module = tryHost(() => compile(parts.host));
-  return module ? onKernel(parts, queue, check, module) : null;
+export function wasmBackend(engine: Engine, check: SelfCheck): Backend | null {
+  const module = compile(engine.host, KERNEL, imported);
+  return module ? onKernel(engine, check, { name: "scrypt", module }) : null;
 }
 
 /** The backend on the JavaScript kernel, if that works here. */
-export const jsBackend = (parts: Parts, queue: Queue, check: SelfCheck): Backend | null =>
-  onKernel(parts, queue, check, undefined);
+export const jsBackend = (engine: Engine, check: SelfCheck): Backend | null =>
+  onKernel(engine, check, { name: "plain scrypt", plain: { instantiate }, script: JS_KERNEL });

@@ -1,11 +1,29 @@
 /** The backend on node:crypto's scrypt, or on what `configure` was given in its place. */
 import { tryHost } from "../../host/globals.ts";
+import type { Engine } from "../../pool/engine.ts";
+import { Refusal } from "../../refusal.ts";
 import type { Job } from "../job.ts";
-import type { Parts, Queue } from "../pool/queue.ts";
-import { Refusal } from "../refusal.ts";
-import type { NativeScrypt } from "../settings.ts";
 import { type Backend, countedBytes } from "./backend.ts";
 import { type SelfCheck, tinyJob } from "./self-check.ts";
+
+type NativeOptions = { N: number; r: number; p: number; maxmem: number };
+
+/** An object with node:crypto's `scrypt` and `scryptSync`, such as react-native-quick-crypto. */
+export type NativeScrypt = {
+  scrypt(
+    password: Uint8Array,
+    salt: Uint8Array,
+    keylen: number,
+    options: NativeOptions,
+    callback: (error: unknown, key?: ArrayLike<number>) => void,
+  ): void;
+  scryptSync(
+    password: Uint8Array,
+    salt: Uint8Array,
+    keylen: number,
+    options: NativeOptions,
+  ): ArrayLike<number>;
+};
 
 /** The job is within our limits already, so its `maxmem` is set well above all that it counts. */
 const argumentsOf = (job: Job): Parameters<NativeScrypt["scryptSync"]> => {
@@ -29,8 +47,8 @@ function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
  * checked with so many `lanes`, and 1 will do only if it is to run no more.
  */
 export function nativeFinder(
-  { host, settings }: Parts,
-  queue: Queue,
+  { host, queue }: Engine,
+  given: () => NativeScrypt | undefined,
   check: SelfCheck,
   lanes: 1 | 2,
 ): () => Backend | null {
@@ -78,12 +96,12 @@ export function nativeFinder(
       name: "native",
       sync,
       async: (job, call) =>
-        queue.whole(call, { place: "host", bytes: countedBytes(job), run: () => run(job) }),
+        queue.run(call, { where: "host", bytes: countedBytes(job), run: () => run(job) }),
     };
   }
 
   return () => {
-    const native = settings.given.native ?? (host.nodeCrypto() as NativeScrypt | undefined);
+    const native = given() ?? (host.nodeCrypto() as NativeScrypt | undefined);
     if (!native || inside) return null;
     if (checked?.native !== native) checked = { native, backend: backendOn(native) };
     return checked.backend;

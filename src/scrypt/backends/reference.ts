@@ -1,8 +1,8 @@
 /** scrypt-js: what every other backend must agree with, and the backend of last resort. */
 import scryptJs from "scrypt-js";
 import { orOutOfMemory } from "../../errors.ts";
+import type { Queue } from "../../pool/queue.ts";
 import type { Job } from "../job.ts";
-import type { Queue } from "../pool/queue.ts";
 import { type Backend, countedBytes } from "./backend.ts";
 
 /** The key according to scrypt-js. Its async form is not used, since that waits on timers. */
@@ -14,8 +14,8 @@ export const referenceBackend = (queue: Queue): Backend => ({
   name: "scrypt-js",
   sync: referenceKey,
   async: (job, call) =>
-    queue.whole(call, {
-      place: "here",
+    queue.run(call, {
+      where: "here",
       bytes: countedBytes(job),
       run: (pause) => pause().then(() => referenceKey(job)),
     }),

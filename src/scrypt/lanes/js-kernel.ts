@@ -1,22 +1,12 @@
 /** The kernel in plain JavaScript. It has the one form, since there are no vectors to fill. */
+import type { Instance, Memory } from "../../batch/code.ts";
 import { blockMix } from "./block-mix.generated.ts";
-import { type Kernel, PAGE } from "./kernel.ts";
 
-/** Makes an instance, with no memory yet. */
-export function jsKernel(): Kernel {
-  let words = new Int32Array(0);
-  const memory = {
-    buffer: words.buffer,
-    grow(pages: number): void {
-      words = new Int32Array(words.length + (pages * PAGE) / 4);
-      memory.buffer = words.buffer;
-    },
-  };
-  return {
-    memory,
-    scalar: (size, N, step, end, lane) => mix(words, size >> 2, N, step, end, lane >>> 2),
-  };
-}
+/** Makes an instance. */
+export const instantiate = (memory: Memory): Instance => ({
+  scalar: (size, N, step, end, lane) =>
+    mix(new Int32Array(memory.buffer), size >> 2, N, step, end, lane >>> 2),
+});
 
 /** RFC 7914, section 5. `length` and `lane` count words. */
 function mix(

@@ -1,7 +1,7 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { fromHex, toAscii } from "../../encoding.ts";
 import { utf8 } from "../../text.ts";
 import type { Codec } from "../codec.ts";
-import { fromHex, toAscii } from "../encoding.ts";
 
 /** `salt:key`, from Better Auth. The salt is hex that is used as text, and is written in lower case. */
 export const betterAuth: Codec = {

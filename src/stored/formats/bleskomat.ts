@@ -1,6 +1,6 @@
+import { fromBase64, toPaddedBase64 } from "../../encoding.ts";
 import { log2 } from "../../scrypt/job.ts";
 import type { Codec } from "../codec.ts";
-import { fromBase64, toPaddedBase64 } from "../encoding.ts";
 
 /** `$scrypt$1$14$salt$key`, from @bleskomat/scrypt. */
 export const bleskomat: Codec = {

@@ -1,8 +1,8 @@
+import { ALPHANUMERIC, regroup, toAscii } from "../../encoding.ts";
 import { log2 } from "../../scrypt/job.ts";
 import { utf8 } from "../../text.ts";
+import { malformed } from "../../unreadable.ts";
 import type { Codec } from "../codec.ts";
-import { ALPHANUMERIC, regroup, toAscii } from "../encoding.ts";
-import { malformed } from "../unreadable.ts";
 
 /** The digits of crypt(3)'s base64. */
 export const DIGITS = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";

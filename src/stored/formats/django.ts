@@ -1,6 +1,6 @@
+import { ALPHANUMERIC, fromBase64, toAscii, toPaddedBase64 } from "../../encoding.ts";
 import { utf8 } from "../../text.ts";
 import type { Codec } from "../codec.ts";
-import { ALPHANUMERIC, fromBase64, toAscii, toPaddedBase64 } from "../encoding.ts";
 
 /** `scrypt$16384$salt$8$1$key`, from Django. */
 export const django: Codec = {

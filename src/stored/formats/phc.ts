@@ -1,5 +1,5 @@
+import { fromEitherBase64, toBase64 } from "../../encoding.ts";
 import type { Codec } from "../codec.ts";
-import { fromEitherBase64, toBase64 } from "../encoding.ts";
 
 /** The shape of a PHC string whose parameters are `cost`, r and p, in any order and letter case. */
 export function phcShape(cost: string): RegExp {

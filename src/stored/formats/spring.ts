@@ -1,6 +1,6 @@
+import { fromBase64, toPaddedBase64 } from "../../encoding.ts";
 import { log2 } from "../../scrypt/job.ts";
 import type { Codec } from "../codec.ts";
-import { fromBase64, toPaddedBase64 } from "../encoding.ts";
 
 /**
  * `{scrypt}$e0801$salt$key`, from Spring Security. The hex is log2 N << 16 | r << 8 | p. The ID

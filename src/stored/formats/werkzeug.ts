@@ -1,7 +1,7 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { ALPHANUMERIC, fromHex, toAscii } from "../../encoding.ts";
 import { utf8 } from "../../text.ts";
 import type { Codec } from "../codec.ts";
-import { ALPHANUMERIC, fromHex, toAscii } from "../encoding.ts";
 
 /** `scrypt:32768:8:1$salt$key`, from Flask. */
 export const werkzeug: Codec = {

@@ -1,0 +1,59 @@
+/** The BLAKE2b at each end of Argon2 (RFC 9106, sections 3.2 and 3.3). */
+import { blake2b } from "@noble/hashes/blake2.js";
+import { BLOCK } from "./forms.ts";
+import { type Job, TYPES } from "./params.ts";
+
+const NOTHING: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+const littleEndian = (value: number): Uint8Array =>
+  Uint8Array.of(value, value >>> 8, value >>> 16, value >>> 24);
+
+/** BLAKE2b of some parts, among which a number is four bytes. */
+function hashOf(parts: (Uint8Array | number)[], length: number): Uint8Array {
+  const hash = blake2b.create({ dkLen: length });
+  for (const part of parts) hash.update(typeof part === "number" ? littleEndian(part) : part);
+  return hash.digest();
+}
+
+/** The hash function H' of any length, which fills `output`. */
+function longHash(parts: (Uint8Array | number)[], output: Uint8Array): void {
+  let digest = hashOf([output.length, ...parts], Math.min(output.length, 64));
+  let at = 0;
+  for (; output.length - at > 64; at += 32) {
+    output.set(digest, at);
+    const next = hashOf([digest], Math.min(output.length - at - 32, 64));
+    digest.fill(0);
+    digest = next;
+  }
+  output.set(digest, at);
+  digest.fill(0);
+}
+
+/** Steps 1, 3 and 4: writes the first two blocks of each lane into `blocks`, end to end. */
+export function writeFirstBlocks(job: Job, blocks: Uint8Array): void {
+  const {
+    type,
+    version,
+    m,
+    t,
+    p,
+    keyLength,
+    password,
+    salt,
+    secret = NOTHING,
+    data = NOTHING,
+  } = job;
+  const counted = [password, salt, secret, data].flatMap((bytes) => [bytes.length, bytes]);
+  const seed = hashOf([p, keyLength, m, t, version, TYPES.indexOf(type), ...counted], 64);
+  for (let i = 0; i < 2 * p; i++) {
+    longHash([seed, i % 2, Math.floor(i / 2)], blocks.subarray(i * BLOCK, (i + 1) * BLOCK));
+  }
+  seed.fill(0);
+}
+
+/** Step 8: the key that the final block gives. */
+export function finalKey({ keyLength }: Job, block: Uint8Array): Uint8Array {
+  const key = new Uint8Array(keyLength);
+  longHash([block], key);
+  return key;
+}

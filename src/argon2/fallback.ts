@@ -1,0 +1,58 @@
+/** Argon2 by @noble/hashes, on the calling thread, for where WebAssembly does not run. */
+import {
+  argon2d,
+  argon2dAsync,
+  argon2i,
+  argon2iAsync,
+  argon2id,
+  argon2idAsync,
+} from "@noble/hashes/argon2.js";
+import type { Report } from "../control.ts";
+import { orOutOfMemory } from "../errors.ts";
+import type { FunctionWork } from "../pool/task.ts";
+import { inSlices } from "../slices.ts";
+import type { Job } from "./params.ts";
+
+const SYNC = { argon2d, argon2i, argon2id };
+const ASYNC = { argon2d: argon2dAsync, argon2i: argon2iAsync, argon2id: argon2idAsync };
+
+/** The job is within our limits already, so noble's own is as high as it goes. */
+const optionsOf = ({
+  m,
+  t,
+  p,
+  version,
+  keyLength,
+  secret,
+  data,
+}: Job): Parameters<typeof argon2d>[2] => ({
+  m,
+  t,
+  p,
+  version,
+  dkLen: keyLength,
+  key: secret,
+  personalization: data,
+  maxmem: 2 ** 32 - 1,
+});
+
+/** A job's key. */
+export const keyInOnePiece = (job: Job): Uint8Array =>
+  orOutOfMemory(() => SYNC[job.type](job.password, job.salt, optionsOf(job)));
+
+/** The same as work for the pool. */
+export function fallbackWork(job: Job, report: Report): FunctionWork<Uint8Array> {
+  const start = (beat: () => boolean): Promise<Uint8Array> => {
+    const onProgress = (fraction: number): void => {
+      // This is how noble's work is stopped and wiped. Nothing sees the error.
+      if (beat()) throw new Error("stopped");
+      report(fraction);
+    };
+    return ASYNC[job.type](job.password, job.salt, { ...optionsOf(job), onProgress });
+  };
+  return {
+    where: "here",
+    bytes: 1024 * job.m,
+    run: (pause) => inSlices(pause, start, () => keyInOnePiece(job)),
+  };
+}

@@ -1,0 +1,45 @@
+/** The parameters of one Argon2 derivation (RFC 9106, section 3.1), and their limits. */
+
+import { overLimit } from "../errors.ts";
+import { checkLimit, defaultMaxmem } from "../limits.ts";
+
+/** The variants, each at the place of its number. */
+export const TYPES = ["argon2d", "argon2i", "argon2id"] as const;
+
+/** What a hash records of how it was made. */
+export type Params = {
+  type: (typeof TYPES)[number];
+  version: 16 | 19;
+  /** The KiB of memory, the passes over it, and the lanes that it is cut into. */
+  m: number;
+  t: number;
+  p: number;
+  salt: Uint8Array;
+  /** The associated data. */
+  data?: Uint8Array;
+};
+
+/** A checked request for one derivation. */
+export type Job = Params & { password: Uint8Array; secret?: Uint8Array; keyLength: number };
+
+/** The costs and lengths that are written unless others are given. They are the `argon2` package's. */
+export const DEFAULTS = { m: 65536, t: 3, p: 4, saltLength: 16, keyLength: 32 } as const;
+
+/** The fewest bytes of salt. */
+export const MIN_SALT = 8;
+
+/** Of m·t, the KiB that are written in all. It allows four passes over 1 GiB. */
+export const MAX_WORK: number = 2 ** 22;
+
+/** Refuses costs that are over the limits. */
+export function checkLimits(
+  { m, t }: Pick<Params, "m" | "t">,
+  { maxmem = defaultMaxmem(), maxwork = MAX_WORK }: { maxmem?: number; maxwork?: number },
+): void {
+  checkLimit("Argon2's memory", 1024 * m, "maxmem", maxmem);
+  checkLimit("Argon2's work m*t", m * t, "maxwork", maxwork);
+  // The kernel counts in 32 bits, and the limits are the same on every backend.
+  if (1024 * m >= 2 ** 32 || m * t >= 2 ** 32) {
+    throw overLimit("Argon2's memory must be under 4 GiB, and m*t under 2^32");
+  }
+}

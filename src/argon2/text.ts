@@ -1,0 +1,61 @@
+/** Argon2's text, in PHC form: `$argon2id$v=19$m=…,t=…,p=…$salt$key`. */
+import { fromBase64, toBase64 } from "../encoding.ts";
+import { checkKey, malformed, readAs, unreadable } from "../unreadable.ts";
+import { MIN_SALT, type Params } from "./params.ts";
+
+/** A hash's fields. */
+export type Fields = Params & { key: Uint8Array };
+
+/** How a hash starts. The group is its type. */
+export const ARGON2_START: RegExp = /^\$(argon2(?:id|i|d))\$/;
+
+/** Hashes of version 16 were at first written with no version. */
+const REST = /^(?:v=(16|19)\$)?([^$]*)\$([^$]*)\$([^$]*)$/;
+
+function readCosts(text: string): Pick<Params, "m" | "t" | "p" | "data"> {
+  const pairs = text.split(",").map((pair) => /^(\w+)=(.*)$/.exec(pair) ?? ["", "", ""]);
+  const given = new Map(pairs.map(([, name, value]) => [name, value]));
+  if (given.has("keyid")) {
+    throw unreadable(
+      "is Argon2 under a key that it names, which is not read: in verifyAndUpgrade, pass previous.verify",
+    );
+  }
+  const [m, t, p] = ["m", "t", "p"].map((name) => Number(/^\d+$/.exec(given.get(name) ?? "")));
+  const data = given.get("data");
+  if (!t || !p || m < 8 * p || pairs.length !== (data === undefined ? 3 : 4)) {
+    throw malformed("its m, t and p are not valid");
+  }
+  return { m, t, p, data: data === undefined ? undefined : fromBase64(data) };
+}
+
+/**
+ * Reads a hash, whose parameters may be in any order. It is `undefined` if it does not start as one.
+ *
+ * @throws `MALFORMED_HASH`.
+ */
+export function readHash(text: string): Fields | undefined {
+  const [start, type] = ARGON2_START.exec(text) ?? [];
+  if (!start) return undefined;
+  return readAs(type, () => {
+    const fields = REST.exec(text.slice(start.length));
+    if (!fields) throw malformed("it does not hold a version, costs, a salt and a key");
+    const [, version, costsText, saltText, keyText] = fields;
+    const costs = readCosts(costsText);
+    const [salt, key] = [saltText, keyText].map(fromBase64);
+    checkKey(key);
+    if (salt.length < MIN_SALT) throw malformed(`its salt is under ${MIN_SALT} bytes`);
+    return {
+      ...costs,
+      type: type as Params["type"],
+      version: version === "19" ? 19 : 16,
+      salt,
+      key,
+    };
+  });
+}
+
+/** Writes a hash. */
+export function writeHash({ type, version, m, t, p, data, salt }: Params, key: Uint8Array): string {
+  const costs = `m=${m},t=${t},p=${p}${data?.length ? `,data=${toBase64(data)}` : ""}`;
+  return `$${type}$v=${version}$${costs}$${toBase64(salt)}$${toBase64(key)}`;
+}

@@ -1,0 +1,60 @@
+/** One memory, and the instances of the kernels that have run in it. */
+import { outOfMemory } from "../errors.ts";
+import { Refusal } from "../refusal.ts";
+import type { Code, Instance, Memory } from "./code.ts";
+
+/** The unit in which memory grows. */
+const PAGE = 65536;
+
+function plainMemory(): Memory {
+  const memory = {
+    buffer: new ArrayBuffer(0),
+    grow(pages: number): void {
+      memory.buffer = new Int32Array((memory.buffer.byteLength + pages * PAGE) / 4).buffer;
+    },
+  };
+  return memory;
+}
+
+function orRefusal<T>(make: () => T): T {
+  try {
+    return make();
+  } catch {
+    throw new Refusal();
+  }
+}
+
+/** An arena. It serves either WebAssembly kernels or plain ones. */
+export class Arena {
+  readonly memory: Memory;
+  private readonly instances: Map<string, Instance> = new Map();
+
+  /** WebAssembly's memory reserves gigabytes of addresses. If there are none, this is a `Refusal`. */
+  constructor(isPlain: boolean) {
+    this.memory = isPlain ? plainMemory() : orRefusal(() => new WebAssembly.Memory({ initial: 0 }));
+  }
+
+  /** A kernel's instance. After the first time, the code need have only its name. */
+  instanceOf({ name, module, plain }: Code): Instance {
+    const imports = { env: { memory: this.memory as WebAssembly.Memory } };
+    const fromModule = (): Instance =>
+      new WebAssembly.Instance(module as WebAssembly.Module, imports).exports as Instance;
+    const instance =
+      this.instances.get(name) ?? plain?.instantiate(this.memory) ?? orRefusal(fromModule);
+    this.instances.set(name, instance);
+    return instance;
+  }
+
+  /** Grows the memory to hold `bytes`, and returns how many of those are new. */
+  grow(bytes: number): number {
+    const missing = Math.max(0, bytes - this.memory.buffer.byteLength);
+    // Addresses have 32 bits.
+    if (bytes >= 2 ** 32) throw outOfMemory();
+    try {
+      if (missing) this.memory.grow(Math.ceil(missing / PAGE));
+    } catch {
+      throw outOfMemory();
+    }
+    return missing;
+  }
+}

@@ -1,0 +1,28 @@
+import { tryHost } from "../host/globals.ts";
+import type { Host } from "../host/host.ts";
+
+/** A general decoder, with its checks, adds 3 ms to a process's first call. */
+function fromHex(hex: string): Uint8Array {
+  const bytes = new Uint8Array(hex.length / 2);
+  for (let i = 0; i < bytes.length; i++) {
+    const high = hex.charCodeAt(2 * i);
+    const low = hex.charCodeAt(2 * i + 1);
+    // "0" is 48, and "a" is 87 + 10.
+    bytes[i] = 16 * (high - (high < 97 ? 48 : 87)) + low - (low < 97 ? 48 : 87);
+  }
+  return bytes;
+}
+
+/**
+ * A kernel's module: the one that a bundler has `imported`, or else one compiled from `hex`. It is
+ * `undefined` where WebAssembly, or a part of it that the kernel needs, is missing or forbidden.
+ */
+export const compile = (
+  host: Host,
+  hex: string,
+  imported: unknown,
+): WebAssembly.Module | undefined =>
+  tryHost(() =>
+    // A bundler may have made something else of the file, such as its URL.
+    imported && imported instanceof WebAssembly.Module ? imported : host.compile(fromHex(hex)),
+  );

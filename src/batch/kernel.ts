@@ -1,0 +1,103 @@
+/** A kernel, and what is known of it here: which forms are right, and how fast each is. */
+import { tryHost } from "../host/globals.ts";
+import { closing } from "../host/killed.ts";
+import type { Batch, OpenBatch } from "./batch.ts";
+import type { Code, Form, Shape } from "./code.ts";
+import { noTimings, type Timings } from "./timings.ts";
+import { chooseWidth } from "./tuning.ts";
+
+/** The memory that a thread has, and all that it has filled in it, in bytes. */
+export type Warmth = { bytes: number; served: number };
+
+/** The calling thread, as a place to try a kernel. */
+type Here = { open(code: Code, batch: Batch): OpenBatch; timeFreshMemory(code: Code): number };
+
+/** Runs one form on some blocks, which its outputs replace. */
+export type Trial = (shape: Shape, steps: number, blocks: Uint8Array[]) => void;
+
+/** Whether a form of this width gives known answers, in each of its places. */
+export type Check = (run: Trial, width: number) => boolean;
+
+/** Stored hashes can name any number of costs. */
+const MAX_TIMINGS = 64;
+
+/** A kernel. A wrong key is worse than a slow one, so no form does work before it has passed `check`. */
+export class Kernel {
+  readonly code: Code;
+  private readonly here: Here;
+  private readonly all: Form[];
+  private readonly check: Check;
+  private readonly passes: Map<Form, boolean> = new Map();
+  private readonly timings: Map<string, Timings> = new Map();
+  /** The milliseconds that the first touch of 1 MiB of memory takes. */
+  private freshCost?: number;
+
+  constructor(here: Here, code: Code, forms: Form[], check: Check) {
+    this.here = here;
+    this.code = code;
+    this.all = forms;
+    this.check = check;
+  }
+
+  /** Whether it has a form that can run a unit alone. */
+  get works(): boolean {
+    return this.forms(1).some(({ width }) => width === 1);
+  }
+
+  /** The forms that have not failed. Those wider than `width` are checked when first needed. */
+  private forms(width: number): Form[] {
+    return this.all.filter((form) => {
+      if (form.width <= width && !this.passes.has(form)) this.passes.set(form, this.tryForm(form));
+      return this.passes.get(form) !== false;
+    });
+  }
+
+  private tryForm(form: Form): boolean {
+    const run: Trial = (shape, each, blocks) => {
+      const steps = blocks.map(() => each);
+      const batch = { shape, blocks, steps, forms: [form], timings: noTimings() };
+      const { advance, close } = this.here.open(this.code, batch);
+      closing(() => {
+        while (advance() < Infinity);
+      }, close);
+    };
+    return !!tryHost(() => this.check(run, form.width));
+  }
+
+  private timingsFor({ args }: Shape): Timings {
+    const key = args.join();
+    if (!this.timings.has(key)) {
+      if (this.timings.size >= MAX_TIMINGS) this.timings.clear();
+      this.timings.set(key, noTimings());
+    }
+    return this.timings.get(key) as Timings;
+  }
+
+  /** How many of so many `units` a thread should run at once, in at most `room` bytes. */
+  widthFor(shape: Shape, units: number, room: number, { bytes, served }: Warmth): number {
+    const [forms, timings] = [this.forms(0), this.timingsFor(shape)];
+    if (forms.every(({ width }) => width === 1)) return 1;
+    if (!shape.bytes)
+      return chooseWidth(timings, forms, { units, limit: units, warm: units, served: 0 });
+    const limit = Math.floor(room / shape.bytes);
+    // Until a batch has shown what fresh memory costs, a choice that may hang on it takes a sample.
+    if (Math.min(units, limit) > 1 && shape.filling > shape.slice) {
+      this.freshCost ??= this.here.timeFreshMemory(this.code);
+      timings.fresh ??= this.freshCost;
+    }
+    const demand = { units, limit, warm: bytes / shape.bytes, served: served / shape.bytes };
+    return chooseWidth(timings, forms, demand);
+  }
+
+  /** A batch for units of so many `steps` each, as yet without their blocks. */
+  batchOf(shape: Shape, steps: number[]): Batch {
+    const blocks = steps.map(() => undefined);
+    return {
+      shape,
+      steps,
+      blocks,
+      forms: this.forms(steps.length),
+      timings: this.timingsFor(shape),
+    };
+  }
+}

@@ -1,0 +1,30 @@
+/** What the pool and a runner say to each other, between threads or on one. */
+import type { Batch } from "./batch.ts";
+import type { Code } from "./code.ts";
+import type { Timings } from "./timings.ts";
+
+/** To a runner. The next `run` must wait until the last has ended. */
+export type Order = { kind: "run"; code: Code; batch: Batch } | { kind: "drop"; place: number };
+
+/**
+ * From a runner. `outputs` has those of the units that have finished since the last reply. After
+ * `done` or `failed`, its memory is wiped.
+ */
+export type Reply =
+  | { kind: "progress"; step: number; outputs: Batch["blocks"] }
+  | { kind: "done"; timings: Timings; outputs: Batch["blocks"] }
+  | { kind: "failed"; error?: unknown };
+
+/** The buffers in a message. They are moved rather than copied, so that none is left unwiped. */
+export function buffersOf(message: Order | Reply): ArrayBufferLike[] {
+  const blocks =
+    "batch" in message ? message.batch.blocks : "outputs" in message ? message.outputs : [];
+  return blocks.flatMap((block) => block?.buffer ?? []);
+}
+
+/** A runner, as the pool sees it. It runs one batch at a time. */
+export type Runner = {
+  send(order: Order): void;
+  /** Set while a batch is out. */
+  onReply?: (reply: Reply) => void;
+};

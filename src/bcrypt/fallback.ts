@@ -1,0 +1,53 @@
+/** bcrypt by bcryptjs, on the calling thread, for where WebAssembly does not run. */
+import { hash, hashSync } from "bcryptjs";
+import { equalBytes } from "../bytes.ts";
+import type { Report } from "../control.ts";
+import type { FunctionWork } from "../pool/task.ts";
+import { inSlices } from "../slices.ts";
+import { readKeepingSurrogates, utf8 } from "../text.ts";
+import { keyOf, type Setting, writeHash } from "./text.ts";
+
+/** bcryptjs takes only text. This is a text whose bytes, as it encodes them, start with `input`. */
+export function textFor(input: Uint8Array): string | undefined {
+  // The input may end within a character. One of these ends makes that whole.
+  for (const filler of [0x80, 0xbf]) {
+    let text = "";
+    for (let at = 0; at < input.length; ) {
+      const first = input[at++];
+      const more = first < 0xc0 ? 0 : first < 0xe0 ? 1 : first < 0xf0 ? 2 : 3;
+      let point = more ? first & (0x3f >> more) : first;
+      for (let i = 0; i < more; i++) point = (point << 6) | ((input[at++] ?? filler) & 63);
+      text += String.fromCodePoint(Math.min(point, 0x10ffff));
+    }
+    const bytes = utf8(text, readKeepingSurrogates);
+    const fits = equalBytes(bytes.subarray(0, input.length), input);
+    bytes.fill(0);
+    if (fits) return text;
+  }
+  return undefined;
+}
+
+/** The key for such a text. */
+export const keyInOnePiece = (text: string, setting: Setting): Uint8Array =>
+  keyOf(hashSync(text, writeHash(setting)));
+
+/** The same as work for the pool. bcryptjs cannot be stopped, and pauses every 100 ms. */
+export function fallbackWork(
+  text: string,
+  setting: Setting,
+  report: Report,
+): FunctionWork<Uint8Array> {
+  const start = (beat: () => void): Promise<Uint8Array> =>
+    new Promise((resolve, reject) => {
+      const done = (error: unknown, made = ""): void =>
+        error ? reject(error) : resolve(keyOf(made));
+      hash(text, writeHash(setting), done, (fraction) => {
+        beat();
+        report(fraction);
+      });
+    });
+  return {
+    where: "here",
+    run: (pause) => inSlices(pause, start, () => keyInOnePiece(text, setting)),
+  };
+}

@@ -1,0 +1,202 @@
+/**
+ * Stands in for the argon2 and @node-rs/argon2 packages: the same functions and hashes, with no addon.
+ *
+ * @example
+ * ```ts
+ * import argon2 from "@uniscrypt/uniscrypt/argon2";
+ *
+ * const stored = await argon2.hash("correct horse");
+ * await argon2.verify(stored, "correct horse"); // true
+ * ```
+ * @module
+ */
+import { derive, deriveSync } from "../../argon2/derive.ts";
+import { argon2Kernel } from "../../argon2/kernel.ts";
+import { type Job, TYPES } from "../../argon2/params.ts";
+import { writeHash } from "../../argon2/text.ts";
+import { equalBytes } from "../../bytes.ts";
+import type { Signal } from "../../control.ts";
+import { withCall } from "../../pool/engine.ts";
+import { withSecrets } from "../../secrets.ts";
+import { asBuffer, type BufferOrBytes } from "../buffer.ts";
+import { Algorithm, checkOptions, jobFor, type Options, readCosts, Version } from "./options.ts";
+import { checkFor, fieldsOf } from "./stored.ts";
+
+export { Algorithm, type Options, Version };
+
+/** The argon2 package's name for {@link Options}. */
+export type HashOptions = Options;
+
+/** The argon2 package's name for the options of `verify`. */
+export type VerifyOptions = Pick<Options, "secret" | "maxmem" | "maxwork">;
+
+/** What a hash records of how it was made. */
+export interface ParsedHashOptions {
+  /** The variant. */
+  algorithm: Algorithm;
+  /** The version. */
+  version: Version;
+  /** The memory in KiB. */
+  memoryCost: number;
+  /** The passes. */
+  timeCost: number;
+  /** The lanes. */
+  parallelism: number;
+  /** The bytes of key. */
+  outputLen: number;
+  /** The bytes of salt. */
+  saltLen: number;
+}
+
+type Data = string | Uint8Array;
+
+/** The `type` whose reads of memory depend on the password. */
+export const argon2d = 0;
+/** The `type` whose reads of memory do not. */
+export const argon2i = 1;
+/** The `type` for passwords, and the default. */
+export const argon2id = 2;
+
+/** Makes a result of a key, which is then wiped. */
+type Output<T> = (job: Job, key: Uint8Array) => T;
+
+const raw: Output<BufferOrBytes> = (_job, key) => asBuffer(key.slice());
+
+function hashAs<T>(
+  output: Output<T>,
+  password: Data,
+  options?: Options | null,
+  signal?: Signal | null,
+): Promise<T> {
+  return withCall({ signal: signal ?? undefined }, async (call) => {
+    const job = jobFor(password, options, call.secret);
+    return output(job, await derive(call, job));
+  });
+}
+
+function hashSyncAs<T>(output: Output<T>, password: Data, options?: Options | null): T {
+  return withSecrets((secret, wipe) => {
+    const job = jobFor(password, options, secret);
+    return output(job, secret(deriveSync({ wipe }, job)));
+  });
+}
+
+/** With `raw`, resolves to the key alone. */
+export function hash(
+  password: Data,
+  options: Options & { raw: true },
+  signal?: Signal | null,
+): Promise<BufferOrBytes>;
+/**
+ * Hashes a password, off the calling thread where it can. The text is not normalised.
+ *
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED`, `OUT_OF_MEMORY`, `BUSY`,
+ * or the reason of its signal.
+ * @example
+ * ```ts
+ * const stored = await hash("correct horse"); // "$argon2id$v=19$m=65536,t=3,p=4$…$…"
+ * ```
+ */
+export function hash(
+  password: Data,
+  options?: (Options & { raw?: boolean }) | null,
+  signal?: Signal | null,
+): Promise<string>;
+export function hash(
+  password: Data,
+  options?: (Options & { raw?: boolean }) | null,
+  signal?: Signal | null,
+): Promise<string | BufferOrBytes> {
+  return hashAs<string | BufferOrBytes>(options?.raw ? raw : writeHash, password, options, signal);
+}
+
+/** {@link hash}, blocking the calling thread. */
+export function hashSync(password: Data, options?: Options | null): string {
+  return hashSyncAs(writeHash, password, options);
+}
+
+/** Derives the key alone. Pass a `salt`, or it cannot be derived again. */
+export function hashRaw(
+  password: Data,
+  options?: Options | null,
+  signal?: Signal | null,
+): Promise<BufferOrBytes> {
+  return hashAs(raw, password, options, signal);
+}
+
+/** {@link hashRaw}, blocking the calling thread. */
+export function hashRawSync(password: Data, options?: Options | null): BufferOrBytes {
+  return hashSyncAs(raw, password, options);
+}
+
+/**
+ * Checks a password against a hash, which comes first. It is false for a hash of another algorithm.
+ *
+ * @throws By rejecting: `MALFORMED_HASH` for a damaged hash, and otherwise as {@link hash} does.
+ * @example
+ * ```ts
+ * if (await verify(user.passwordHash, password)) logIn(user);
+ * ```
+ */
+export function verify(
+  stored: Data,
+  password: Data,
+  options?: Options | null,
+  signal?: Signal | null,
+): Promise<boolean> {
+  return withCall({ signal: signal ?? undefined }, async (call) => {
+    const check = checkFor(stored, password, options, call.secret);
+    return !!check && equalBytes(await derive(call, check.job), check.key);
+  });
+}
+
+/** {@link verify}, blocking the calling thread. */
+export function verifySync(stored: Data, password: Data, options?: Options | null): boolean {
+  return withSecrets((secret, wipe) => {
+    const check = checkFor(stored, password, options, secret);
+    return !!check && equalBytes(secret(deriveSync({ wipe }, check.job)), check.key);
+  });
+}
+
+/** Whether a hash has other costs, or another version, than these options. Its variant does not count. */
+export function needsRehash(stored: string, options?: Options): boolean {
+  const [has, wanted] = [fieldsOf(stored), readCosts(checkOptions(options))];
+  return (["m", "t", "p", "version"] as const).some((name) => has[name] !== wanted[name]);
+}
+
+/** Reads how a hash was made. */
+export function parseOptions(stored: Data): ParsedHashOptions {
+  const { type, version, m, t, p, key, salt } = fieldsOf(stored);
+  return {
+    algorithm: TYPES.indexOf(type),
+    version: version === 19 ? Version.V0x13 : Version.V0x10,
+    memoryCost: m,
+    timeCost: t,
+    parallelism: p,
+    outputLen: key.length,
+    saltLen: salt.length,
+  };
+}
+
+/** Tells whether hashes are made by the WebAssembly kernel here, or by @noble/hashes. */
+export function backend(): "wasm" | "js" {
+  return argon2Kernel() ? "wasm" : "js";
+}
+
+/** The same names as one object. */
+export default {
+  Algorithm,
+  Version,
+  argon2d: argon2d as typeof argon2d,
+  argon2i: argon2i as typeof argon2i,
+  argon2id: argon2id as typeof argon2id,
+  backend,
+  hash,
+  hashRaw,
+  hashRawSync,
+  hashSync,
+  needsRehash,
+  parseOptions,
+  verify,
+  verifySync,
+};

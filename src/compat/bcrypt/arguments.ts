@@ -1,0 +1,97 @@
+/** The arguments of the bcrypt and bcryptjs packages. What either takes is taken. */
+import { BCRYPT_BYTES, LENGTH_IN_A_BYTE, RARE_WAYS, USUAL } from "../../bcrypt/input.ts";
+import { MAX_COST, readSetting, SALT_BYTES, type Setting } from "../../bcrypt/text.ts";
+import { equalBytes, isArrayBuffer } from "../../bytes.ts";
+import { checkString } from "../../checks.ts";
+import { invalid, overLimit } from "../../errors.ts";
+import { tryHost } from "../../host/globals.ts";
+import { randomSalt } from "../../salt.ts";
+import type { Secret } from "../../secrets.ts";
+import { utf8, withSurrogates } from "../../text.ts";
+import { warnOnce } from "../../warn.ts";
+
+/** A source of random bytes. */
+export type Random = (length: number) => ArrayLike<number>;
+
+let randomFallback: Random | undefined;
+
+/** Sets the source of salts for a runtime that has no `crypto.getRandomValues`. It must be secure. */
+export function setRandomFallback(random: Random): void {
+  randomFallback = random;
+}
+
+function newSalt(): Uint8Array {
+  if (!randomFallback) return randomSalt(SALT_BYTES);
+  const salt = tryHost(() => randomSalt(SALT_BYTES)) ?? Uint8Array.from(randomFallback(SALT_BYTES));
+  if (salt.length < SALT_BYTES)
+    throw invalid("the random fallback must give as many bytes as it is asked for");
+  return salt;
+}
+
+/** The setting that `genSalt` makes. In `minor`'s place, bcryptjs ignores a number. */
+export function newSetting(rounds: unknown, minor?: unknown): Setting {
+  const given = rounds || 10;
+  if (typeof given !== "number") throw invalid("rounds must be a number");
+  const letter = typeof minor === "string" && minor ? minor : "b";
+  if (letter !== "a" && letter !== "b") throw invalid('minor must be "a" or "b"');
+  // bcrypt reads the number as one byte, and both packages then bring it into range.
+  return { minor: letter, cost: Math.min(Math.max(given & 255, 4), 31), salt: newSalt() };
+}
+
+function checkCost(setting: Setting): Setting {
+  if (setting.cost > MAX_COST) {
+    throw overLimit(`bcrypt's cost must be at most ${MAX_COST}: each one more doubles the time`);
+  }
+  return setting;
+}
+
+/** A copy of a password's bytes. A list of numbers is refused, since a request's JSON could be one. */
+function bytesOf(password: unknown): Uint8Array {
+  if (typeof password === "string") return utf8(password);
+  if (isArrayBuffer(password)) return new Uint8Array(password.slice(0));
+  if (Object.prototype.toString.call(password) === "[object Uint8Array]") {
+    return new Uint8Array(password as Uint8Array);
+  }
+  throw invalid("the password must be a string, a Buffer or a Uint8Array");
+}
+
+function settingFor(salt: unknown): Setting {
+  if (typeof salt === "number") return newSetting(salt);
+  const setting = typeof salt === "string" && readSetting(salt);
+  if (setting) return setting;
+  throw invalid("the salt must be a cost as a number, such as 12, or a string from genSalt");
+}
+
+/** What `hash` derives a key from. */
+export function toHash(
+  password: unknown,
+  salt: unknown,
+  secret: Secret,
+): { setting: Setting; input: Uint8Array } {
+  const bytes = secret(bytesOf(password));
+  const setting = checkCost(settingFor(salt));
+  if (bytes.length > BCRYPT_BYTES) {
+    warnOnce(`bcrypt reads only the first ${BCRYPT_BYTES} bytes of a password, and one had more`);
+  }
+  const way = LENGTH_IN_A_BYTE.isFor(bytes.length, setting) ? LENGTH_IN_A_BYTE : USUAL;
+  return { setting, input: secret(way.input(bytes, setting)) };
+}
+
+/** What `compare` tries: each maker's reading of the password, or none if `hash` is no bcrypt hash. */
+export function toCompare(
+  password: unknown,
+  hash: string,
+  secret: Secret,
+): { setting: Setting; input: Uint8Array }[] {
+  const bytes = secret(bytesOf(password));
+  const setting = readSetting(checkString(hash, "the hash"));
+  if (!setting || !/^\$2.?\$..\$[./A-Za-z\d]{53}$/.test(hash)) return [];
+  checkCost(setting);
+  const ways = [USUAL, ...RARE_WAYS].filter((way) => way.isFor(bytes.length, setting));
+  const inputs = ways.map((way) => secret(way.input(bytes, setting)));
+  const kept = typeof password === "string" && withSurrogates(password);
+  if (kept) inputs.push(secret(USUAL.input(secret(kept), setting)));
+  const isNew = (input: Uint8Array, i: number): boolean =>
+    !inputs.slice(0, i).some((other) => equalBytes(other, input));
+  return inputs.filter(isNew).map((input) => ({ setting, input }));
+}

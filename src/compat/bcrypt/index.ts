@@ -1,0 +1,185 @@
+/**
+ * Stands in for the bcrypt and bcryptjs packages: the same functions and hashes, with no addon.
+ *
+ * @example
+ * ```ts
+ * import bcrypt from "@uniscrypt/uniscrypt/bcrypt";
+ *
+ * const stored = await bcrypt.hash("correct horse", 12);
+ * await bcrypt.compare("correct horse", stored); // true
+ * ```
+ * @module
+ */
+import { decodeBase64 as decode, encodeBase64 as encode } from "bcryptjs";
+import { derive, deriveSync } from "../../bcrypt/derive.ts";
+import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
+import { bcryptKernel } from "../../bcrypt/kernel.ts";
+import { isKeyOf, type Setting, writeHash } from "../../bcrypt/text.ts";
+import { checkString } from "../../checks.ts";
+import { invalid, UniscryptError } from "../../errors.ts";
+import { withSecrets } from "../../secrets.ts";
+import { utf8Length } from "../../text.ts";
+import { unreadable } from "../../unreadable.ts";
+import { newSetting, setRandomFallback, toCompare, toHash } from "./arguments.ts";
+import { type Abortable, answer, type Callback, callWith, type Progress } from "./calling.ts";
+
+export { setRandomFallback };
+
+type Data = string | Uint8Array;
+type Minor = "a" | "b";
+
+/** {@link genSalt}, at once. */
+export function genSaltSync(rounds?: number, minor?: Minor): string {
+  return writeHash(newSetting(rounds, minor));
+}
+
+/** Makes a random salt that holds a cost. By default it starts with `$2b$10$`. */
+export function genSalt(rounds?: number, minor?: Minor): Promise<string>;
+/** The same, with a callback. */
+export function genSalt(callback: Callback<string>): void;
+/** The same, with a cost and a callback. */
+export function genSalt(rounds: number, callback: Callback<string>): void;
+/** The same, with a cost, a version and a callback. */
+export function genSalt(rounds: number, minor: Minor, callback: Callback<string>): void;
+export function genSalt(...args: unknown[]): Promise<string> | undefined {
+  const [rounds, minor] = args.map((arg) => (typeof arg === "function" ? undefined : arg));
+  return answer(args, new Promise((resolve) => resolve(writeHash(newSetting(rounds, minor)))));
+}
+
+function written(setting: Setting, key: Uint8Array | undefined): string {
+  if (key) return writeHash(setting, key);
+  throw new UniscryptError(
+    "MISSING_FEATURE",
+    "without WebAssembly, a bcrypt password must be text: pass a string",
+  );
+}
+
+/**
+ * Hashes a password, off the calling thread where it can. Only its first 72 bytes count.
+ *
+ * @param salt A cost from 4 to 16, or a salt from {@link genSalt}.
+ * @throws By rejecting: `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED` for a cost over 16,
+ * `BUSY`, or the reason of its signal.
+ * @example
+ * ```ts
+ * const stored = await hash("correct horse", 12); // "$2b$12$…"
+ * ```
+ */
+export function hash(password: Data, salt: string | number, options?: Abortable): Promise<string>;
+/** The same, with a callback. */
+export function hash(
+  password: Data,
+  salt: string | number,
+  callback?: Callback<string>,
+  progress?: Progress,
+): void;
+export function hash(...args: unknown[]): Promise<string> | undefined {
+  return callWith(args, async (call) => {
+    const { setting, input } = toHash(args[0], args[1], call.secret);
+    return written(setting, await derive(call, input, setting));
+  });
+}
+
+/** {@link hash}, blocking the calling thread. The default cost is 10. */
+export function hashSync(password: Data, salt: string | number = 10): string {
+  return withSecrets((secret, wipe) => {
+    const { setting, input } = toHash(password, salt, secret);
+    const key = deriveSync({ wipe }, input, setting);
+    return written(setting, key && secret(key));
+  });
+}
+
+/**
+ * Checks a password against a hash, in constant time. It is false for text that is no bcrypt hash.
+ *
+ * @throws As {@link hash} does.
+ * @example
+ * ```ts
+ * if (await compare(password, user.passwordHash)) logIn(user);
+ * ```
+ */
+export function compare(password: Data, hash: string, options?: Abortable): Promise<boolean>;
+/** The same, with a callback. */
+export function compare(
+  password: Data,
+  hash: string,
+  callback?: Callback<boolean>,
+  progress?: Progress,
+): void;
+export function compare(...args: unknown[]): Promise<boolean> | undefined {
+  const stored = args[1] as string;
+  return callWith(args, async (call) => {
+    const tries = toCompare(args[0], stored, call.secret);
+    for (const [i, { setting, input }] of tries.entries()) {
+      const key = await call.inPart(i / tries.length, 1 / tries.length, () =>
+        derive(call, input, setting),
+      );
+      if (key && isKeyOf(stored, setting, key)) return true;
+    }
+    return false;
+  });
+}
+
+/** {@link compare}, blocking the calling thread. */
+export function compareSync(password: Data, hash: string): boolean {
+  return withSecrets((secret, wipe) =>
+    toCompare(password, hash, secret).some(({ setting, input }) => {
+      const key = deriveSync({ wipe }, input, setting);
+      return !!key && isKeyOf(hash, setting, secret(key));
+    }),
+  );
+}
+
+/** The cost that a hash or a salt holds. */
+export function getRounds(hash: string): number {
+  const [, digits] = /^\$[^$]*\$(\d+)/.exec(checkString(hash, "the hash")) ?? [];
+  if (!digits) throw unreadable("holds no bcrypt cost");
+  return Number(digits);
+}
+
+/** The salt of a hash, with its version and cost. */
+export function getSalt(hash: string): string {
+  if (checkString(hash, "the hash").length !== 60)
+    throw unreadable("is not 60 characters long, as bcrypt's are");
+  return hash.slice(0, 29);
+}
+
+/** Whether a password has more than the 72 bytes that bcrypt reads. */
+export function truncates(password: string): boolean {
+  return utf8Length(checkString(password, "the password")) > BCRYPT_BYTES;
+}
+
+/** Writes the first `length` bytes in bcrypt's own base64. */
+export function encodeBase64(bytes: Readonly<ArrayLike<number>>, length: number): string {
+  if (!bytes || length <= 0 || length > bytes.length)
+    throw invalid("length must be from 1 to that of the bytes");
+  return encode(bytes, length);
+}
+
+/** Reads up to `length` bytes from bcrypt's own base64. */
+export function decodeBase64(text: string, length: number): number[] {
+  if (length <= 0) throw invalid("length must be at least 1");
+  return decode(checkString(text, "the text"), length);
+}
+
+/** Tells whether hashes are made by the WebAssembly kernel here, or by bcryptjs. */
+export function backend(): "wasm" | "js" {
+  return bcryptKernel() ? "wasm" : "js";
+}
+
+/** The same functions as one object. A test may replace them on it, as on the originals. */
+export default {
+  backend,
+  compare,
+  compareSync,
+  decodeBase64,
+  encodeBase64,
+  genSalt,
+  genSaltSync,
+  getRounds,
+  getSalt,
+  hash,
+  hashSync,
+  setRandomFallback,
+  truncates,
+};

@@ -1,0 +1,162 @@
+/** The queue on every host but workerd: who is admitted, and which seat each task gets. */
+import { MAX_WIDTH } from "../batch/code.ts";
+import type { Runner } from "../batch/messages.ts";
+import { runner } from "../batch/runner.ts";
+import { SMALL, slicesOf } from "../batch/units.ts";
+import { busy } from "../errors.ts";
+import { isForKernel, type KernelTask, sendBatch, waitingBeside } from "./batches.ts";
+import type { Call } from "./call.ts";
+import { PATIENCE_MS, type Parts, Queue, type Start } from "./queue.ts";
+import type { FunctionWork, Seat, Task, Work } from "./task.ts";
+import { Workers } from "./workers.ts";
+
+/** The scheduler. */
+export class Scheduler extends Queue {
+  private readonly workers: Workers;
+  /** What has each kind of seat, but for the workers. */
+  private readonly seated: Partial<Record<Seat, Set<unknown>>> = {};
+  /** For the seats that are on the calling thread. They take turns there. */
+  private readonly runners: Partial<Record<Seat, Runner>> = {};
+  /** Those that found the queue full. Each has until the end of the next dispatch to start. */
+  private readonly unplaced: Task[] = [];
+  /** Whether the last dispatch left calls waiting. Until one has, a burst may yet all start. */
+  private leftWaiting = false;
+  private wakes = 0;
+
+  constructor(parts: Parts) {
+    super(parts);
+    this.workers = new Workers(parts);
+  }
+
+  async run<T>(call: Call, work: Work<T>): Promise<T> {
+    const task = this.newTask(call, work);
+    task.attempt(() => {
+      if (this.leftWaiting && call.isShutOut) throw busy();
+      this.gate.enter(task);
+      if (!call.admit()) this.unplaced.push(task);
+      this.wake();
+    });
+    await task.untilEnd();
+    return task.result();
+  }
+
+  /**
+   * Dispatches in a microtask: callbacks cannot re-enter it, and calls made together can share a
+   * batch. Of several wakes the last one counts, so one that a host has dropped blocks no other.
+   */
+  override wake(): void {
+    const own = ++this.wakes;
+    Promise.resolve().then(() => own === this.wakes && this.dispatch());
+  }
+
+  private dispatch(): void {
+    const unplaced = this.unplaced.splice(0);
+    this.workers.dismissSurplus();
+    this.startTasks();
+    for (const task of unplaced) {
+      if (!task.ended && !task.call.admit()) task.reject(busy());
+    }
+    this.leftWaiting = this.parts.counts.waiting > 0;
+    this.workers.dismissUnwanted();
+  }
+
+  override restartIdleTime(): void {
+    this.workers.restartIdleTime();
+  }
+
+  protected get mostOpen(): number {
+    return MAX_WIDTH * Math.max(2, this.parts.settings.workers);
+  }
+
+  private isFree(seat: Seat): boolean {
+    const seats = seat === "hook" ? this.hookSeats : seat === "host" ? this.parts.host.cores() : 1;
+    return (this.seated[seat]?.size ?? 0) < seats;
+  }
+
+  /** Takes a seat, and returns the function that gives it up. That may be called twice. */
+  private sit(seat: Seat, task: Task): () => void {
+    this.seated[seat] ??= new Set();
+    const seated = this.seated[seat].add(task);
+    return () => {
+      seated.delete(task);
+      this.wake();
+    };
+  }
+
+  protected seatFor(task: Task): Start | undefined {
+    const { workers } = this;
+    const { seat } = task;
+    if (!isForKernel(task)) return this.isFree(seat) ? () => this.startFunction(task) : undefined;
+
+    const onWorker = (): Start | undefined =>
+      workers.free > 0 ? (room) => this.startOnWorker(task, room) : undefined;
+    // A worker with an oversize table will not be free for long.
+    if (seat === "kernel" && workers.size > workers.onOversize) return onWorker();
+    if (seat === "oversize" && workers.size) return onWorker();
+
+    const here = seat === "kernel" ? "here" : seat;
+    if (this.isFree(here) && this.parts.spaces.hasFree(task.work.kernel.code)) {
+      return (room) => this.startHere(here, task, room);
+    }
+    return seat === "small" && this.isWorthAWorker(task) ? onWorker() : undefined;
+  }
+
+  /** Whether enough small tasks wait to make a batch that is not small. */
+  private isWorthAWorker(task: KernelTask): boolean {
+    const batch = waitingBeside(task, this.list).partners.slice(0, MAX_WIDTH);
+    return batch.reduce((slices, { work }) => slices + slicesOf(work), 0) > SMALL;
+  }
+
+  /** Every core is used before a batch widens, and no unit waits for a partner. */
+  private startOnWorker(task: KernelTask, room: number): void {
+    const { kernel, shape } = task.work;
+    const { all, partners } = waitingBeside(task, this.list);
+    // This batch leaves units and room for as many others as could start beside it.
+    const fitting = task.bytes ? Math.floor(room / task.bytes) : Infinity;
+    const batches = Math.min(this.workers.free, all, fitting);
+    const worker = this.workers.take(kernel.code, room - (batches - 1) * task.bytes);
+    if (!worker) return;
+    const share = Math.min(partners.length, Math.ceil(all / batches));
+    const width = kernel.widthFor(shape, share, Math.max(room / batches, worker.bytes), worker);
+    sendBatch(worker, partners.slice(0, width), this.list, () => () => this.wake());
+  }
+
+  private startHere(seat: Seat, task: KernelTask, room: number): void {
+    const { spaces, host } = this.parts;
+    const { kernel, shape } = task.work;
+    const { partners } = waitingBeside(task, this.list);
+    const warmth = spaces.warmth(kernel.code, task.bytes);
+    const width = kernel.widthFor(shape, partners.length, room, warmth);
+    const here: Runner = this.runners[seat] ?? {
+      send: runner(spaces.open.bind(spaces), (reply) => here.onReply?.(reply), host.nextTurn, 1),
+    };
+    this.runners[seat] = here;
+    sendBatch(here, partners.slice(0, width), this.list, () => this.sit(seat, task));
+  }
+
+  private startFunction(task: Task): void {
+    const { host, budget } = this.parts;
+    const work = task.work as FunctionWork<unknown>;
+    this.list.leave(task);
+    task.countUnit(1);
+    const memory = budget.reserve(task.bytes);
+    const stand = this.sit(task.seat, task);
+
+    // Work that cannot be stopped outlives an aborted call, and keeps its seat until it is over.
+    const unseat = (): void => {
+      cancel?.();
+      budget.drop(memory);
+      stand();
+    };
+    const isHook = work.where === "hook";
+    const isScarce = isHook && this.hookSeats < Infinity;
+    const cancel = isScarce ? host.later(unseat, PATIENCE_MS, { keepsAlive: true }) : undefined;
+    if (isHook && !cancel) task.onEnd(unseat);
+    const pause = async (): Promise<void> => {
+      await host.nextTurn();
+      // Nothing sees this error, since the task has rejected already.
+      if (task.ended) throw new Error("ended");
+    };
+    task.endWith(() => work.run(pause), unseat);
+  }
+}

@@ -1,0 +1,138 @@
+/** One piece of a call's work, from the time that it joins the queue until it ends, which it does once. */
+import { isSmall, type KernelWork, Units } from "../batch/units.ts";
+import type { Budget } from "./budget.ts";
+import type { Call } from "./call.ts";
+
+/** Work that is a function, and so is one unit. */
+export type FunctionWork<T> = {
+  /** Where it runs: on the calling thread, on the host's own threads, or in a hook of the program's. */
+  where: "here" | "host" | "hook";
+  /** The memory that it takes, if that is enough to count. */
+  bytes?: number;
+  /** Does the work. `pause` gives the event loop a turn, and throws once the call is aborted. */
+  run(pause: () => Promise<void>): Promise<T>;
+};
+
+/** What an algorithm asks of the pool. */
+export type Work<T> = KernelWork<T> | FunctionWork<T>;
+
+/**
+ * The kind of seat that a task waits for. It is where its work runs, but that the smallest and the
+ * largest have seats of their own, so that no size waits behind a very different one.
+ */
+export type Seat = Work<unknown>["where"] | "small" | "oversize";
+
+/** A task. */
+export class Task<T = unknown> {
+  readonly call: Call;
+  readonly work: Work<T>;
+  /** The memory of each of its units. */
+  readonly bytes: number;
+  /** Which of its units are out or back, if it is for a kernel. */
+  readonly units?: Units<T>;
+  seat: Seat;
+  /** How many of its units are at work. */
+  unitsAtWork = 0;
+  /** The slices of the units that it has started since it last took a ticket. */
+  served = 0;
+  private outcome?: { value: T } | { reason: unknown };
+  private readonly cleanUps: Set<() => void> = new Set();
+
+  constructor(call: Call, work: Work<T>, budget: Budget) {
+    const isForKernel = work.where === "kernel";
+    this.call = call;
+    this.work = work;
+    this.bytes = isForKernel ? work.shape.bytes : (work.bytes ?? 0);
+    this.units = isForKernel ? new Units(work) : undefined;
+    const seat = budget.isOversize(this.bytes) ? "oversize" : work.where;
+    this.seat = isForKernel && isSmall(work) ? "small" : seat;
+    call.tasks.add(this);
+  }
+
+  /** Whether it has its result or its error. */
+  get ended(): boolean {
+    return !!this.outcome;
+  }
+
+  /** Whether any of it is at work. */
+  get atWork(): boolean {
+    return this.unitsAtWork > 0;
+  }
+
+  /** How many of its units could start now. */
+  get ready(): number {
+    return this.ended ? 0 : (this.units?.ready ?? 1);
+  }
+
+  /** Notes that one more of its units is at work, or with -1 that one less is. */
+  countUnit(change: 1 | -1): void {
+    this.unitsAtWork += change;
+    if (!this.ended) this.call.recount();
+  }
+
+  /** Once it has ended, returns its result or throws its error. */
+  result(): T {
+    if (this.outcome && "value" in this.outcome) return this.outcome.value;
+    throw this.outcome?.reason;
+  }
+
+  /** Has `cleanUp` called when it ends, unless the function returned is called before. */
+  onEnd(cleanUp: () => void): () => void {
+    this.cleanUps.add(cleanUp);
+    return () => this.cleanUps.delete(cleanUp);
+  }
+
+  /** Resolves once it has ended. It is apart from the task, as workerd's requests share no promise. */
+  untilEnd(): Promise<void> {
+    return new Promise((resolve) => (this.ended ? resolve() : this.onEnd(resolve)));
+  }
+
+  /** Runs part of the work, unless it has ended. An exception rejects it. */
+  attempt(action: () => void): void {
+    try {
+      if (!this.ended) action();
+    } catch (reason) {
+      this.reject(reason);
+    }
+  }
+
+  /** Reports progress, which may end it. */
+  report(fraction: number): void {
+    this.attempt(() => this.call.report(fraction));
+  }
+
+  /** Ends it with its result. A key is its call's to wipe or, if it comes too late, is wiped now. */
+  resolve(value: T): void {
+    if (value instanceof Uint8Array) {
+      if (this.ended) value.fill(0);
+      else this.call.secret(value);
+    }
+    this.end({ value });
+  }
+
+  /** Ends it with an error. */
+  reject(reason: unknown): void {
+    this.end({ reason });
+  }
+
+  /** Ends it as `work` does, unless it has ended by then. `whenOver` is called first either way. */
+  async endWith(work: () => Promise<T>, whenOver: () => void): Promise<void> {
+    try {
+      const value = await work();
+      whenOver();
+      this.resolve(value);
+    } catch (reason) {
+      whenOver();
+      this.reject(reason);
+    }
+  }
+
+  private end(outcome: Task<T>["outcome"]): void {
+    if (this.ended) return;
+    this.outcome = outcome;
+    this.call.tasks.delete(this);
+    this.call.recount();
+    for (const cleanUp of this.cleanUps) cleanUp();
+    this.units?.close();
+  }
+}
