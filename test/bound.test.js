@@ -23,13 +23,14 @@ const turns = async (count) => {
 };
 
 describe.each([
-  ["wasm", false],
-  ["native", false],
-  ["wasm", true],
-])("on %s (edge: %s)", (backend, onEdge) => {
+  ["wasm", false, false],
+  ["wasm", false, true],
+  ["native", false, false],
+  ["wasm", true, false],
+])("on %s (edge: %s, cold lane: %s)", (backend, onEdge, hasColdLane) => {
   async function setUp(settings) {
     watchWorkers({ cores: 1 });
-    onHost({ onEdge: () => onEdge });
+    onHost({ onEdge: () => onEdge, onNodeOrBun: () => hasColdLane });
     const library = await checkedLibrary(backend);
     library.configure(settings);
     return library;

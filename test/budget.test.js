@@ -3,7 +3,6 @@ import { scrypt, scryptSync } from "node:crypto";
 import { expect, test } from "vitest";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
 import { checkedLibrary } from "./support/checked.js";
-import { vectors } from "./support/helpers.js";
 import { alter, alwaysWidest, freshLibrary, onHost, watchKernels } from "./support/library.js";
 import { WRITERS } from "./support/old-hashes.js";
 import { watchWorkers } from "./support/workers.js";
@@ -143,7 +142,7 @@ test("Argon2 and a stream of logins that fills the budget take turns", async () 
   watchWorkers({ cores: 4 });
   const { derive, configure } = await checkedLibrary();
   configure({ memory: 8 * MIB });
-  const { hash } = vectors("other-algorithms")[0];
+  const hash = (await WRITERS.Argon2("pw")).replace("m=8,t=1", "m=8192,t=2");
   const order = [];
   const scrypts = () => many(3).map(() => derive().then(() => order.push("scrypt")));
   const argon2 = () =>
@@ -154,15 +153,18 @@ test("Argon2 and a stream of logins that fills the budget take turns", async () 
   expect([order.indexOf("argon2"), order.lastIndexOf("argon2")]).toEqual([3, 7]);
 });
 
-test.each([false, true])("Argon2 makes kept memory give way (edge: %s)", async (onEdge) => {
-  onHost({ onEdge: () => onEdge });
-  const { syncScrypt, configure, stats } = await checkedLibrary();
-  configure({ memory: 32 * MIB });
-  syncScrypt("a", "b", 2 ** 15, 8, 1, 32);
-  expect(stats().bytes).toBe(32 * MIB);
-  await verifyAndUpgrade("wrong", await WRITERS.Argon2("pw"), { previous: { argon2: true } });
-  expect(stats().bytes).toBe(0);
-});
+test.each([false, true])(
+  "Argon2's fallback makes kept memory give way (edge: %s)",
+  async (onEdge) => {
+    onHost({ onEdge: () => onEdge });
+    const { syncScrypt, configure, stats } = await checkedLibrary("js");
+    configure({ memory: 32 * MIB });
+    syncScrypt("a", "b", 2 ** 15, 8, 1, 32);
+    expect(stats().bytes).toBe(32 * MIB);
+    await verifyAndUpgrade("wrong", await WRITERS.Argon2("pw"), { previous: { argon2: true } });
+    expect(stats().bytes).toBe(0);
+  },
+);
 
 test("a native job makes kept memory give way, and is counted while it runs", async () => {
   const seen = [];
@@ -194,10 +196,12 @@ test("a stream of small jobs does not starve one over the budget", async () => {
   const pool = watchWorkers();
   const { scrypt, hashPassword, configure } = await freshLibrary();
   configure({ memory: 8 * MIB });
-  const small = Array.from({ length: 100 }, () => hashPassword("a"));
+  const burst = (length) => Array.from({ length }, () => hashPassword("a"));
+  const earlier = burst(20);
   const huge = scrypt("a", "b", 2 ** 15, 8, 1, 32, (fraction) => fraction > 0);
-  const all = Promise.allSettled([huge, ...small]);
-  await small[0];
+  const later = burst(100);
+  const all = Promise.allSettled([...earlier, huge, ...later]);
+  await later[20];
   expect(pool.peakBytes).toBeGreaterThanOrEqual(32 * MIB);
   await all;
 });

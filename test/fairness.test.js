@@ -32,11 +32,14 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
     ["both", { deadline: second, maxQueue: 16 }],
     ["neither", {}],
   ])("with %s", (name, limits) => {
-    test.each(["bcrypt", "phpass", "PBKDF2", "hook"])("a fifth of the users on %s", (old) => {
-      const kinds = [old, ...Array(4).fill("current")];
-      const load = name === "neither" ? 1.1 : 2;
-      return expectFair({ onEdge, cores: 2, cost: DEFAULT, kinds, load, seed: 1, ...limits });
-    });
+    test.each(["bcrypt", "Argon2", "phpass", "PBKDF2", "hook"])(
+      "a fifth of the users on %s",
+      (old) => {
+        const kinds = [old, ...Array(4).fill("current")];
+        const load = name === "neither" ? 1.1 : 2;
+        return expectFair({ onEdge, cores: 2, cost: DEFAULT, kinds, load, seed: 1, ...limits });
+      },
+    );
 
     test.each(["hook", "wrong, after a hook"])("only %s", (kind) => {
       const load = name === "neither" ? 1.1 : 3;
@@ -56,7 +59,11 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
       // A login of four steps beside phpass takes most of a second, and needs time to spare.
       const deadline = limits.deadline && 1.5 * limits.deadline;
       const fixed = { onEdge, ...limits, deadline };
-      const property = fc.asyncProperty(mix, (plan) => expectFair({ ...plan, ...fixed }));
+      // bcrypt's capacity comes from full batches, which the few calls past the gate may not make.
+      const leastUsed = ({ kinds }) => (kinds.includes("wrong on slow bcrypt") ? 0.7 : 0.75);
+      const property = fc.asyncProperty(mix, (plan) =>
+        expectFair({ ...plan, ...fixed }, leastUsed(plan)),
+      );
       return fc.assert(property, { ...runs(onEdge ? 2 : 12, 20), endOnFailure: true });
     });
   });

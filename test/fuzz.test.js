@@ -2,6 +2,8 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { isHashLike } from "../src/cli/inspect/cells.ts";
+import argon2 from "../src/compat/argon2/index.ts";
+import bcrypt from "../src/compat/bcrypt/index.ts";
 import {
   checkRules,
   hashSync,
@@ -287,5 +289,29 @@ test("any service has a name that is a trimmed part of it, whatever its case", {
       expect(whole).toContain(normalizeService(service, { legacy: true }));
     }),
     runs(4000),
+  );
+});
+
+test("no mutated Argon2 or bcrypt hash verifies a wrong password, or throws a foreign error", {
+  timeout,
+}, () => {
+  vi.spyOn(console, "warn").mockImplementation(() => {});
+  const [salt, costs] = [Buffer.alloc(8, 7), { memoryCost: 16, timeCost: 1, parallelism: 2 }];
+  const samples = [{}, { type: 0, version: 16 }, { associatedData: salt }].map((options) =>
+    argon2.hashSync("right", { ...costs, ...options, salt }),
+  );
+  samples.push(bcrypt.hashSync("right", `$2b$04$${".".repeat(22)}`));
+  fc.assert(
+    fc.property(mutated(samples, [...HASH_PIECES, "v=", "keyid=", "data="]), (stored) => {
+      expect(allowErrors(() => argon2.verifySync(stored, "wrong", { maxwork: 4096 }))).not.toBe(
+        true,
+      );
+      for (const read of [argon2.parseOptions, argon2.needsRehash, bcrypt.getRounds])
+        allowErrors(() => read(stored));
+      // A higher cost would only be slow.
+      if (allowErrors(() => bcrypt.getRounds(stored)) > 7) return;
+      expect(allowErrors(() => bcrypt.compareSync("wrong", stored))).not.toBe(true);
+    }),
+    runs(3000, 100),
   );
 });

@@ -164,7 +164,7 @@ describe("checks on the calling thread", () => {
   test("take turns", async () => {
     const { stats } = await freshLibrary("js");
     const logins = [...KINDS, ...KINDS].slice(0, 3).map((kind) => isValid("a", sample(kind)));
-    await Promise.resolve();
+    while (!stats().running) await Promise.resolve();
     expect(stats()).toMatchObject({ waiting: 2, running: 1 });
     expect(await Promise.all(logins)).toEqual([false, false, false]);
   });

@@ -1,6 +1,11 @@
 // Whatever calls overlap, and whatever happens to them: each settles, and no key is wrong.
+
+import nativeArgon2 from "argon2";
+import nativeBcrypt from "bcrypt";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import argon2 from "../src/compat/argon2/index.ts";
+import bcrypt from "../src/compat/bcrypt/index.ts";
 import { nextTurn } from "../src/host/turn.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
 import { runs, timeout } from "./support/fuzz.js";
@@ -12,9 +17,9 @@ const upTo = (max) => fc.integer({ min: 1, max });
 
 const call = fc.record({
   cost: fc.tuple(
-    fc.constantFrom(2, 16, 256, 1024, 2048, 4096),
+    fc.constantFrom(2, 16, 256, 1024, 2048, 4096, 4096),
     fc.oneof(fc.constant(8), upTo(9)),
-    upTo(5),
+    fc.oneof(fc.constant(1), upTo(5)),
     upTo(70),
   ),
   copies: fc.constantFrom(1, 1, 1, 3),
@@ -48,6 +53,15 @@ const login = fc.record({
   at: fc.constantFrom(0, 0.01, 0.5, 1),
 });
 
+/** A hash by an entry for another algorithm. The sizes are from tiny to those that need a worker. */
+const other = fc.record({
+  entry: fc.constantFrom("bcrypt", "argon2"),
+  size: fc.integer({ min: 4, max: 8 }),
+  copies: fc.constantFrom(1, 5),
+  ending: fc.constantFrom("sync", "plain", "plain", "signal", "abort"),
+  at: fc.constantFrom(0, 0.01, 0.5, 1),
+});
+
 const HOOKS = { "at once": () => undefined, later: () => nextTurn() };
 
 const settings = fc.record(
@@ -63,6 +77,7 @@ const settings = fc.record(
 const step = fc.oneof(
   { arbitrary: call, weight: 5 },
   { arbitrary: login, weight: 2 },
+  { arbitrary: other, weight: 3 },
   fc.record({ settings }),
   fc.record({ turns: upTo(20) }),
 );
@@ -82,6 +97,18 @@ async function logsInRightly({ verifySync }, { old, typed, hook }, _salt, contro
   return typed === "pw" ? verifySync(typed, upgraded, { pepper: "pepper" }) : !valid;
 }
 
+async function hashesRightly(_library, { entry, size, ending }, salt, { signal }) {
+  if (entry === "bcrypt") {
+    const stored =
+      ending === "sync" ? bcrypt.hashSync(salt, size) : await bcrypt.hash(salt, size, { signal });
+    return nativeBcrypt.compare(salt, stored);
+  }
+  const options = { memoryCost: 3 ** size, timeCost: 2, parallelism: size - 3 };
+  const stored =
+    ending === "sync" ? argon2.hashSync(salt, options) : await argon2.hash(salt, options, signal);
+  return nativeArgon2.verify(stored, salt);
+}
+
 /** Makes a call, and resolves to what is wrong with how it ended, if anything. */
 async function faultOf(library, plan, salt) {
   const { ending, at } = plan;
@@ -97,7 +124,8 @@ async function faultOf(library, plan, salt) {
   if (["abort", "signal"].includes(ending)) control.signal = controller.signal;
   if (ending === "abort") setTimeout(() => controller.abort(OWN_ERROR), 10 * at);
   try {
-    const isRight = await (plan.old ? logsInRightly : derivesRightly)(library, plan, salt, control);
+    const make = plan.entry ? hashesRightly : plan.old ? logsInRightly : derivesRightly;
+    const isRight = await make(library, plan, salt, control);
     if (["cancel", "throw"].includes(ending)) return "was not stopped";
     return isRight ? undefined : "gave a wrong result";
   } catch (error) {
@@ -108,12 +136,13 @@ async function faultOf(library, plan, salt) {
 }
 
 test.each([
-  ["wasm", false, 16],
-  ["wasm", true, 6],
-  ["js", false, 4],
-  ["native", false, 4],
-])("on %s (edge: %s)", { timeout }, async (backend, onEdge, count) => {
-  onHost({ onEdge: () => onEdge });
+  ["wasm", "a server", 10],
+  ["wasm", "Node, with its cold lane", 10],
+  ["wasm", "the edge", 6],
+  ["js", "a server", 4],
+  ["native", "a server", 4],
+])("on %s, on %s", { timeout }, async (backend, host, count) => {
+  onHost({ onEdge: () => host === "the edge", onNodeOrBun: () => host.startsWith("Node") });
   const library = await freshLibrary(backend);
   const steps = fc.array(step, { maxLength: 24, size: "max" });
   await fc.assert(

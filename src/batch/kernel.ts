@@ -81,11 +81,12 @@ export class Kernel {
       return chooseWidth(timings, forms, { units, limit: units, warm: units, served: 0 });
     const limit = Math.floor(room / shape.bytes);
     // Until a batch has shown what fresh memory costs, a choice that may hang on it takes a sample.
-    if (Math.min(units, limit) > 1 && shape.filling > shape.slice) {
+    const warm = bytes / shape.bytes;
+    if (Math.min(units, limit) > Math.max(1, warm) && shape.filling > shape.slice) {
       this.freshCost ??= this.here.timeFreshMemory(this.code);
       timings.fresh ??= this.freshCost;
     }
-    const demand = { units, limit, warm: bytes / shape.bytes, served: served / shape.bytes };
+    const demand = { units, limit, warm, served: served / shape.bytes };
     return chooseWidth(timings, forms, demand);
   }
 

@@ -86,9 +86,9 @@ export function foreignHash(text: string): UniscryptError {
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";
   const [, entry] = ENTRIES.find(([look]) => look.test(text)) ?? [];
-  const orKeep = entry ? `. To keep it as it is, use ${entry}` : "";
+  const orKeep = entry ? `keep it by using ${entry}, or ` : "";
   return errorFor(
     text,
-    `looks like the ${name} layout: check it with ${reader}${needs}. ${TEST_VALID}${orKeep}`,
+    `looks like the ${name} layout: ${orKeep}check it with ${reader}${needs}. ${TEST_VALID}`,
   );
 }

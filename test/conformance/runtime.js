@@ -2,6 +2,7 @@ import { beforeAll, expect, inject, test } from "vitest";
 import { reference } from "../support/helpers.js";
 import { folder, succeed } from "../support/process.js";
 import { passing, suiteOn } from "./cases.js";
+import { CHECK_ENTRIES, entriesOn } from "./entries.js";
 
 /** Declares the tests of a runtime like Node. `find` resolves to its command line. */
 export function testRuntime(find, cases = "usual") {
@@ -22,6 +23,27 @@ export function testRuntime(find, cases = "usual") {
   ])("passes the conformance suite on %s", async (backend, size, before) => {
     const source = `${before} console.log(JSON.stringify(await ${suiteOn("u", size)}))`;
     expect(await runModule(source)).toEqual(passing(backend, size));
+  });
+
+  test.each([
+    ["wasm", ""],
+    ["js", "WebAssembly.Module = undefined;"],
+  ])("runs bcrypt and Argon2 on %s", async (backend, before) => {
+    const source = `${CHECK_ENTRIES} ${before} console.log(JSON.stringify(await checkEntries()))`;
+    expect(await runModule(source)).toEqual(entriesOn(backend));
+  });
+
+  test("checks bcrypt and Argon2 off the calling thread", async () => {
+    // Once the kernels are checked, this thread's memory can no longer be read.
+    const source = `import bcrypt from "uniscrypt/bcrypt";
+      import argon2 from "uniscrypt/argon2";
+      import { verifyAndUpgrade } from "uniscrypt/migrate";
+      const hashes = [bcrypt.hashSync("a", 8), argon2.hashSync("a", { memoryCost: 8192 })];
+      u.engine();
+      Object.defineProperty(WebAssembly.Memory.prototype, "buffer", { get: () => process.exit(3) });
+      const logIn = (hash) => verifyAndUpgrade("a", hash, { p: 1, previous: { argon2: true }, onProgress() {} });
+      console.log(JSON.stringify([(await logIn(hashes[0])).valid, (await logIn(hashes[1])).valid]));`;
+    expect(await runModule(source)).toEqual([true, true]);
   });
 
   test("works off the calling thread, and ends when its calls are done and not before", async () => {

@@ -2,15 +2,17 @@
 import { readFileSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { expect, inject, onTestFinished, test } from "vitest";
+import { CHECK_ENTRIES, entriesOn } from "../conformance/entries.js";
 import { succeed } from "../support/process.js";
 import { appWith, NEWEST, NEWEST_BIN } from "./support/app.js";
 
 const CHECK = `import { configure, hash, verify } from "uniscrypt";
   import { scryptAsync } from "uniscrypt/noble";
+  ${CHECK_ENTRIES}
   export async function check() {
     const valid = await verify("a", await hash("a", { N: 4096 }));
     const [first] = await scryptAsync("", "", { N: 16, r: 1, p: 1 });
-    return { valid, first, backend: configure().backend };
+    return { valid, first, backend: configure().backend, entries: await checkEntries() };
   }`;
 
 const WORKER = `import { check } from "./check.js";
@@ -43,7 +45,12 @@ async function answerOf(files, build, config) {
   return JSON.parse(readFileSync(join(cwd, "answer.json")));
 }
 
-const on = (backend) => ({ valid: true, first: 119, backend });
+const on = (backend) => ({
+  valid: true,
+  first: 119,
+  backend,
+  entries: entriesOn(backend === "wasm" ? "wasm" : "js"),
+});
 
 // From 2025-06-01, workerd compiles WebAssembly at module scope. It never does in a request.
 const SETTINGS = [

@@ -16,9 +16,13 @@ const EXPORTS = {
     "compare compareSync createHash createHashSync deserializeHash generateSalt hash hashSync normalizeHash serializeHash",
   "uniscrypt/node": "scrypt scryptSync",
   "uniscrypt/noble": "scrypt scryptAsync",
+  "uniscrypt/bcrypt":
+    "backend compare compareSync decodeBase64 default encodeBase64 genSalt genSaltSync getRounds getSalt hash hashSync setRandomFallback truncates",
+  "uniscrypt/argon2":
+    "Algorithm Version argon2d argon2i argon2id backend default hash hashRaw hashRawSync hashSync needsRehash parseOptions verify verifySync",
 };
 
-/** Loads every entry both ways, and checks its names, a result, and that they share one kernel. */
+/** Loads every entry both ways, and checks its names, a result, and that each kernel is compiled once. */
 async function expectToWork(cwd) {
   const [site] = vectors("site-passwords");
   const [old] = vectors("stored-hashes-other");
@@ -49,7 +53,7 @@ async function expectToWork(cwd) {
       effects: 0,
       pass: site.pass,
       valid: Array(6).fill(true),
-      compiles: 1,
+      compiles: 2,
     });
   }
 }

@@ -61,6 +61,10 @@ test("deno add works against a registry that holds the published files", async (
       import * as bleskomat from "${name}/bleskomat";
       import { scryptSync } from "${name}/node";
       import { scrypt } from "${name}/noble";
+      import bcrypt from "${name}/bcrypt";
+      import argon2 from "${name}/argon2";
+      console.log(await bcrypt.compare("${password}", "${hash}"), await argon2.verify(await argon2.hash("a"), "a"));
+      console.log(bcrypt.backend(), argon2.backend());
       const { upgraded } = await verifyAndUpgrade("${password}", "${hash}");
       console.log(engine(), await verify("${password}", upgraded as string));
       console.log(await pwd.verify("a", await bleskomat.hash("a", "salt")));
@@ -69,6 +73,6 @@ test("deno add works against a registry that holds the published files", async (
   const options = { cwd, env: { JSR_URL: registry.url, DENO_DIR: join(cwd, "cache") } };
   await succeed(bin("deno"), ["add", `jsr:${name}`], options);
   expect(await succeed(bin("deno"), ["run", "--check", "main.ts"], options)).toBe(
-    "wasm-simd true\ntrue\n119 119\n",
+    "true true\nwasm wasm\nwasm-simd true\ntrue\n119 119\n",
   );
 });

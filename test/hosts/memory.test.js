@@ -202,3 +202,22 @@ test("16 hashes in a 512 MiB container that sees 16 cores stay under 300 MiB", a
     console.log(process.resourceUsage().maxRSS / 1024);`;
   expect(Number(await node(script, { cwd }))).toBeLessThan(300);
 });
+
+test("workers: 2 under ulimit -v does not end the newest Node", async () => {
+  const input = `import { configure, hash, verify } from "uniscrypt";
+    const { workers } = configure({ workers: 2 });
+    const hashes = await Promise.all(Array.from({ length: 8 }, () => hash("a", { N: 8192 })));
+    console.log(workers, await verify("a", hashes[7]));`;
+  const args = ["-c", 'ulimit -v 4000000; exec "$0" --input-type=module', join(NEWEST_BIN, "node")];
+  expect(await succeed("bash", args, { cwd, input })).toBe("0 true\n");
+});
+
+test("with addresses for one memory, mixed calls ask for a second at most once", async () => {
+  const input = `import { configure, hash, hashPassword } from "uniscrypt";
+    let asked = 0;
+    WebAssembly.Memory = new Proxy(WebAssembly.Memory, { construct: (M, [limits]) => ++asked && new M(limits) });
+    for (let i = 0; i < 20; i++) await Promise.all([hash("a", { N: 8192 }), hashPassword("a"), hashPassword("b")]);
+    console.log(configure().backend, asked <= 2);`;
+  const args = ["-c", 'ulimit -v 16000000; exec "$0" --input-type=module', process.execPath];
+  expect(await succeed("bash", args, { cwd, input })).toBe("wasm true\n");
+});

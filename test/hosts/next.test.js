@@ -3,18 +3,20 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
+import { CHECK_ENTRIES, entriesOn } from "../conformance/entries.js";
 import { vectors } from "../support/helpers.js";
 import { ROOT, run } from "../support/process.js";
 import { appWith, hostBin } from "./support/app.js";
 import { launch } from "./support/browsers.js";
 
-/** One of each algorithm that runs on the calling thread. */
+/** One of each of several other algorithms. */
 const OLD = vectors("other-algorithms").filter(({ layout }) =>
   /default costs|WordPress|\$P\$|in Ory/.test(layout),
 );
 
 const CHECK = `import * as u from "uniscrypt";
   import { verifyAndUpgrade } from "uniscrypt/migrate";
+  ${CHECK_ENTRIES}
   export async function check() {
     let timerRan = false;
     setTimeout(() => { timerRan = true; });
@@ -23,7 +25,7 @@ const CHECK = `import * as u from "uniscrypt";
     const results = [yields, await u.verify("a", stored), await u.hashPassword("test123")];
     const logIn = ({ password, hash }) => verifyAndUpgrade(password, hash, { N: 16, previous: { argon2: true } });
     const old = (await Promise.all(${JSON.stringify(OLD)}.map(logIn))).map(({ valid }) => valid);
-    return { ...(await ${suiteOn("u", "few")}), results, old };
+    return { ...(await ${suiteOn("u", "few")}), results, old, entries: await checkEntries() };
   }`;
 
 const route = (runtime) => `import { check } from "../../check.js";
@@ -81,6 +83,7 @@ afterAll(() => {
 
 const ALL_WELL = {
   ...passing("wasm", "few"),
+  entries: entriesOn("wasm"),
   old: [true, true, true, true],
   results: [true, true, expect.stringMatching(/^90cc4aa71d17e314/)],
 };

@@ -27,10 +27,10 @@ test("Node on arm64 passes the conformance suite, in every form of the kernel", 
       const result = await ${suiteOn("u", "few")};
       const forms = new Set();
       const { Instance } = WebAssembly;
-      WebAssembly.Instance = function (module) {
-        const { memory, ...all } = new Instance(module).exports;
+      WebAssembly.Instance = function (module, imports) {
+        const all = new Instance(module, imports).exports;
         const watched = (form) => (...args) => (args[1] > 4 && forms.add(form), all[form](...args));
-        return { exports: { memory, ...Object.fromEntries(Object.keys(all).map((f) => [f, watched(f)])) } };
+        return { exports: Object.fromEntries(Object.keys(all).map((f) => [f, watched(f)])) };
       };
       u.configure({ idleTimeout: 0 });
       await new Promise((resolve) => setTimeout(resolve));

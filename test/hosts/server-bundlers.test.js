@@ -1,7 +1,7 @@
 // Programs for Node that go through a bundler, or a test runner's own resolver.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import commonjs from "@rollup/plugin-commonjs";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
@@ -68,8 +68,6 @@ const printed = async (file) => (await succeed(process.execPath, [await file])).
 
 function app(files, parent) {
   const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), files, parent);
-  const bcrypt = "node_modules/bcryptjs";
-  cpSync(join(inject("project"), bcrypt), join(cwd, bcrypt), { recursive: true });
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   return cwd;
 }

@@ -14,14 +14,12 @@ const WORKER = `import * as u from "uniscrypt";
   import { verifyAndUpgrade } from "uniscrypt/migrate";
   import { scrypt } from "uniscrypt/node";
 
-  // Whole kernels are held, so that none is collected: a second one then means two memories at once.
-  const kernels = [];
-  WebAssembly.Instance = new Proxy(WebAssembly.Instance, {
-    construct(Instance, [module]) {
-      const instance = new Instance(module);
-      kernels.push(instance.exports);
-      return instance;
-    },
+  import argon2 from "uniscrypt/argon2";
+
+  // Memories are held, so that none is collected: a second one then means two at once.
+  const memories = [];
+  WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
+    construct: (Memory, [limits]) => memories[memories.push(new Memory(limits)) - 1],
   });
   const hex = (key) => key.toHex();
 
@@ -37,10 +35,11 @@ const WORKER = `import * as u from "uniscrypt";
     node: () => new Promise((resolve) => scrypt("a", "b", 8, (_, key) => resolve(hex(key)))),
     logIn: async (...args) => (await verifyAndUpgrade(...args, { N: 2, previous: { argon2: true } })).valid,
     stated: async (typed, stored, layouts) => (await verifyAndUpgrade(typed, stored, { N: 2, previous: { layouts } })).valid,
+    argon2: async (options) => (await argon2.verify(await argon2.hash("a", options), "a")) && argon2.backend(),
     upgrade: () => verifyAndUpgrade("${old.password}", "${old.hash}"),
     memory: () => ({
-      mib: kernels.reduce((sum, { memory }) => sum + memory.buffer.byteLength / 2 ** 20, 0),
-      zero: kernels.every(({ memory }) => new Uint32Array(memory.buffer).every((word) => word === 0)),
+      mib: memories.reduce((sum, memory) => sum + memory.buffer.byteLength / 2 ** 20, 0),
+      zero: memories.every((memory) => new Uint32Array(memory.buffer).every((word) => word === 0)),
     }),
   };
 
@@ -125,6 +124,24 @@ test("concurrent requests are all answered, in one memory of about 64 MiB", asyn
   const keys = await Promise.all(jobs.map((job, i) => ask(i % 5 === 4 ? "sync" : "async", ...job)));
   expect(keys).toEqual(jobs.map((job) => reference(...job)));
   expect(await ask("memory")).toEqual({ mib: expect.closeTo(64, 0), zero: true });
+});
+
+test("Argon2 and scrypt together stay in that memory", async () => {
+  const job = ["a", "b", 2 ** 15, 8, 3, 32];
+  const owasp = { memoryCost: 19456, timeCost: 2, parallelism: 1 };
+  const answers = [
+    ask("argon2", {}),
+    ask("async", ...job),
+    ask("argon2", owasp),
+    ask("sync", ...job),
+  ];
+  expect(await Promise.all(answers)).toEqual(
+    Array(2)
+      .fill(["wasm", reference(...job)])
+      .flat(),
+  );
+  expect(await ask("memory")).toEqual({ mib: expect.closeTo(64, 0), zero: true });
+  expect((await ask("stats")).bytes).toBeLessThanOrEqual(64 * 2 ** 20);
 });
 
 test("a request that aborts, or ends in the middle of a job, holds up no other", async () => {

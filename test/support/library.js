@@ -59,8 +59,8 @@ export function alter(object, name, change) {
 }
 
 /**
- * The library on a new engine, with nothing checked, configured or warned of yet. Node's ways round
- * a cold start are off, so that every job meets the kernel and the pool. cold.test.js has them on.
+ * The library on a new engine, with nothing checked, configured or warned of yet. The cold lane is
+ * off unless a test turns it on, so that every job meets the kernel and the pool.
  */
 export function newLibrary(changes) {
   shareEngine(createEngine({ ...THIS_HOST, onNodeOrBun: () => false, ...changes, ...hostChanges }));
@@ -115,7 +115,15 @@ export function watchKernels(after = () => {}) {
           const slice = { kernel: code.name, form, lanes: lanes.length, isCheck };
           if (!isCheck) slices.push(slice);
           mix(size, N, step, end, ...lanes);
-          after({ ...slice, wasm: !!code.module, memory, step, result: lanes.at(-1) + N * size });
+          const address = lanes.at(-1);
+          after({
+            ...slice,
+            wasm: !!code.module,
+            memory,
+            step,
+            address,
+            result: address + N * size,
+          });
         };
       const forms = Object.entries(instanceOf.call(this, code));
       return Object.fromEntries(forms.map((entry) => [entry[0], watched(entry)]));

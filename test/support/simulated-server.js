@@ -1,4 +1,6 @@
 // The real queues on a simulated machine: its clock, threads and work are all made up.
+import * as argon2 from "../../src/argon2/forms.ts";
+import { workOf } from "../../src/argon2/kernel.ts";
 import * as batches from "../../src/batch/batch.ts";
 import { Kernel } from "../../src/batch/kernel.ts";
 import * as bcrypt from "../../src/bcrypt/forms.ts";
@@ -10,7 +12,7 @@ import { lanesOf } from "../../src/scrypt/lanes/work.ts";
 import { randomFrom } from "./simulated-machine.js";
 
 /** The milliseconds that 32 slices of one to four units take side by side, on each kernel. */
-const BATCH_MS = { scrypt: [57, 104, 108, 124], bcrypt: [51, 52, 58, 76] };
+const BATCH_MS = { scrypt: [57, 104, 108, 124], bcrypt: [51, 52, 58, 76], argon2: [64] };
 
 const slicesIn = ({ steps, shape }) => Math.max(...steps) / shape.slice;
 const batchMs = (code, batch) =>
@@ -94,7 +96,11 @@ function newServer({ cores, onEdge, cost }, stub) {
 
   const kernelOf = (name, forms) =>
     new Kernel({ timeFreshMemory: () => 0 }, { name, plain: {} }, forms, () => true);
-  const kernels = { scrypt: kernelOf("scrypt", FORMS), bcrypt: kernelOf("bcrypt", bcrypt.FORMS) };
+  const kernels = {
+    scrypt: kernelOf("scrypt", FORMS),
+    bcrypt: kernelOf("bcrypt", bcrypt.FORMS),
+    argon2: kernelOf("argon2", argon2.FORMS),
+  };
   const onKernel = (call, work) =>
     perform(call, { ...work, start: () => new Uint8Array(work.units), finish: () => true });
   const here = (call, ms) =>
@@ -103,6 +109,7 @@ function newServer({ cores, onEdge, cost }, stub) {
     scrypt: (call, job = cost) =>
       onKernel(call, { ...lanesOf({ ...job, maxmem: 2 ** 28 }), kernel: kernels.scrypt }),
     bcrypt: (call, rounds) => onKernel(call, kernelWork(kernels.bcrypt, [], { cost: rounds })),
+    argon2: (call, costs) => onKernel(call, { ...workOf(costs), kernel: kernels.argon2 }),
     here,
     host: (call, ms) =>
       onEdge ? here(call, ms) : perform(call, { where: "host", run: () => clock.sleep(ms) }),
@@ -120,6 +127,8 @@ export const LOGINS = {
   bcrypt: [["bcrypt", 10], ["scrypt"]],
   "wrong on bcrypt": [["bcrypt", 10]],
   "wrong on slow bcrypt": [["bcrypt", 12]],
+  Argon2: [["argon2", { m: 19456, t: 2, p: 1 }], ["scrypt"]],
+  "only Argon2": [["argon2", { m: 65536, t: 3, p: 4 }]],
   phpass: [["here", 70], ["scrypt"]],
   "wrong on phpass": [["here", 70]],
   PBKDF2: [["host", 20], ["scrypt"]],
