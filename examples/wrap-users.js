@@ -1,20 +1,21 @@
-// Wraps the old hashes in a PostgreSQL table, to protect the users who never log in again. Read
-// "Wrapping" in docs/other-hashes.md first: deploy the login, and take a backup.
+// Wraps the old hashes in a table, to protect the users who never log in again. Read "Wrapping" in
+// docs/old-hashes.md first, and copy databases.js with this file.
 //
 // To try it on a few made-up rows:
 //
 //   npm install @electric-sql/pglite
 //   node wrap-users.js
 //
-// On your own users, put your login's options below, and name an account that is on an old hash:
+// On your own users, put your login's options below, and name an account that is on an old hash.
+// The URL starts with postgres://, mysql:// or sqlite:.
 //
-//   npm install pg
 //   DATABASE_URL=postgres://… KNOWN_ID=7 KNOWN_PASSWORD='Café 7x' node wrap-users.js
 //
 // FIRST_ID and LAST_ID give each of several machines its share. It can be stopped and run again.
 import { createHash } from "node:crypto";
 import { configure, needsRehash } from "uniscrypt";
 import { verifyAndUpgrade, wrap } from "uniscrypt/migrate";
+import { connect, inMemory, isTooLong } from "./databases.js";
 
 const options = {
   previous: {
@@ -27,18 +28,14 @@ const { DATABASE_URL, KNOWN_ID, KNOWN_PASSWORD, FIRST_ID, LAST_ID } = process.en
 /** Enough to keep every core busy, and few enough that little is lost at a stop. */
 const BATCH = 48 * Math.max(1, configure().workers);
 
-async function connect() {
+async function open() {
   if (!KNOWN_ID || !KNOWN_PASSWORD) throw new Error("set KNOWN_ID and KNOWN_PASSWORD");
-  const { default: pg } = await import("pg");
-  const db = new pg.Client(DATABASE_URL);
-  await db.connect();
-  return { db, known: { id: KNOWN_ID, password: KNOWN_PASSWORD }, close: () => db.end() };
+  return { db: await connect(DATABASE_URL), known: { id: KNOWN_ID, password: KNOWN_PASSWORD } };
 }
 
 async function makeUp() {
   console.log("DATABASE_URL is not set, so these users are made up.");
-  const { PGlite } = await import("@electric-sql/pglite");
-  const db = new PGlite();
+  const db = await inMemory();
   await db.query("CREATE TABLE users (id serial PRIMARY KEY, password_hash text)");
   for (const salt of ["k3v9x2", "482913", "x7!", undefined]) {
     const key = createHash("md5").update(`${salt}Café 7x`).digest("hex");
@@ -46,15 +43,17 @@ async function makeUp() {
       salt ? `old:${salt}:${key}` : null,
     ]);
   }
-  return { db, known: { id: 1, password: "Café 7x" }, close: () => db.close() };
+  return { db, known: { id: 1, password: "Café 7x" } };
 }
+
+const hashOf = async (db, id) =>
+  (await db.query("SELECT password_hash FROM users WHERE id = $1", [id])).rows[0]?.password_hash;
 
 const isWrapped = (stored) => stored.startsWith("$wrapped$");
 
 /** Stops unless the options log a known account in, both before and after wrapping. It writes nothing. */
 async function prove(db, { id, password }) {
-  const { rows } = await db.query("SELECT password_hash FROM users WHERE id = $1", [id]);
-  const stored = rows[0]?.password_hash;
+  const stored = await hashOf(db, id);
   if (!stored) throw new Error("the known account has no hash: check KNOWN_ID");
   const logsIn = async (hash) =>
     (await verifyAndUpgrade(password, hash, options)).valid &&
@@ -84,39 +83,44 @@ function select(db, columns, after, rest = "") {
 function reasonFor(stored) {
   if (!stored || /^[!*]/.test(stored)) return "left, with no password or a locked one";
   if (isWrapped(stored)) return "left, already wrapped";
-  if (!needsRehash(stored, options)) return "left, already current";
+  if (!needsRehash(stored, { ...options, upgrade: false })) return "left, already current";
   if (/scrypt|\$(2[aby]|7|s0|argon2\w+|bcrypt|[PH])\$/.test(stored)) {
     return "left, as scrypt, bcrypt, Argon2 or phpass";
   }
-  return "left, as the options do not read it in one way: see uniscrypt inspect";
+  return "left, as the options do not read it beyond doubt: uniscrypt inspect says why";
 }
 
-/** Stores a batch, all or nothing. It resolves to what became of each row. */
-async function store(db, rows) {
-  const written = new Map();
-  const sql =
-    "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3 RETURNING id";
+const NOT_WHOLE =
+  "a hash could not be stored whole, and its row is as it was. Is password_hash a text column?";
+
+/** Stores one row, and resolves to what became of it. No other row is locked while it waits. */
+async function store(db, { id, stored, wrapped }) {
+  // If its owner has logged in or reset the password since it was read, that wins.
+  const sql = "UPDATE users SET password_hash = $1 WHERE id = $2 AND password_hash = $3";
   await db.query("BEGIN");
   try {
-    for (const { id, stored, wrapped } of rows.filter((row) => row.wrapped)) {
-      // If its owner has logged in or reset the password since it was read, that wins.
-      if ((await db.query(sql, [wrapped, id, stored])).rows.length) written.set(id, wrapped);
+    const { changed } = await db.query(sql, [wrapped, id, stored]);
+    const now = await hashOf(db, id);
+    if (now === stored) {
+      throw new Error(
+        "a write did not take effect: check this user's rights, and any row-level security or trigger",
+      );
     }
-    const back = await db.query("SELECT id, password_hash FROM users WHERE id = ANY($1)", [
-      [...written.keys()],
-    ]);
-    if (back.rows.some(({ id, password_hash }) => password_hash !== written.get(id))) {
-      throw new Error("a hash was cut or changed as it was stored");
-    }
+    if (changed && now !== wrapped) throw new Error(NOT_WHOLE);
     await db.query("COMMIT");
+    return now === wrapped ? "wrapped" : "left, as it changed meanwhile";
   } catch (error) {
-    await db.query("ROLLBACK");
-    throw new Error(`${error.message}. This batch was undone. Is password_hash a text column?`);
+    // A connection that has dropped is rolled back by the server.
+    await db.query("ROLLBACK").catch(() => {});
+    throw isTooLong(error) ? new Error(NOT_WHOLE) : error;
   }
-  return rows.map(({ id, stored, wrapped }) => {
-    if (!wrapped) return reasonFor(stored);
-    return written.has(id) ? "wrapped" : "left, as it changed meanwhile";
-  });
+}
+
+async function storeAll(db, rows, counts) {
+  for (const row of rows) {
+    const outcome = row.wrapped ? await store(db, row) : reasonFor(row.stored);
+    counts.set(outcome, (counts.get(outcome) ?? 0) + 1);
+  }
 }
 
 function showProgress(done, total, start) {
@@ -126,7 +130,7 @@ function showProgress(done, total, start) {
 }
 
 async function wrapAll(db, counts) {
-  const total = Number((await select(db, "count(*)")).rows[0].count);
+  const total = Number((await select(db, "count(*) AS total")).rows[0].total);
   const start = Date.now();
   const wrapRow = async (row) => ({ ...row, wrapped: await wrap(row.stored, options) });
   let [ready, done] = [[], 0];
@@ -134,8 +138,7 @@ async function wrapAll(db, counts) {
     const order = `ORDER BY id LIMIT ${BATCH}`;
     const { rows } = await select(db, "id, password_hash AS stored", ready.at(-1)?.id, order);
     // One batch is stored while the next is wrapped.
-    const [next, outcomes] = await Promise.all([Promise.all(rows.map(wrapRow)), store(db, ready)]);
-    for (const outcome of outcomes) counts.set(outcome, (counts.get(outcome) ?? 0) + 1);
+    const [next] = await Promise.all([Promise.all(rows.map(wrapRow)), storeAll(db, ready, counts)]);
     done += ready.length;
     if (done) showProgress(done, total, start);
     ready = next;
@@ -145,12 +148,13 @@ async function wrapAll(db, counts) {
 const counts = new Map([["wrapped", 0]]);
 let connection;
 try {
-  connection = await (DATABASE_URL ? connect() : makeUp());
+  connection = await (DATABASE_URL ? open() : makeUp());
   await prove(connection.db, connection.known);
   await wrapAll(connection.db, counts);
 } catch (error) {
   console.error(`Stopped: ${error.message}`);
   process.exitCode = 1;
 }
-await connection?.close();
 for (const [outcome, count] of counts) console.log(count, outcome);
+// The connection may be gone already.
+await connection?.db.close().catch(() => {});

@@ -6,8 +6,15 @@ import { warnOnce } from "./warn.ts";
 export const unreadable = (why: string): UniscryptError =>
   new UniscryptError("MALFORMED_HASH", `the stored hash ${why}`);
 
+/** The errors of {@link malformed} that do not yet name their layout. */
+const unnamed: WeakSet<object> = /* @__PURE__ */ new WeakSet();
+
 /** A stored hash that breaks a rule of its layout. */
-export const malformed = (cause: string): UniscryptError => unreadable(`is malformed: ${cause}`);
+export function malformed(cause: string): UniscryptError {
+  const error = unreadable(`is malformed: ${cause}`);
+  unnamed.add(error);
+  return error;
+}
 
 /** Whether an error is about a hash that cannot be read, for which a check is false. */
 export const isUnreadable = (error: unknown): error is UniscryptError =>
@@ -18,7 +25,7 @@ export function readAs<T>(layout: string, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    if (!isUnreadable(error) || !error.message.includes("is malformed")) throw error;
+    if (!isUnreadable(error) || !unnamed.has(error)) throw error;
     const remedy = "If it was cut or changed, restore it or reset the password";
     throw new UniscryptError(error.code, `${error.message} (read as ${layout}). ${remedy}`);
   }

@@ -13,8 +13,8 @@ import {
   UniscryptError,
   verifySync,
 } from "../src/index.ts";
+import { builtInHash } from "../src/migrate/candidates.ts";
 import { verifyAndUpgrade, wrap } from "../src/migrate/index.ts";
-import { readAny } from "../src/migrate/readers/read.ts";
 import { parseRules } from "../src/site/rules/parse.ts";
 import { planFor } from "../src/site/rules/plan.ts";
 import { FORMATS } from "../src/stored/formats/index.ts";
@@ -110,7 +110,9 @@ test("nor does a mutated hash of another algorithm", { timeout }, async () => {
   const options = { ...QUIET, previous: { argon2: true } };
   await fc.assert(
     fc.asyncProperty(mutated(samples, HASH_PIECES), async (stored) => {
-      const read = allowErrors(() => readAny(stored, settings, (bytes) => bytes, options.previous));
+      const read = allowErrors(() =>
+        builtInHash(stored, settings, (bytes) => bytes, options.previous),
+      );
       if (!read?.readings.every(({ costs }) => cheap.test(costs))) return;
       expect((await verifyAndUpgrade("wrong", stored, options)).valid).toBe(false);
     }),
@@ -222,7 +224,7 @@ test("inspect's quick look passes over no hash that can be read", { timeout }, (
       ),
       (stored) => {
         const read = allowErrors(() =>
-          readAny(stored, settings, (bytes) => bytes, { argon2: true }),
+          builtInHash(stored, settings, (bytes) => bytes, { argon2: true }),
         );
         if (read) expect(isHashLike(stored.trim())).toBe(true);
       },
@@ -242,7 +244,7 @@ test("a string that the first release parsed still parses the same", { timeout }
       if (!before || /^\s*\$scrypt\$ln=0*(64|128|256|512),/.test(stored)) return;
       compared++;
       expect(parse(stored, { format: "better-auth" })).toEqual(before);
-      const upgrading = allowErrors(() => readAny(stored, settings, (bytes) => bytes));
+      const upgrading = allowErrors(() => builtInHash(stored, settings, (bytes) => bytes));
       if (upgrading) expect(upgrading.stored).toMatchObject({ N: before.cost, salt: before.salt });
     }),
     runs(10_000),

@@ -68,3 +68,16 @@ test("no algorithm imports another", () => {
   );
   expect(crossing).toEqual([]);
 });
+
+test("within migrate/, readers know no layout, and neither knows a login", () => {
+  const depth = (file) =>
+    ["readers", "layouts"].findIndex((name) => file.startsWith(`migrate/${name}/`));
+  const upward = files
+    .filter((file) => depth(file) >= 0)
+    .flatMap((file) =>
+      importsOf(file).filter(
+        (other) => depth(other) > depth(file) || /^migrate\/(?!readers|layouts|pbkdf2)/.test(other),
+      ),
+    );
+  expect(upward).toEqual([]);
+});

@@ -3,8 +3,8 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import { describe, expect, test, vi } from "vitest";
 import * as pwd from "../src/compat/scrypt-pwd.ts";
 import { hash, hashSync, needsRehash, parse, verify, verifySync } from "../src/index.ts";
+import { builtInHash } from "../src/migrate/candidates.ts";
 import { verifyAndUpgrade } from "../src/migrate/index.ts";
-import { readAny } from "../src/migrate/readers/read.ts";
 import { peppersFor, planTries } from "../src/migrate/tries.ts";
 import * as ends from "../src/scrypt/ends.ts";
 import { readSettings } from "../src/stored/options.ts";
@@ -24,7 +24,7 @@ const logIn = (password, stored, options) =>
 describe("the plan of tries", () => {
   const text = (bytes) => Buffer.from(bytes).toString();
   const keep = (bytes) => bytes;
-  const read = (stored, settings) => readAny(stored, settings, keep);
+  const read = (stored, settings) => builtInHash(stored, settings, keep);
 
   test.each([
     ["a current hash", hashSync("a", CHEAP), ["A"], ["B", "A"]],

@@ -1,9 +1,9 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
+import { checkRunnable, type Hints } from "../migrate/candidates.ts";
 import { checkSecret } from "../migrate/layouts/check.ts";
 import { logIn } from "../migrate/login.ts";
-import { checkRunnable, type Hints } from "../migrate/readers/read.ts";
-import { readThrough } from "../migrate/wrapped/read.ts";
+import { candidatesFor } from "../migrate/wrapped/unwrap.ts";
 import { withCall } from "../pool/engine.ts";
 import { secrets } from "../secrets.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
@@ -78,7 +78,7 @@ async function verifyCommand(given: Given): Promise<boolean> {
     const siteSecret = siteSecretFrom(given);
     const previous = { ...hints, siteSecret: siteSecret && secret(siteSecret), peppers: [] };
     checkSecret(hints.layouts ?? [], siteSecret, "pass --secret-file");
-    checkRunnable(readThrough(given.operand, settings, secret, previous));
+    checkRunnable(candidatesFor(given.operand, settings, secret, previous));
     const password = new Password(secret, await readSecret("Password: "));
     const login = { password, pepper: new Uint8Array(0), settings, previous };
     return !!(await withProgress((control) =>
@@ -114,7 +114,11 @@ export const COMMANDS: Map<string, Command> = new Map(
     },
     hash: { flags: HASH_FLAGS, run: hashCommand },
     verify: { operand: "stored", flags: { ...STORED_FLAGS, ...LAYOUT_FLAGS }, run: verifyCommand },
-    identify: { operand: "stored", flags: { "secret-file": TEXT, json: SWITCH }, run: identify },
+    identify: {
+      operand: "stored",
+      flags: { ...LAYOUT_FLAGS, seconds: TEXT, json: SWITCH },
+      run: identify,
+    },
     inspect: {
       operand: "file?",
       flags: { ...HASH_FLAGS, ...LAYOUT_FLAGS, column: TEXT, json: SWITCH },

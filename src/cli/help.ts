@@ -47,14 +47,13 @@ hash, verify and inspect
   --maxmem <bytes>      the limit on 128*N*r
   --maxwork <n>         the limit on N*r*p
 
-verify and inspect
-  --layouts <file>      read hashes by what identify --json has printed;
-                        repeat it for each kind of hash
-
 identify, verify and inspect
+  --layouts <file>      what identify --json has printed; it may be repeated.
+                        identify prints it all again, with what it finds
   --secret-file <file>  the site's secret, which layouts call <secret>
 
 identify
+  --seconds <n>         how long to search (default 26)
   --json                print only the options for verifyAndUpgrade
 
 inspect, which reads CSV, JSON, SQL clients' tables, COPY, or one hash a line

@@ -1,13 +1,13 @@
 /** The files that `--layouts` names, each of which holds what `identify --json` prints. */
-import { checkOptions } from "../checks.ts";
+import { checkFlag, checkOptions } from "../checks.ts";
 import { invalid, orFault, UniscryptError } from "../errors.ts";
-import { type CheckedLayout, checkLayouts } from "../migrate/layouts/check.ts";
-import type { Hints } from "../migrate/readers/read.ts";
+import type { Hints } from "../migrate/candidates.ts";
+import { checkLayouts } from "../migrate/layouts/check.ts";
 import { guessEncoding } from "../saved-sites/encoding.ts";
 import type { Given } from "./arguments.ts";
 import { readNamed } from "./files.ts";
-import type { Needed } from "./identify/prove.ts";
 import { syntaxFault } from "./json-fault.ts";
+import { merged, type Needed } from "./needed.ts";
 
 function readJson(path: string, name: string): Needed {
   const bytes = readNamed(path, name);
@@ -21,19 +21,29 @@ function readJson(path: string, name: string): Needed {
   }
 }
 
-function readLayouts(path: string, name: string): CheckedLayout[] {
+function readOptions(path: string, name: string): NonNullable<Needed["previous"]> {
   const { previous } = checkOptions(readJson(path, name), ["previous"], name);
-  const layouts = orFault(() =>
-    checkLayouts(checkOptions(previous, ["layouts", "argon2"], "previous").layouts),
-  );
-  if (layouts instanceof UniscryptError) throw invalid(`in ${name}, ${layouts.message}`);
-  return layouts;
+  const checked = orFault(() => {
+    const given = checkOptions(previous, ["layouts", "argon2", "guess"], "previous");
+    checkLayouts(given.layouts);
+    for (const flag of ["argon2", "guess"] as const)
+      checkFlag(given[flag], `previous.${flag}`, true);
+    return given;
+  });
+  if (checked instanceof UniscryptError) throw invalid(`in ${name}, ${checked.message}`);
+  return checked;
 }
 
-/** What the command reads old hashes with: Argon2, and the layouts of every file, in order. */
-export function hintsFrom(given: Given): Hints {
+/** The options of every file, as one. */
+export function optionsFrom(given: Given): Needed {
   const paths = given.all("layouts");
   const nameOf = (i: number): string =>
     paths.length > 1 ? `file ${i + 1} of --layouts` : "the file of --layouts";
-  return { argon2: true, layouts: paths.flatMap((path, i) => readLayouts(path, nameOf(i))) };
+  return merged(paths.map((path, i) => ({ previous: readOptions(path, nameOf(i)) })));
+}
+
+/** What the command reads old hashes with: Argon2, and what the files say. */
+export function hintsFrom(given: Given): Hints {
+  const { layouts, guess } = optionsFrom(given).previous ?? {};
+  return { argon2: true, guess, layouts: checkLayouts(layouts) };
 }

@@ -7,10 +7,10 @@ import type { Secret } from "../secrets.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
 import { malformed } from "../unreadable.ts";
+import type { Hints } from "./candidates.ts";
 import { checkLayouts, checkSecret } from "./layouts/check.ts";
 import type { Layout } from "./layouts/layout.ts";
 import { type FirebaseSettings, signerKeyOf } from "./readers/firebase.ts";
-import type { Hints } from "./readers/read.ts";
 
 /** The parts of a hash in a layout of the program's own. A salt that is text is taken as UTF-8. */
 type OwnFields = { N: number; r: number; p: number; salt: Input; key: Exclude<Input, string> };
@@ -21,8 +21,10 @@ type Verdict = boolean | undefined;
 export type Previous<Password extends Input = Input> = Pick<HashOptions, "format" | "pepper"> & {
   /** The peppers that were used before, newest first. `pepper` is a list of one. */
   peppers?: readonly Input[];
-  /** Whether to read Argon2 hashes, and so replace them with scrypt ones. */
+  /** Whether to read Argon2 hashes, and so replace them unless they are current. */
   argon2?: boolean;
+  /** False turns off the built-in readings of `salt:key` and `key.salt`, which name no algorithm. */
+  guess?: boolean;
   /** The Firebase project's settings, for the hashes that `fromFirebase` makes. */
   firebase?: Partial<FirebaseSettings> & Pick<FirebaseSettings, "base64_signer_key">;
   /** How your own program made its hashes, as `uniscrypt identify` prints it. */
@@ -86,7 +88,7 @@ export function readPrevious(
   secret: Secret,
   password: Input,
 ): CheckedPrevious {
-  const names = ["format", "pepper", "peppers", "argon2", "firebase", "layouts", "secret"];
+  const names = ["format", "pepper", "peppers", "argon2", "guess", "firebase", "layouts", "secret"];
   const given = checkOptions(previous, [...names, "read", "verify"], "previous");
   const { format, firebase, read, verify } = given;
   for (const [name, hook] of Object.entries({ read, verify })) {
@@ -108,6 +110,7 @@ export function readPrevious(
     format: format === undefined ? undefined : checkFormat(format),
     peppers: readPeppers(given, secret),
     argon2: checkFlag(given.argon2, "previous.argon2", false),
+    guess: checkFlag(given.guess, "previous.guess", true),
     layouts,
     siteSecret,
     signerKey:

@@ -3,10 +3,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../bytes.ts";
 import type { Call } from "../pool/call.ts";
 import type { Secret } from "../secrets.ts";
-import { FORMATS } from "../stored/formats/index.ts";
-import type { HashSettings } from "../stored/options.ts";
-import { isCurrent } from "../stored/parse.ts";
-import { formFor, type Password } from "../stored/password.ts";
+import type { Password, UnicodeForm } from "../stored/password.ts";
 import type { Escapes, OldHash, Reading } from "./readers/old-hash.ts";
 import { escaped, looksEscaped, trimmed } from "./readers/php.ts";
 
@@ -29,14 +26,21 @@ const distinct = <T>(items: T[], bytesOf: (item: T) => Uint8Array): T[] =>
 /** The peppers that a hash may have, the likeliest first. One that is not current may have none. */
 export function peppersFor(
   { stored }: OldHash,
-  settings: HashSettings,
+  isCurrent: boolean,
   current: Uint8Array,
   listed: Uint8Array[],
 ): Uint8Array[] {
   const none = new Uint8Array(0);
-  if (!stored) return distinct([none, ...listed, current], (pepper) => pepper);
-  return distinct([current, ...listed, ...(isCurrent(stored, settings) ? [] : [none])], (it) => it);
+  const all = isCurrent
+    ? [current, ...listed]
+    : stored
+      ? [current, ...listed, none]
+      : [none, ...listed, current];
+  return distinct(all, (pepper) => pepper);
 }
+
+/** The Unicode form of an old hash whose software has none of its own, and that of the new hash. */
+type Forms = Record<"old" | "new", UnicodeForm>;
 
 /**
  * Whether other passwords match wherever these bytes do. HMAC ignores NULs at the end of a short
@@ -46,17 +50,14 @@ export const isAmbiguous = (bytes: Uint8Array, blindFrom = Infinity): boolean =>
   bytes.includes(0) || bytes.length >= blindFrom;
 
 /** A password normalised for a reading, and then as it was typed. */
-function unicodeSpellings(
-  password: Password,
-  reading: Reading,
-  settings: HashSettings,
-): Spelling[] {
-  const newForm = formFor(settings, FORMATS[settings.format]);
-  const spellings = password.spellings(reading.normalize ?? formFor(settings)).map((bytes) => ({
+function unicodeSpellings(password: Password, reading: Reading, forms: Forms): Spelling[] {
+  const spellings = password.spellings(reading.normalize ?? forms.old).map((bytes) => ({
     bytes,
     // What the old form takes for the same password, the new one must too. NFKC takes the most.
     exact:
-      bytes === password.typed || newForm === "NFKC" || equalBytes(bytes, password.inForm(newForm)),
+      bytes === password.typed ||
+      forms.new === "NFKC" ||
+      equalBytes(bytes, password.inForm(forms.new)),
   }));
   const kept = reading.mayKeepSurrogates && password.keepingSurrogates();
   return kept ? [...spellings, { bytes: kept, exact: true }] : spellings;
@@ -79,12 +80,12 @@ export function planTries(
   secret: Secret,
   password: Password,
   hash: OldHash,
-  settings: HashSettings,
+  forms: Forms,
   peppers: Uint8Array[],
 ): Try[] {
   const unpeppered = [...hash.readings, ...(hash.rareReadings ?? [])].flatMap((reading) => {
     const { escapes, blindFrom, proves = () => true } = reading;
-    const all = unicodeSpellings(password, reading, settings)
+    const all = unicodeSpellings(password, reading, forms)
       .map(({ bytes, exact }) => ({
         bytes,
         exact: exact && !isAmbiguous(bytes, blindFrom) && proves(bytes),

@@ -1,5 +1,7 @@
+import { concatBytes } from "@noble/hashes/utils.js";
 import { type Input, toBytes } from "../bytes.ts";
 import { CONTROL, type Control } from "../control.ts";
+import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
 import { runSteps } from "../scrypt/steps.ts";
 import type { MaybeStored } from "../stored/decoy.ts";
@@ -7,11 +9,18 @@ import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
 import { Password } from "../stored/password.ts";
 import { warnOnce } from "../warn.ts";
+import { bareCandidates } from "./candidates.ts";
 import { type Login, logIn, type Match } from "./login.ts";
 import { type Previous, readPrevious } from "./previous.ts";
+import { isOnTarget, readTarget, type Upgrade } from "./targets.ts";
 
 /** The options of `hash`, for the new hash, and what old hashes need in order to be read. */
-type UpgradeOptions<Given extends Input> = HashOptions & Control & { previous?: Previous<Given> };
+type UpgradeOptions<Given extends Input> = HashOptions &
+  Control & {
+    previous?: Previous<Given>;
+    /** `false` to write nothing, or another algorithm to write. By default an upgrade writes scrypt. */
+    upgrade?: Upgrade;
+  };
 
 /** A literal is widened, so that a hook written for any string fits. */
 type Widened<Given extends Input> = Given extends string ? string : Given;
@@ -29,10 +38,25 @@ function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: b
   return match.pepper.length > 0 || (settings.pepperIsUnset && usesPeppers);
 }
 
+/** The new hash, if there can be one. */
+async function newHash(call: Call, login: Login): Promise<string | undefined> {
+  const { password, pepper, settings, previous, target } = login;
+  if (!target) return runSteps(call, hashSteps(call.secret, password, { ...settings, pepper }));
+  // A layout for bcrypt takes the place of the plain reading, and would refuse what is written.
+  const { hashes } = bareCandidates(target.decoy, settings, call.secret, previous);
+  if (!hashes.some((hash) => isOnTarget(hash, target))) {
+    warnOnce(
+      'no hash is upgraded to bcrypt while a layout takes its place: also list { shape: "<bcrypt>", algorithm: "bcrypt" }',
+    );
+    return undefined;
+  }
+  return target.hash(call, call.secret(concatBytes(password.typed, pepper)));
+}
+
 /**
  * Checks a password against a hash of any kind that this package reads, or against none, which is
  * false after as long as a wrong password takes. If the password is proved right and the hash is
- * not what `hash` would write with these options, `upgraded` is a new hash to store in its place.
+ * not what `hash` would write with these options, or what `upgrade` names, `upgraded` is a new hash to store in its place.
  * The result is an object, and so is always truthy: test its `valid`.
  *
  * @throws By rejecting: `UNSUPPORTED_HASH` for an algorithm that is not read, `LIMIT_EXCEEDED`,
@@ -54,18 +78,28 @@ export function verifyAndUpgrade<Given extends Input>(
 ): Promise<{ valid: boolean; upgraded: string | undefined }> {
   return withCall(options, async (call) => {
     const { secret } = call;
-    const settings = readSettings(options, CONTROL);
+    const settings = readSettings(options, [...CONTROL, "upgrade"]);
     checkWritable(settings);
     const hasPepper = options?.pepper !== undefined;
+    const target = readTarget(options?.upgrade, settings);
+    const typed = new Password(secret, password);
+    const previous = readPrevious(options?.previous, secret, password);
     const login: Login = {
-      password: new Password(secret, password),
+      password: typed,
       pepper: secret(toBytes(settings.pepper, "pepper")),
       settings,
-      previous: readPrevious(options?.previous, secret, password),
+      previous:
+        target?.algorithm === "argon2id"
+          ? { ...previous, argon2: true, argon2Bytes: target.bytes }
+          : previous,
+      target,
     };
 
-    const match = await call.inPart(0, 1 - UPGRADE_SHARE, () => logIn(call, stored, login));
-    if (!match || match.isCurrent || !match.exact) return { valid: !!match, upgraded: undefined };
+    const writes = options?.upgrade !== false;
+    const share = writes ? 1 - UPGRADE_SHARE : 1;
+    const match = await call.inPart(0, share, () => logIn(call, stored, login));
+    if (!writes || !match || match.isCurrent || !match.exact)
+      return { valid: !!match, upgraded: undefined };
     if (wouldLosePepper(match, login, hasPepper)) {
       warnOnce('no hash is upgraded while pepper is undefined: set it, or pass "" to remove it');
       return { valid: true, upgraded: undefined };
@@ -75,10 +109,7 @@ export function verifyAndUpgrade<Given extends Input>(
         "upgrades replace stronger scrypt hashes with the default costs: pass N, r and p to choose",
       );
     }
-    const steps = hashSteps(secret, login.password, { ...settings, pepper: login.pepper });
-    const upgraded = await call.inPart(1 - UPGRADE_SHARE, UPGRADE_SHARE, () =>
-      runSteps(call, steps),
-    );
+    const upgraded = await call.inPart(share, UPGRADE_SHARE, () => newHash(call, login));
     return { valid: true, upgraded };
   });
 }

@@ -10,7 +10,7 @@ import { formFor, type Password } from "./password.ts";
 export type MaybeStored = string | null | undefined;
 
 /** Bytes that look random. Zeros would fit layouts that no real hash does. */
-const filler = (length: number, characters?: string): Uint8Array =>
+export const filler = (length: number, characters?: string): Uint8Array =>
   Uint8Array.from({ length }, (_, i) => {
     const byte = (151 * i + 89) & 255;
     return characters ? characters.charCodeAt(byte % characters.length) : byte;
@@ -27,6 +27,7 @@ export function decoyFor(
   password: Password,
   settings: HashSettings,
   hasHash: boolean,
+  ofOtherAlgorithm?: string,
 ): string | undefined {
   const { params, format } = settings;
   const codec = FORMATS[format];
@@ -35,6 +36,7 @@ export function decoyFor(
     if (hasHash) return undefined;
     throw spelt;
   }
+  if (ofOtherAlgorithm) return ofOtherAlgorithm;
   const decoy = orFault(() => {
     checkAffordable(params, settings);
     const salt = filler(params.saltlength, codec.saltCharacters);

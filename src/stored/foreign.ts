@@ -1,6 +1,18 @@
 /** Recognises hashes that are in none of the formats, only so as to say what would read them. */
 import { UniscryptError } from "../errors.ts";
 import { MYSQL, unreadable } from "../unreadable.ts";
+import {
+  ADONIS_BCRYPT,
+  ARGON2,
+  ASP_NET_2,
+  ASP_NET_3,
+  BCRYPT,
+  COSTS_SALT_KEY,
+  KEY_SALT,
+  PBKDF2,
+  PHPASS,
+  SALT_KEY,
+} from "./marks.ts";
 
 /** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
 const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
@@ -9,23 +21,26 @@ const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
 export const WRAPPED: RegExp =
   /^\$wrapped\$n=(\d+),r=(\d+),p=(\d+)\$([A-Za-z\d+/]+)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/;
 
-/** The look of each kind of hash that uniscrypt/migrate reads, and any setting that it needs. */
-const READ: [RegExp, string, string?][] = [
-  [/^\$f_scrypt\$/, "Firebase", "firebase"],
-  [/^\$f\w+scrypt\$/, "Firebase"],
-  [/^s2:/, "Lucia"],
-  [/^[a-z\d]+:[\da-f]{20,}$/i, "salt:key"],
-  [/^[\da-f]{20,}\.[\da-f]+$/i, "key.salt"],
-  [/^\$?scrypt(\$\d+){3}\$.*\$/, "scrypt$N$r$p$salt$key"],
-  [/^([\da-f]+\$){4}[\da-f]*$/i, "N$r$p$salt$key"],
-  [/^\$s[12]\$/, "libscrypt or Scrypt.NET"],
-  [/^SCRYPT:/, "Crypt::ScryptKDF"],
-  [/^((\{bcrypt\}|bcrypt(_sha256)?\$)?\$2[aby]|\$bcrypt)\$/, "bcrypt"],
-  [/^(pbkdf2(_sha(1|256)\$|:sha(1|256|512):)|\$pbkdf2(-sha\d+)?\$)/, "PBKDF2"],
-  [/^(argon2|\{argon2.*\})?\$argon2/, "Argon2", "argon2"],
-  [/^\$(wp|[PH])\$/, "WordPress or phpass"],
-  [/^(AQAAAA|A[A-P][\w+/]{63}[AQgw]=*$)/, "ASP.NET Identity"],
+/** The marks of each kind of hash that uniscrypt/migrate reads, its name, and any setting that it needs. */
+const READ: [RegExp[], string, string?][] = [
+  [[/^\$f_scrypt\$/], "Firebase", "firebase"],
+  [[/^\$f\w+scrypt\$/], "Firebase"],
+  [[/^s2:/], "Lucia"],
+  [[SALT_KEY], "salt:key"],
+  [[KEY_SALT], "key.salt"],
+  [[/^\$?scrypt(\$\d+){3}\$.*\$/], "scrypt$N$r$p$salt$key"],
+  [[COSTS_SALT_KEY], "N$r$p$salt$key"],
+  [[/^\$s[12]\$/], "libscrypt or Scrypt.NET"],
+  [[/^SCRYPT:/], "Crypt::ScryptKDF"],
+  [[/^\$wp\$/, PHPASS], "WordPress or phpass"],
+  [[BCRYPT, ADONIS_BCRYPT], "bcrypt"],
+  [[PBKDF2.django, PBKDF2.werkzeug, PBKDF2.passlib], "PBKDF2"],
+  [[ARGON2], "Argon2", "argon2"],
+  [[ASP_NET_2, ASP_NET_3], "ASP.NET Identity"],
 ];
+
+const kindOf = (text: string): (typeof READ)[number] | undefined =>
+  READ.find(([marks]) => marks.some((mark) => mark.test(text)));
 
 /** The hashes that have an entry of their own. */
 const ENTRIES: [RegExp, string][] = [
@@ -47,8 +62,7 @@ const SCRYPT = /^(\$(scrypt|7|s0|wrapped)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
 
 /** Whether a text that is in none of the formats still looks like a password hash. */
 export const looksForeign = (text: string): boolean =>
-  [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) ||
-  READ.some(([look]) => look.test(text));
+  [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) || !!kindOf(text);
 
 /** Put in the place of `verify` as it is, `verifyAndUpgrade` would let every password in. */
 export const TEST_VALID = "The result is an object: test its .valid";
@@ -82,7 +96,7 @@ export function foreignHash(text: string): UniscryptError {
     const remedy = `check it with ${reader}. ${TEST_VALID}`;
     return new UniscryptError("UNSUPPORTED_HASH", `the stored hash is wrapped: ${remedy}`);
   }
-  const [, name, setting] = READ.find(([look]) => look.test(text)) ?? [];
+  const [, name, setting] = kindOf(text) ?? [];
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";
   const [, entry] = ENTRIES.find(([look]) => look.test(text)) ?? [];

@@ -42,7 +42,7 @@ export type HashOptions = Limits & {
 };
 
 /** Options that may also be those of `verifyAndUpgrade`, whose `previous` is then ignored. */
-export type SharedOptions = HashOptions & { previous?: object };
+export type SharedOptions = HashOptions & { previous?: object; upgrade?: false };
 
 /** Checked options, with defaults filled in. */
 export type HashSettings = Pick<HashOptions, "normalize" | "onUnreadable"> & {
@@ -96,7 +96,16 @@ function readParams(given: HashOptions, format: Format): Params {
   return params;
 }
 
-/** Checks options, which may also hold the names in `extra`. */
+/** Under such an `upgrade`, a function for scrypt would write or judge the wrong kind of hash. */
+function checkNoOtherAlgorithm(upgrade: unknown): void {
+  if (upgrade === undefined || upgrade === false) return;
+  const isBcrypt = (upgrade as { algorithm?: unknown } | null)?.algorithm === "bcrypt";
+  throw invalid(
+    `this function is for scrypt, so upgrade may only be false: use uniscrypt/${isBcrypt ? "bcrypt" : "argon2"}`,
+  );
+}
+
+/** Checks options, which may also hold the names in `extra`. With "upgrade" there, the caller checks that. */
 export function readSettings(
   options: HashOptions | undefined,
   extra: readonly string[] = [],
@@ -112,7 +121,9 @@ export function readSettings(
     "previous",
     ...LIMITS,
     ...extra,
+    ...(extra.includes("upgrade") ? [] : ["upgrade"]),
   ]);
+  if (!extra.includes("upgrade")) checkNoOtherAlgorithm((given as SharedOptions).upgrade);
   const { format = "phc", pepper = "", normalize, onUnreadable } = given;
   if (![undefined, "NFC", "NFKC", false].includes(normalize)) {
     throw invalid('normalize must be "NFC", "NFKC" or false');

@@ -12,7 +12,7 @@ import { appWith } from "./support/app.js";
 import { startMongodb } from "./support/mongodb.js";
 
 const PASSPORT = "Leaving passport-local-mongoose";
-const [EXPORT] = blocksOf("other-hashes.md", PASSPORT, "sh");
+const [EXPORT] = blocksOf("old-hashes.md", PASSPORT, "sh");
 
 /** Each old program's sign-up. */
 const SIGN_UPS = {
@@ -37,7 +37,7 @@ const program = (host, heading) => `import mongoose from "mongoose";
   await mongoose.connect("mongodb://${host}/app");
   const users = mongoose.connection.collection("users");
   if (process.argv[2] === "fill") {
-    ${recipe("other-hashes.md", heading)}
+    ${recipe("old-hashes.md", heading)}
   } else {
     const results = [];
     for (const [username, password] of JSON.parse(process.argv[2])) {

@@ -39,7 +39,7 @@ test.each([
   ["Yarn 4", installed("@yarnpkg/cli-dist/bin/yarn.js"), () => ["install"]],
   ["Yarn 1", installed("yarn1/bin/yarn.js"), (url) => ["--ignore-scripts", "--registry", url]],
 ])("with %s, it reaches ethers 5 and spares ethers 4", async (name, program, args) => {
-  const written = recipe("migrating.md", `With ${name}`);
+  const written = recipe("replacing-a-package.md", `With ${name}`);
   const isJson = written.startsWith("{");
   const dependencies = { ethers: "4", "@ethersproject/json-wallets": "5" };
   const cwd = folder(inject("scratch"), {

@@ -35,7 +35,7 @@ async function follow(page, heading, given, result, before = "", node = process.
 test("from node:crypto", async () => {
   const given = { password, salt: "salt" };
   expect(
-    await follow("migrating.md", "From node:crypto", given, 'return key.toString("hex")'),
+    await follow("replacing-a-package.md", "From node:crypto", given, 'return key.toString("hex")'),
   ).toBe(hex(scryptSync(password, "salt", 64)));
 });
 
@@ -51,13 +51,9 @@ test("under ethers 6", async () => {
     process.on("worker", () => workers++);
     wallets.push(await ethers.Wallet.fromEncryptedJson(json, password, (f) => void seen.push(f)));
     return [...wallets.map((w) => w.privateKey), usedBySync, workers, seen.at(-1)];`;
-  expect(await follow("migrating.md", "Under ethers 6", { json, password }, result)).toEqual([
-    wallet.privateKey,
-    wallet.privateKey,
-    true,
-    1,
-    1,
-  ]);
+  expect(
+    await follow("replacing-a-package.md", "Under ethers 6", { json, password }, result),
+  ).toEqual([wallet.privateKey, wallet.privateKey, true, 1, 1]);
 });
 
 /** Logs in with the right password and a wrong one, with the upgraded hash, and as an unknown user. */
@@ -73,12 +69,12 @@ test("leaving Firebase", async () => {
   const result = `const [, user] = rows;
     if (withoutHash !== 1 || (await logIn("", rows[0])).valid) return "miscounted";
     ${LOG_IN}`;
-  expect(await follow("other-hashes.md", "Leaving Firebase", given, result)).toEqual(LOGGED_IN);
+  expect(await follow("old-hashes.md", "Leaving Firebase", given, result)).toEqual(LOGGED_IN);
 });
 
 test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
   const user = { passwordHash: await new Hasher().hash(password) };
-  expect(await follow("other-hashes.md", "Leaving Lucia", { password, user }, LOG_IN)).toEqual(
+  expect(await follow("old-hashes.md", "Leaving Lucia", { password, user }, LOG_IN)).toEqual(
     LOGGED_IN,
   );
 });
@@ -86,7 +82,7 @@ test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
 test("reading scrypt hashes in code", async () => {
   const user = { salt: "salt", passwordHash: reference(password, "salt", 2 ** 14, 8, 1, 64) };
   const heading = "Reading scrypt hashes in code";
-  expect(await follow("other-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
+  expect(await follow("old-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
 });
 
 test("the sample layouts are sound, and the last reads hashPassword's hashes", async () => {
@@ -104,7 +100,7 @@ test("native bcrypt", async () => {
     bcrypt.compare = (...args) => ++calls && compare(...args);
     return [await (async () => { ${LOG_IN} })(), calls];`;
   const heading = "Native bcrypt, or any other algorithm";
-  expect(await follow("other-hashes.md", heading, given, result)).toEqual([LOGGED_IN, 2]);
+  expect(await follow("old-hashes.md", heading, given, result)).toEqual([LOGGED_IN, 2]);
 });
 
 /** The manual's `db`, as real SQL, with its sign-up. `afterNextRead` runs once the next row has been read. */
@@ -201,7 +197,7 @@ test("Better Auth signs in new, old and imported users, and upgrades the last", 
     return [...results, await pending, db.account[0].password];`;
   const olds = [await hashPassword(password), await bcrypt.hash(password, 4)];
   expect(
-    await follow("other-hashes.md", "Inside Better Auth", { password, olds }, result, before),
+    await follow("old-hashes.md", "Inside Better Auth", { password, olds }, result, before),
   ).toEqual([
     [401, 200, 200, false, true],
     [401, 200, 200, false, true],

@@ -31,7 +31,7 @@ beforeAll(async () => {
     ox: Keystore.encrypt(HEX, key, options),
   };
   cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
-    "vite.config.mjs": `${recipe("migrating.md", "Under @noble/hashes")}
+    "vite.config.mjs": `${recipe("replacing-a-package.md", "Under @noble/hashes")}
       export default { resolve, build: { rollupOptions: { input: "src/index.js", output: { entryFileNames: "main.js" } } } };`,
     "src/index.js": `import { Decrypter } from "age-encryption";
       import { decrypt, encrypt } from "nostr-tools/nip49";

@@ -16,6 +16,8 @@ const layouts = [
 const OPTIONS = { N: 16, p: 1, previous: { layouts } };
 
 const cwd = folder(inject("project"), {
+  "package.json": '{ "type": "module" }',
+  "databases.js": readFileSync(join(ROOT, "examples/databases.js"), "utf8"),
   "as-it-stands.mjs": SCRIPT,
   "cheap.mjs": SCRIPT.replace("const options = {", "$& N: 16, p: 1,"),
   "layouts.json": JSON.stringify({ previous: { layouts } }),
@@ -140,21 +142,22 @@ test("a reset between its read and its write wins", async () => {
   expect((await hashes())[2]).toBe(reset);
 });
 
-test("a column that is too narrow, or cuts in silence, stops it with the batch undone", async () => {
+test("a column that is too narrow, or cuts in silence, stops it with that row as it was", async () => {
   const cut = `CREATE OR REPLACE FUNCTION cut() RETURNS trigger LANGUAGE plpgsql AS
       'BEGIN NEW.password_hash = left(NEW.password_hash, 100); RETURN NEW; END';
     CREATE TRIGGER cut BEFORE UPDATE ON users FOR EACH ROW WHEN (NEW.id = 4) EXECUTE FUNCTION cut()`;
-  for (const [type, setUp] of [
-    ["varchar(100)", ""],
-    ["text", cut],
+  for (const [type, setUp, done] of [
+    ["varchar(100)", "", 0],
+    ["text", cut, 3],
   ]) {
     const before = await fill(5, type);
     await server.db.exec(setUp);
     expect(await wrapUsers()).toMatchObject({
       code: 1,
-      stderr: expect.stringMatching(/undone.*text column/),
+      stdout: `${done} wrapped\n`,
+      stderr: expect.stringMatching(/as it was.*text column/),
     });
-    expect(await hashes()).toEqual(before);
+    expect((await hashes()).slice(done)).toEqual(before.slice(done));
   }
 });
 
@@ -162,7 +165,7 @@ test("killed at any point, it loses nothing, and goes on when it is run again", 
   const before = await fill(400);
   for (const [word, times] of [
     ["UPDATE", 3],
-    ["ANY", 2],
+    ["BEGIN", 50],
     ["COMMIT", 2],
     ["ORDER BY", 3],
   ]) {

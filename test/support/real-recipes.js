@@ -164,6 +164,25 @@ export const SLOW = {
   "Symfony's": apart(word, (p, s) =>
     b64(repeat(4999, sha512(`${p}{${s}}`), (h) => sha512(h, `${p}{${s}}`))),
   ),
+  "Symfony's, with FOSUserBundle's salt": apart(
+    encoded((salt) => b64(salt).replaceAll("+", ".").slice(0, 43), 32),
+    (p, s) => b64(repeat(4999, sha512(`${p}{${s}}`), (h) => sha512(h, `${p}{${s}}`))),
+  ),
+  "ASP.NET Membership on .NET 4": coded(b64, 16, (p, s) =>
+    hmac("sha256", join([s, s, s, s]), utf16(p)),
+  ),
+  "the same with HMACSHA512": coded(b64, 16, (p, s) =>
+    hmac("sha512", join(Array(8).fill(s)), utf16(p)),
+  ),
+  "PBKDF2-SHA384 at 7,321": coded(hex, 16, (p, s) => pbkdf2Sync(p, s, 7321, 48, "sha384")),
+  "PBKDF2 in base64 with dots": coded(
+    (bytes) => b64(bytes).replaceAll("+", "."),
+    48,
+    (p, s) => pbkdf2Sync(p, s, 1000, 64, "sha512"),
+  ),
+  "MD5 after a salt that starts with a space": apart(among(" ;Q", "a b", "  x", "ab "), (p, s) =>
+    hex(md5(s, p)),
+  ),
   "5,000 times with the salt": coded(b64, 16, (p, s) =>
     repeat(4999, sha512(s, p), (h) => sha512(h, s)),
   ),

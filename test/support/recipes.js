@@ -13,3 +13,9 @@ export function blocksOf(page, heading, languages) {
 
 /** The program under a heading, as one text. */
 export const recipe = (page, heading) => blocksOf(page, heading, "js|ts|json|yaml").join("\n");
+
+/** The SQL under a heading that is for one database: each block that names it in a comment, or names none. */
+export const sqlFor = (page, heading, database) =>
+  blocksOf(page, heading, "sql")
+    .filter((sql) => !sql.startsWith("--") || sql.split("\n")[0].includes(database))
+    .join("\n");

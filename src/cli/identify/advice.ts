@@ -1,19 +1,20 @@
 /** What `identify` says beside its result: why it failed, and what one hash cannot show. */
 import { Buffer } from "node:buffer";
 import { orFault, UniscryptError } from "../../errors.ts";
+import { builtInHash } from "../../migrate/candidates.ts";
 import { parseShape } from "../../migrate/layouts/shape.ts";
-import { readAny } from "../../migrate/readers/read.ts";
 import { TEST_VALID } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
 import { isAscii } from "../../text.ts";
+import type { Needed } from "../needed.ts";
 import { strangeWords } from "./places.ts";
-import type { Account, Needed } from "./prove.ts";
+import type { Account } from "./prove.ts";
 import type { Outcome } from "./search.ts";
 
 /** The name of a hash's kind, if the hash itself says how it was made. */
 function kindOf(stored: string): string | undefined {
   const hash = orFault(() =>
-    readAny(stored, readSettings(undefined), (it) => it, { argon2: true }),
+    builtInHash(stored, readSettings(undefined), (it) => it, { argon2: true }),
   );
   return hash instanceof UniscryptError || hash.isAssumed ? undefined : hash.layout;
 }
@@ -43,21 +44,28 @@ function particularSteps({ stored, password, secret }: Account): string[] {
 }
 
 /** What to say of a search that found nothing. */
-export function failure(account: Account, { tried, isCutShort, overLimit }: Outcome): string {
+export function failure(
+  account: Account,
+  { tried, isCutShort, overLimit }: Outcome,
+  seconds: number,
+): string {
   const kind = overLimit ? undefined : kindOf(account.stored);
+  const notFound = isCutShort
+    ? `No recipe was found in ${seconds} seconds. Time ended the search, with less likely ones left to try.`
+    : "No recipe was found.";
   const first = kind
     ? `The password may be wrong: this hash is of a known kind (${kind}), and does not match it.`
-    : "No recipe was found. The built-in readers do not match this password.";
+    : `${notFound} The built-in readers do not match this password.`;
   const limit = overLimit ? `\nA recipe could not be run: ${overLimit}.` : "";
-  const rest = isCutShort ? " Time ran out before the least likely." : "";
   const searched = tried
     ? `Then ${tried} recipes were tried: digests, HMAC, PBKDF2, scrypt or bcrypt, with the password, the
-salt and any secret in many orders and encodings, at the hash's numbers and the usual costs.${rest}`
+salt and any secret in many orders and encodings, at the hash's numbers and the usual costs.`
     : "Nothing else could be tried: no field is a key of 10 bytes or more in hex or base64, at a cost\nthat there is time for.";
   const steps = [
     "Check the password, and that the hash is whole. In a Unix shell, put the hash in single quotes.",
     "If the salt has a column of its own, join the two, as in 'salt:hash', and try again. The salt\n  may also be the user's name, email address or ID.",
     ...particularSteps(account),
+    ...(isCutShort ? [`Give it longer, as with --seconds ${10 * seconds}.`] : []),
     "Read the program that made the hash, write the layout by hand, and check it with\n  uniscrypt verify --layouts.",
     `For any other algorithm, pass previous.verify to verifyAndUpgrade. ${TEST_VALID}.`,
   ];
@@ -69,7 +77,12 @@ export function caveats({ password }: Account, { previous }: Needed): string[] {
   const literals = previous?.layouts?.flatMap(({ shape }) => parseShape(shape).literals) ?? [];
   const isOwn = (literal: string): boolean =>
     /@|(?<![a-z\d])\d\d/i.test(literal) || strangeWords(literal).join("").length >= 8;
+  const bcrypts = previous?.layouts?.filter(({ shape }) => shape === "<bcrypt>") ?? [];
   const all: [boolean, string][] = [
+    [
+      bcrypts.length > 0 && bcrypts.every(({ input }) => input),
+      "this layout takes the place of plain bcrypt: if the table has that too, identify one of those with --layouts and this file",
+    ],
     [
       literals.some(isOwn),
       "the shape has literal text that may be this user's own: check it with inspect --layouts",

@@ -2,7 +2,7 @@
 
 import { BCRYPT_TEXT } from "../../bcrypt/text.ts";
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
-import { DECODERS } from "../../migrate/layouts/read.ts";
+import { DECODERS } from "../../migrate/layouts/reading.ts";
 import type { Span } from "../../migrate/layouts/shape.ts";
 import { utf8 } from "../../text.ts";
 import { MIN_KEY } from "../../unreadable.ts";

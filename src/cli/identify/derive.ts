@@ -1,13 +1,12 @@
 /** Runs one trial's algorithm. Its templates go through the evaluator that a login uses. */
-import { pbkdf2 } from "node:crypto";
+import { createHmac, hash, pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
-import { hmac } from "@noble/hashes/hmac.js";
+import { concatBytes } from "@noble/hashes/utils.js";
 import { evaluate, NOTHING, type Values } from "../../migrate/layouts/evaluate.ts";
-import type { DigestName } from "../../migrate/layouts/functions.ts";
+import type { DigestName, TemplateFunction } from "../../migrate/layouts/functions.ts";
 import { DEFAULT_TEMPLATES } from "../../migrate/layouts/layout.ts";
 import { nextDigest, passOver } from "../../migrate/layouts/passes.ts";
-import { parseTemplate, type Template } from "../../migrate/layouts/template.ts";
-import { DIGESTS } from "../../migrate/pbkdf2.ts";
+import { type Applied, parseTemplate, type Template } from "../../migrate/layouts/template.ts";
 import { scrypt } from "../../scrypt/scrypt.ts";
 import { MIN_KEY } from "../../unreadable.ts";
 import type { Trial } from "./queue.ts";
@@ -26,10 +25,19 @@ const inputsOf = (trial: Trial, known: Known): (Uint8Array | undefined)[] =>
     .slice(0, 2)
     .map((template) => evaluate(template, { ...known, digest: NOTHING }));
 
+/** A pass with Node's own digest, which is several times as fast. What is found is proved without it. */
+function onNode([pass]: [Applied], digest: DigestName): Template {
+  const apply: TemplateFunction["apply"] = (bytes, key) =>
+    pass.fn.kind === "hmac"
+      ? createHmac(digest, key).update(bytes).digest()
+      : hash(digest, bytes, "buffer");
+  return [{ ...pass, fn: { ...pass.fn, apply } }];
+}
+
 function* digestPasses(trial: Trial, known: Known): Generator<Uint8Array> {
   const [input, key, repeat] = templatesOf(trial);
   const [first, later] = [input, repeat].map((it) =>
-    passOver(trial.guess.recipe.algorithm, it, key),
+    onNode(passOver(trial.guess.recipe.algorithm, it, key), trial.guess.digest),
   );
   const values = { ...known, digest: NOTHING };
   try {
@@ -45,22 +53,19 @@ function* pbkdf2Passes(
   password: Uint8Array,
   salt: Uint8Array,
 ): Generator<Uint8Array> {
-  const keyed = hmac.create(DIGESTS[digest], password);
-  const link = keyed
-    .clone()
-    .update(salt)
-    .update(Uint8Array.of(0, 0, 0, 1))
-    .digest();
-  const sum = link.slice(0, MIN_KEY);
-  const spare = keyed.clone();
+  const next = (bytes: Uint8Array): Uint8Array =>
+    createHmac(digest, password).update(bytes).digest();
+  let link = next(concatBytes(salt, Uint8Array.of(0, 0, 0, 1)));
+  const sum = Uint8Array.from(link.subarray(0, MIN_KEY));
   try {
     for (;;) {
       yield sum;
-      keyed._cloneInto(spare).update(link).digestInto(link);
+      const last = link;
+      link = next(last);
+      last.fill(0);
       for (let i = 0; i < MIN_KEY; i++) sum[i] ^= link[i];
     }
   } finally {
-    for (const each of [keyed, spare]) each.destroy();
     for (const bytes of [link, sum]) bytes.fill(0);
   }
 }

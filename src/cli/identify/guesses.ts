@@ -30,9 +30,9 @@ type Plain = Omit<Guess, "salt">;
 /** The milliseconds to try a template, to start a slow algorithm, and for a pass here or in OpenSSL. */
 const MS = { template: 0.02, start: 3, pass: 0.004, native: 0.00015 };
 
-const PBKDF2_WEIGHTS = { sha256: 1, sha512: 1, sha1: 0.5, sha384: 0.02, md5: 0.01 };
+const PBKDF2_WEIGHTS = { sha256: 1, sha512: 1, sha1: 0.5, sha384: 0.1, md5: 0.01 };
 
-const slowness = (digest: DigestName): number => (DIGESTS[digest].blockLen > 64 ? 2.5 : 1);
+const slowness = (digest: DigestName): number => (DIGESTS[digest].blockLen > 64 ? 1.5 : 1);
 
 function digestGuesses(all: Cut[], numbers: number[]): Plain[] {
   // The first scan passes the low ones anyway.

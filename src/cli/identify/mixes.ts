@@ -1,6 +1,8 @@
 /** Chooses, for each family of algorithms, the templates that it may have been given. */
+import type { DigestName } from "../../migrate/layouts/functions.ts";
 import { DEFAULT_TEMPLATES, type Layout } from "../../migrate/layouts/layout.ts";
 import { MAX_DEPTH } from "../../migrate/layouts/template.ts";
+import { DIGESTS } from "../../migrate/pbkdf2.ts";
 import {
   cross,
   formsOf,
@@ -108,6 +110,17 @@ const repeated = (drafts: Weighted<Draft>[], means: Means): Weighted<Draft>[] =>
       ),
     )
     .sort((a, b) => b[1] - a[1]);
+
+/** ASP.NET Membership, from .NET 4 on, keys an HMAC with the salt repeated to fill a block. */
+export function withSaltRepeated(saltLength: number, digest: DigestName): Weighted<Mix>[] {
+  const times = DIGESTS[digest].blockLen / saltLength;
+  if (!Number.isInteger(times) || times < 2) return [];
+  const saltInput = "<salt>".repeat(times);
+  return [
+    [{ input: "<utf16le(password)>", saltInput }, 0.2],
+    [{ saltInput }, 0.03],
+  ];
+}
 
 /** The kinds of list. `slow` is for scrypt and PBKDF2, and bcrypt takes a digest's. */
 export type Kind = "digest" | "hmac" | "slow" | "iterated digest" | "iterated hmac";

@@ -82,5 +82,5 @@ export function layoutOf(stored: string, cut: Cut, recipe: Recipe): Layout {
     );
   // A digest's own length already parts it from a salt after it, which may then have any length.
   const isParted = shape.includes("<key+salt:") && !/^(scrypt|pbkdf2)/.test(recipe.algorithm);
-  return { shape, ...rest, ...(isParted ? {} : cut.stated) };
+  return { shape: shape.trim(), ...rest, ...(isParted ? {} : cut.stated) };
 }

@@ -7,8 +7,13 @@ export type Place = Span & { weight: number };
 /** The bytes of the keys that most programs store. */
 export const USUAL_LENGTHS: number[] = [16, 20, 24, 32, 48, 64, 128, 256, 512];
 
-/** What a field may be made of: either base64, the plain one, or only letters and digits. */
-const ALPHABETS = [/[\w+/-]+(=+(?![\w+/]))?/g, /[a-z\d+/]+(=+(?![a-z\d+/]))?/gi, /[a-z\d]+/gi];
+/** What a field may be made of: either base64, the plain one, one with `.` for `+`, or letters and digits. */
+const ALPHABETS = [
+  /[\w+/-]+(=+(?![\w+/]))?/g,
+  /[a-z\d+/]+(=+(?![a-z\d+/]))?/gi,
+  /[a-z\d./]+(=+(?![a-z\d/]))?/gi,
+  /[a-z\d]+/gi,
+];
 
 /** The name of an algorithm, a cost or a version. */
 const WORD =

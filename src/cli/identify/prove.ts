@@ -1,10 +1,7 @@
 /** Proves options by logging in with them, as the program that is given them will. */
 import { UniscryptError } from "../../errors.ts";
-import type { Layout } from "../../migrate/layouts/layout.ts";
 import { verifyAndUpgrade } from "../../migrate/upgrade.ts";
-
-/** The options that `verifyAndUpgrade` needs for a hash, but for the site's secret. */
-export type Needed = { previous?: { layouts?: Layout[]; argon2?: boolean } };
+import type { Needed } from "../needed.ts";
 
 /** A hash, its password, and the site's secret if there is one. */
 export type Account = { stored: string; password: string; secret?: Uint8Array };
@@ -14,8 +11,13 @@ export async function prove(
   { stored, password, secret }: Account,
   { previous }: Needed,
 ): Promise<boolean | UniscryptError> {
-  // The upgrade is thrown away, so it has the least cost.
-  const options = { previous: { ...previous, secret }, N: 2, onUnreadable() {} };
+  // A refusal does the work of a current hash, so that has the least cost.
+  const options = {
+    previous: { ...previous, secret },
+    N: 2,
+    upgrade: false as const,
+    onUnreadable() {},
+  };
   const logsIn = async (typed: string): Promise<boolean> =>
     (await verifyAndUpgrade(typed, stored, options)).valid;
   try {

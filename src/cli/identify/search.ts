@@ -7,12 +7,13 @@ import { secrets } from "../../secrets.ts";
 import { Password } from "../../stored/password.ts";
 import { isAscii } from "../../text.ts";
 import { MIN_KEY } from "../../unreadable.ts";
+import { merged, type Needed } from "../needed.ts";
 import { type Cut, cutsOf } from "./cuts.ts";
 import { type Known, keyStart, passesOf } from "./derive.ts";
 import { type Guess, guessesFor } from "./guesses.ts";
-import { mixer } from "./mixes.ts";
+import { mixer, withSaltRepeated } from "./mixes.ts";
 import { layoutOf } from "./numbers.ts";
-import { type Account, type Needed, prove } from "./prove.ts";
+import { type Account, prove } from "./prove.ts";
 import { type Trial, trialsOf } from "./queue.ts";
 
 /** What came of a search. */
@@ -26,8 +27,15 @@ export type Outcome = {
   overLimit?: string;
 };
 
-/** No trial starts that might end later than this, so that the command is done in half a minute. */
-const MOST_MS = 26_000;
+/** What a search is asked for. */
+export type Asked = {
+  /** The options for the table's other kinds of hash. What it finds is added to them. */
+  earlier: Needed;
+  /** No trial starts that might end later than this. */
+  seconds: number;
+  /** Gets the fraction of that time that is gone. */
+  show(fraction: number): void;
+};
 
 /** How long this thread works before it looks after the others. */
 const TURN_MS = 2;
@@ -46,20 +54,23 @@ class Search {
   private lastTurn = this.start;
   private readonly account: Account;
   private readonly spellings: Uint8Array[];
-  private readonly show: (fraction: number) => void;
+  private readonly asked: Asked;
+  private readonly mostMs: number;
 
-  constructor(account: Account, spellings: Uint8Array[], show: (fraction: number) => void) {
+  constructor(account: Account, spellings: Uint8Array[], asked: Asked) {
     this.account = account;
     this.spellings = spellings;
-    this.show = show;
+    this.asked = asked;
+    this.mostMs = 1000 * asked.seconds;
   }
 
   private get isOver(): boolean {
     return this.stop.signal.aborted;
   }
 
-  /** Ends the search if these options are right. */
-  async offer(needed: Needed): Promise<void> {
+  /** Ends the search if these options are right, together with the earlier ones. */
+  async offer(own: Needed): Promise<void> {
+    const needed = merged([this.asked.earlier, own]);
     const verdict = await prove(this.account, needed);
     if (verdict === true) {
       this.outcome.needed ??= needed;
@@ -79,7 +90,7 @@ class Search {
   }
 
   private async giveTurn(): Promise<void> {
-    this.show(Math.min(1, (Date.now() - this.start) / MOST_MS));
+    this.asked.show(Math.min(1, (Date.now() - this.start) / this.mostMs));
     await nextTurn();
     this.lastTurn = Date.now();
   }
@@ -120,7 +131,7 @@ class Search {
     while (!this.isOver) {
       const { done, value: trial } = trials.next();
       if (done) return;
-      if (Date.now() - this.start + 2 * trial.guess.ms > MOST_MS) {
+      if (Date.now() - this.start + 2 * trial.guess.ms > this.mostMs) {
         this.outcome.isCutShort = true;
       } else {
         this.outcome.tried++;
@@ -139,9 +150,10 @@ class Search {
     const mixes = mixer();
     const means = { hasSecret: !!secret, isAscii: isAscii(password + stored) };
     const queueOf = (some: Guess[]): Iterator<Trial> =>
-      trialsOf(some, ({ kind, digest, salt }, band) =>
-        mixes(kind, { ...means, digest, hasSalt: !!salt }, band),
-      );
+      trialsOf(some, ({ kind, digest, salt }, band) => [
+        ...(kind === "hmac" && salt && !band ? withSaltRepeated(salt.length, digest) : []),
+        ...mixes(kind, { ...means, digest, hasSalt: !!salt }, band),
+      ]);
     const here = queueOf(guesses.filter(({ isAway }) => !isAway));
     const away = queueOf(guesses.filter(({ isAway }) => isAway));
     const timer = setTimeout(
@@ -149,7 +161,7 @@ class Search {
         this.outcome.isCutShort = true;
         this.stop.abort();
       },
-      MOST_MS - (Date.now() - this.start),
+      this.mostMs - (Date.now() - this.start),
     );
     const others = Math.max(1, Math.min(cores() - 1, MOST_AWAY));
     try {
@@ -164,11 +176,11 @@ class Search {
   }
 }
 
-/** Tries the built-in readers, and then searches. `show` gets the fraction of the time that is gone. */
-export async function search(account: Account, show: (fraction: number) => void): Promise<Outcome> {
+/** Tries the built-in readers, and then searches. */
+export async function search(account: Account, asked: Asked): Promise<Outcome> {
   const [secret, wipe] = secrets();
   try {
-    const one = new Search(account, new Password(secret, account.password).spellings("NFC"), show);
+    const one = new Search(account, new Password(secret, account.password).spellings("NFC"), asked);
     await one.offer(account.stored.includes("$argon2") ? { previous: { argon2: true } } : {});
     if (!one.outcome.needed) await one.run();
     return one.outcome;

@@ -1,5 +1,7 @@
 /** What `inspect` found, as data and for a person to read. */
 
+import { plain } from "../terminal.ts";
+
 /** The hashes of one layout and cost. */
 export type Group = {
   layout: string;
@@ -16,6 +18,10 @@ export type Group = {
   assumed: boolean;
   /** The length of their keys, where a stated layout fits any length. */
   keyBytes?: number;
+  /** For a stated layout: the look of their keys, after the name of any algorithm that they hold. */
+  look?: string;
+  /** Why `wrap` leaves them alone, if they are of a kind that it could wrap. */
+  notWrapped?: string;
 };
 
 /** Where a value is. In JSON, where one line may hold every user, the record is counted too. */
@@ -70,14 +76,12 @@ const PROVE_NOTE = [
   "So prove one known password for every kind, with or without a ?: uniscrypt identify '<hash>'",
 ];
 
-/** Whether one stated layout fits keys of several lengths, of which identify has proved only one. */
-const hasSeveralLengths = (groups: Group[]): boolean =>
-  groups.some(({ layout, keyBytes }) =>
-    groups.some(
-      (other) =>
-        other.layout === layout && keyBytes && other.keyBytes && other.keyBytes !== keyBytes,
-    ),
-  );
+/** Whether a stated layout also fits hashes of another look. identify has proved only one. */
+const hasOtherLooks = ({ layout, look }: Group, groups: Group[]): boolean =>
+  !!look && groups.some((other) => other.layout === layout && other.look && other.look !== look);
+
+const nameOf = (group: Group, groups: Group[]): string =>
+  hasOtherLooks(group, groups) ? `${group.layout}, as ${plain(group.look ?? "")}` : group.layout;
 
 function remarks(report: Report): string[] {
   const { format, column, otherColumns, headerLine, groups, weakened, wrapped, wrappable, notes } =
@@ -87,13 +91,20 @@ function remarks(report: Report): string[] {
     ...(groups.some(({ needRehash, layout }) => needRehash && layout !== FIREBASE_EXPORT)
       ? PROVE_NOTE
       : []),
-    ...(hasSeveralLengths(groups)
-      ? ["One layout fits keys of several lengths, which other recipes may have made: prove each."]
+    ...(groups.some((group) => hasOtherLooks(group, groups))
+      ? [
+          "One layout fits keys of several lengths or looks, which other recipes may have made: prove each.",
+        ]
       : []),
     ...(weakened
       ? [`An upgrade to the default costs would weaken ${weakened} of these: choose N, r and p.`]
       : []),
     ...(wrapped || wrappable ? [`Wrapped: ${wrapped}. Could be wrapped: ${wrappable}.`] : []),
+    ...groups.flatMap((group) =>
+      group.notWrapped
+        ? `Not to be wrapped: ${group.count} of ${nameOf(group, groups)}. For each, ${group.notWrapped}.`
+        : [],
+    ),
     ...(format ? [`Read as ${format}. The hashes were taken from ${column}.`] : []),
     ...(otherColumns?.length
       ? [`Hashes are also in ${otherColumns.join(" and ")}: see --column.`]
@@ -115,6 +126,14 @@ function aligned(rows: string[][], numbers: number): string[] {
 const placeOf = ({ line, record }: Place): string =>
   `Line ${line}${record ? `, record ${record}` : ""}`;
 
+/** Each message once, at the first place that has it. */
+function problemLines({ problems }: Report): string[] {
+  return [...new Set(problems.map(({ message }) => message))].map((message) => {
+    const [first, ...others] = problems.filter((problem) => problem.message === message);
+    return `${placeOf(first)}${others.length ? `, and ${others.length} like it` : ""}: ${message}`;
+  });
+}
+
 function lookTable({ looks }: Report): string[] {
   const rows = looks.map((each) => [`${each.count}`, each.look, placeOf(each)]);
   return aligned([["Count", "Unreadable, by look", "First"], ...rows], 1);
@@ -126,7 +145,7 @@ function table({ groups }: Report): string[] {
     ...groups.map((g) => [
       `${g.count}`,
       `${g.needRehash}`,
-      g.layout + (g.assumed ? " ?" : ""),
+      nameOf(g, groups) + (g.assumed ? " ?" : ""),
       g.keyBytes ? `${g.costs}, ${g.keyBytes}-byte key` : g.costs,
       g.readBy,
     ]),
@@ -140,10 +159,7 @@ export function describe(report: Report): string {
   const more = unreadable + overLimit - problems.length;
   const paragraphs = [
     report.groups.length ? table(report) : [],
-    [
-      ...problems.map((problem) => `${placeOf(problem)}: ${problem.message}`),
-      ...(more ? [`And ${more} more.`] : []),
-    ],
+    [...problemLines(report), ...(more ? [`And ${more} more.`] : [])],
     unreadable > 1 ? lookTable(report) : [],
     [
       ...remarks(report),

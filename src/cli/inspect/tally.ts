@@ -1,10 +1,10 @@
 /** Counts what one column holds, in bounded memory. */
 import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../errors.ts";
+import { type Hints, statedCandidates } from "../../migrate/candidates.ts";
 import { wouldWeaken } from "../../migrate/readers/old-hash.ts";
-import { type Hints, readFitting } from "../../migrate/readers/read.ts";
 import { planWrap } from "../../migrate/wrapped/plan.ts";
-import { readThrough } from "../../migrate/wrapped/read.ts";
+import { candidatesFor } from "../../migrate/wrapped/unwrap.ts";
 import { secrets } from "../../secrets.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
@@ -13,7 +13,7 @@ import { meansNoPassword } from "../../unreadable.ts";
 import { isFlag, isHashLike } from "./cells.ts";
 import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
 import { FIREBASE_EXPORT, type Group, type Place, type Report } from "./report.ts";
-import { Looks, lookOf } from "./unreadable.ts";
+import { heldIn, Looks, lookOf } from "./unreadable.ts";
 
 /** A screenful. */
 const MAX_PROBLEMS = 20;
@@ -31,14 +31,15 @@ export type Reader = { settings: HashSettings; hints: Hints };
 function classify(value: string, { settings, hints }: Reader): Group {
   const [secret, wipe] = secrets();
   try {
-    const read = readThrough(value, settings, secret, hints);
+    const read = candidatesFor(value, settings, secret, hints);
     if (read.notRun) throw read.notRun;
     const [first, second] = read.hashes;
     const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
-    const { layout, family, readings, stored, needs, isAssumed } =
+    const { layout, family, readings, stored, needs, isAssumed, look } =
       (first.stored && !isUpToDate && second) || first;
     const hasAnyLength = family === "scrypt" || family === "pbkdf2";
+    const plan = planWrap(value, read, settings, secret, hints);
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
@@ -46,13 +47,23 @@ function classify(value: string, { settings, hints }: Reader): Group {
       count: 1,
       needRehash: isUpToDate ? 0 : 1,
       weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
-      wrappable: planWrap(value.trim(), read, settings, secret, hints) ? 1 : 0,
+      wrappable: "wrapped" in plan ? 1 : 0,
       assumed: !!isAssumed,
+      ...(look ? { look } : {}),
+      ...("why" in plan ? { notWrapped: plan.why } : {}),
       ...(hasAnyLength ? { keyBytes: readings[0].keyed?.key.length } : {}),
     };
   } finally {
     wipe();
   }
+}
+
+/** What to say of a value that is unreadable, since a whole hash stands after other text in it. */
+function explainHeld(value: string, { code }: UniscryptError): string | undefined {
+  const held = code === "MALFORMED_HASH" ? heldIn(value.trim()) : undefined;
+  if (!held?.index || WRAPPED.test(value.trim())) return undefined;
+  const orState = held.name === "bcrypt" ? ", or find its layout with uniscrypt identify" : "";
+  return `the value is a hash of ${held.name} after other text: copy such hashes as they are${orState}`;
 }
 
 /** The counts for a column. Rows that it is not told of have no password. */
@@ -77,7 +88,7 @@ export class Tally {
     const { settings, hints } = this.reader;
     if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
       return false;
-    const { hashes, notRun } = readFitting(value, settings, (bytes) => bytes, hints);
+    const { hashes, notRun } = statedCandidates(value, settings, (bytes) => bytes, hints);
     return hashes.length > 0 || !!notRun;
   }
 
@@ -109,16 +120,17 @@ export class Tally {
       if (!(error instanceof UniscryptError)) throw error;
       if (error.code === "LIMIT_EXCEEDED") this.overLimit++;
       else addLook();
-      const message = (isText && explain?.(value)) || error.message;
+      const message = (isText && (explain?.(value) || explainHeld(value, error))) || error.message;
       if (hasRoom) this.problems.push({ ...place, code: error.code, message });
     }
   }
 
   private addTo(one: Group): void {
     const { groups } = this;
-    const keyOf = ({ layout, costs, keyBytes }: Group): string => `${layout} ${costs} ${keyBytes}`;
+    const keyOf = ({ layout, costs, keyBytes, look, notWrapped }: Group): string =>
+      [layout, costs, keyBytes, look, notWrapped].join("\n");
     const hasRoom = groups.size < MAX_GROUPS || groups.has(keyOf(one));
-    const kind = hasRoom ? one : { ...one, costs: "others", keyBytes: undefined };
+    const kind = hasRoom ? one : { ...one, costs: "others", keyBytes: undefined, look: undefined };
     const key = keyOf(kind);
     const group = groups.get(key) ?? {
       ...kind,

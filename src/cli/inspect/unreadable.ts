@@ -1,4 +1,5 @@
 /** Groups the values that cannot be read by their look, which tells how many kinds there may be. */
+import { BCRYPT_TEXT } from "../../bcrypt/text.ts";
 import type { Look, Place } from "./report.ts";
 
 /** Past this many, further looks are counted together. */
@@ -8,7 +9,24 @@ const MAX_LOOKS = 20;
 const LONG_FIELD = /(\\x|0x(?=[\da-f]{20}))?([\w+/-]{20,}={0,2})/gi;
 
 /** The marks that are shown. Any other text may be a user's own, or a password. */
-const CRYPT = /^\$(\d[a-z]?|[a-z]|apr1|gy|wrapped|sha1|md5)\$(?=.{20})/i;
+const CRYPT = /\$(\d[a-z]?|[a-z]|apr1|gy|wrapped|sha1|md5|argon2(id|i|d))\$(?=.{20})/i;
+
+/** Within a value, only these are surely no chance of a salt's. */
+const HELD: [RegExp, string][] = [
+  [BCRYPT_TEXT, "bcrypt"],
+  [/\$argon2(id|i|d)\$/, "Argon2"],
+  [/\$[PH]\$[./\w]{31}/, "phpass"],
+  [/\$[156]\$(rounds=\d+\$)?[./\w]{1,16}\$[./\w]{22}/, "crypt"],
+];
+
+/** The whole hash of a known algorithm that a value holds, if it has one: its name, and its place. */
+export function heldIn(value: string): { name: string; index: number } | undefined {
+  for (const [pattern, name] of HELD) {
+    const index = value.search(pattern);
+    if (index >= 0) return { name, index };
+  }
+  return undefined;
+}
 const NAME =
   /^[${]?(s?sha|s?md|pbkdf|scrypt|bcrypt|argon|hmac|old|v)\d*([_:-](sha|hmac)\d*)*[$:}]/i;
 
@@ -25,9 +43,13 @@ function between(text: string, isAfterField: boolean, isBeforeField: boolean): s
 
 /** A value with each long field replaced by its encoding and length, and nothing else of a user's. */
 export function lookOf(value: string): string {
-  const crypt = CRYPT.exec(value)?.[0];
-  if (crypt) return `${crypt}…`;
+  const crypt = CRYPT.exec(value);
+  if (crypt?.index === 0) return `${crypt[0]}…`;
   const name = NAME.exec(value)?.[0] ?? "";
+  const held = heldIn(value);
+  if (held && held.index >= name.length) {
+    return `${name}${between(value.slice(name.length, held.index), false, true)}<${held.name}>`;
+  }
   const rest = value.slice(name.length);
   let [look, done] = [name, 0];
   for (const { index, 0: all, 1: mark = "", 2: field } of rest.matchAll(LONG_FIELD)) {

@@ -1,4 +1,5 @@
 /** The one evaluator of templates, for a login and for the search of `identify`. */
+import { defaultMaxmem } from "../../limits.ts";
 import { utf8 } from "../../text.ts";
 import { type Applied, isDigest, type Part, type Template, type ValueName } from "./template.ts";
 
@@ -50,12 +51,15 @@ const bytesOfAll = (template: Template, values: Values): Uint8Array | undefined 
 export const evaluate = (template: Template, values: Values): Uint8Array | undefined =>
   isLent(template) ? joined(template, values) : bytesOfAll(template, values);
 
-/** The most bytes that a template gives, and the work of making them, in blocks of 64 bytes. */
-export type Size = { length: number; blocks: number };
+/** The most bytes that a template gives, all that it makes on the way, and its work in blocks of 64 bytes. */
+export type Size = { length: number; made: number; blocks: number };
+
+/** Whether a template would take too much memory. Nested encodings multiply a long password. */
+export const isTooLarge = ({ made }: Size): boolean => made > defaultMaxmem() / 8;
 
 /** A template's size for these values. It evaluates nothing, so it can guard a limit. */
 export function measure(template: Template, values: Values): Size {
-  const size = { length: 0, blocks: 0 };
+  const size = { length: 0, made: 0, blocks: 0 };
   for (const part of template) {
     if ("fn" in part) {
       const inner = measure([...part.key, ...part.rest], values);
@@ -63,10 +67,13 @@ export function measure(template: Template, values: Values): Size {
       // A digest pads its input, and an HMAC hashes its key twice and its own digest once.
       const padded = inner.length + 9 + (part.fn.kind === "hmac" ? 192 : 0);
       size.length += length;
+      size.made += inner.made + length;
       size.blocks += inner.blocks + (isDigest(part) ? Math.ceil(padded / 64) : length / 1024);
     } else {
       size.length += "value" in part ? values[part.value].length : utf8(part.text).fill(0).length;
     }
   }
+  // Several parts are joined in a copy.
+  if (template.length > 1) size.made += size.length;
   return size;
 }

@@ -1,6 +1,6 @@
 /** The functions of templates. They work on bytes, and make no string, which could not be wiped. */
 import { hmac } from "@noble/hashes/hmac.js";
-import { BASE64, regroup } from "../../encoding.ts";
+import { BASE64 } from "../../encoding.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 
 /** The digests that a layout can name. */
@@ -35,9 +35,12 @@ const base64Length = (bytes: number): number => 4 * Math.ceil(bytes / 3);
 
 function base64(bytes: Uint8Array): Uint8Array {
   const text = new Uint8Array(base64Length(bytes.length)).fill("=".charCodeAt(0));
-  const digits = regroup(bytes, 8, 6);
-  for (let i = 0; i < digits.length; i++) text[i] = BASE64.charCodeAt(digits[i]);
-  digits.fill(0);
+  // A list of all the digits would take many times their bytes, on the heap.
+  for (let i = 0; 6 * i < 8 * bytes.length; i++) {
+    const at = Math.floor((6 * i) / 8);
+    const pair = (bytes[at] << 8) | (bytes[at + 1] ?? 0);
+    text[i] = BASE64.charCodeAt((pair >> (10 - ((6 * i) % 8))) & 63);
+  }
   return text;
 }
 

@@ -4,7 +4,7 @@ import { perform } from "../../pool/engine.ts";
 import { malformed } from "../../unreadable.ts";
 import { checkOtherCost, comparing, type Reading } from "../readers/old-hash.ts";
 import type { CheckedLayout } from "./check.ts";
-import { evaluate, measure, NOTHING, type Values } from "./evaluate.ts";
+import { evaluate, isTooLarge, measure, NOTHING, type Values } from "./evaluate.ts";
 import { FUNCTIONS, type TemplateFunction } from "./functions.ts";
 import type { Applied, Template } from "./template.ts";
 
@@ -45,8 +45,9 @@ export function passesReading(
   const blocksFor = (password: Uint8Array): { all: number; each: number } => {
     // The key is as long as any pass's digest.
     const values = { ...known, password, digest: key };
-    const [once, each] = [first, later].map((it) => measure(it, values).blocks);
-    return { all: once + (iterations - 1) * each, each };
+    const [once, each] = [first, later].map((it) => measure(it, values));
+    const all = once.blocks + (iterations - 1) * each.blocks;
+    return { all: [once, each].some(isTooLarge) ? Infinity : all, each: each.blocks };
   };
   checkOtherCost("blocks of 64 bytes to hash", blocksFor(NOTHING).all, BLOCKS.most);
 

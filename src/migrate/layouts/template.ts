@@ -3,6 +3,7 @@
  * a secret of the program's, so no message repeats any of it.
  */
 import { invalid } from "../../errors.ts";
+import { warnOnce } from "../../warn.ts";
 import { FUNCTIONS, type TemplateFunction } from "./functions.ts";
 
 const VALUES = ["password", "salt", "secret", "digest"] as const;
@@ -72,7 +73,15 @@ export function parseTemplate(text: string, name: string): Template {
   let done = 0;
   for (let found = opening.exec(text); found; found = opening.exec(text)) {
     const [, field, called] = found;
-    if (called && !FUNCTIONS.has(called)) continue;
+    if (called && !FUNCTIONS.has(called)) {
+      if (text.includes(")>", found.index)) {
+        const names = [...FUNCTIONS.keys()].filter((each) => !each.includes("_")).join(", ");
+        warnOnce(
+          `${name} has what looks like a function, and is taken as literal text: the functions are ${names}, and hmac_ before a digest`,
+        );
+      }
+      continue;
+    }
     if (found.index > done) parts.push({ text: text.slice(done, found.index) });
     if (called) {
       const [applied, end] = readApplied(text, opening.lastIndex, called, 1, fault);

@@ -1,21 +1,27 @@
 /** Argon2 hashes in PHC form, alone or as Django and Spring mark them. */
 import { derive } from "../../argon2/derive.ts";
 import { checkLimits, MAX_WORK } from "../../argon2/params.ts";
-import { ARGON2_START, type Fields, readHash } from "../../argon2/text.ts";
+import { type Fields, readHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../bytes.ts";
 import { UniscryptError } from "../../errors.ts";
 import { storedLimits } from "../../stored/limits.ts";
+import { ARGON2 } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 
-const MARK = /^(?:argon2|\{argon2[^{}]*\})/;
+/** What a program has said of Argon2: whether to read it, and the memory of the hashes that it writes. */
+export type Argon2Hints = { argon2?: boolean; argon2Bytes?: number };
 
-function argon2Reading({ key, ...params }: Fields, settings: HashSettings): Reading {
-  const { m, t, p } = params;
-  checkLimits(params, { maxmem: storedLimits(settings).maxmem, maxwork: Infinity });
+/** Costs, as a reading gives them. */
+export const argon2Costs = ({ m, t, p }: Pick<Fields, "m" | "t" | "p">): string =>
+  `m=${m},t=${t},p=${p}`;
+
+function argon2Reading({ key, ...params }: Fields, maxmem: number): Reading {
+  const { m, t } = params;
+  checkLimits(params, { maxmem, maxwork: Infinity });
   checkOtherCost("Argon2 work m*t", m * t, MAX_WORK);
   return {
-    costs: `m=${m},t=${t},p=${p}`,
+    costs: argon2Costs(params),
     matches: async (password, call) =>
       equalBytes(await derive(call, { ...params, password, keyLength: key.length }), key),
   };
@@ -25,17 +31,18 @@ function argon2Reading({ key, ...params }: Fields, settings: HashSettings): Read
 export function readArgon2(
   text: string,
   settings: HashSettings,
-  wanted = false,
+  { argon2: wanted, argon2Bytes = 0 }: Argon2Hints,
 ): OldHash | undefined {
-  const hash = text.replace(MARK, "");
-  if (!ARGON2_START.test(hash)) return undefined;
+  const hash = ARGON2.exec(text)?.[1];
+  if (!hash) return undefined;
   if (!wanted) {
     throw new UniscryptError(
       "UNSUPPORTED_HASH",
-      "the stored hash is Argon2, not scrypt: to replace it, pass previous.argon2: true or previous.verify",
+      "the stored hash is Argon2, not scrypt: to read it, pass previous.argon2: true or previous.verify",
     );
   }
   const fields = readHash(hash) as Fields;
-  const readings = [argon2Reading(fields, settings)];
-  return { layout: fields.type, readings, needs: { setting: "previous.argon2" } };
+  const readings = [argon2Reading(fields, Math.max(storedLimits(settings).maxmem, argon2Bytes))];
+  const standard = fields.type === "argon2id" && fields.version === 19 ? "argon2id" : undefined;
+  return { layout: fields.type, readings, standard, needs: { setting: "previous.argon2" } };
 }

@@ -1,16 +1,11 @@
 /** ASP.NET Identity's hashes: PBKDF2, as base64 of a version byte and its fields. */
 import { createView } from "@noble/hashes/utils.js";
 import { fromBase64 } from "../../encoding.ts";
+import { ASP_NET_2, ASP_NET_3 } from "../../stored/marks.ts";
 import { malformed, readAs } from "../../unreadable.ts";
 import type { Digest } from "../pbkdf2.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
 import { pbkdf2Reading } from "./pbkdf2.ts";
-
-/** The byte 0 and 48 more. */
-const VERSION_2 = /^A[A-P][A-Za-z\d+/]{63}[AQgw](==)?$/;
-
-/** The byte 1, and the three high bytes of a small number. */
-const VERSION_3 = /^AQAAAA[A-Za-z\d+/]*={0,2}$/;
 
 const DIGESTS: Digest[] = ["sha1", "sha256", "sha512"];
 
@@ -35,7 +30,7 @@ function version3(bytes: Uint8Array): Reading {
 
 /** Reads such a hash. `undefined` if it is not one; an error if it is malformed or too costly. */
 export function readAspNet(text: string): OldHash | undefined {
-  const version = VERSION_3.test(text) ? 3 : VERSION_2.test(text) ? 2 : undefined;
+  const version = ASP_NET_3.test(text) ? 3 : ASP_NET_2.test(text) ? 2 : undefined;
   if (!version) return undefined;
   const layout = `ASP.NET Identity ${version}`;
   return readAs(layout, () => {

@@ -8,6 +8,7 @@ import { BCRYPT_BYTES, RARE_WAYS, USUAL, type Way } from "../../bcrypt/input.ts"
 import { BCRYPT_TEXT, isKeyOf, MAX_COST, readSetting, type Setting } from "../../bcrypt/text.ts";
 import { fromBase64, toBase64 } from "../../encoding.ts";
 import type { Secret } from "../../secrets.ts";
+import { ADONIS_BCRYPT, BCRYPT } from "../../stored/marks.ts";
 import { utf8 } from "../../text.ts";
 import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
@@ -33,8 +34,6 @@ const PREHASHED: Record<string, Variant> = {
   },
 };
 
-const SHAPE = /^(\{bcrypt\}|bcrypt\$|bcrypt_sha256\$|\$wp)?(\$2[aby]\$.*)/s;
-
 /** The version is the code of its letter, and was at first left out. */
 const ADONIS = /^\$bcrypt\$(?:v=9[78]\$)?r=(\d+)\$([^$]*)\$([^$]*)$/;
 
@@ -45,6 +44,9 @@ function fromAdonis(text: string): string {
     bytes.length ? encodeBase64(bytes, bytes.length) : "";
   return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
+
+/** A cost, as a reading gives it. */
+export const bcryptCosts = ({ cost }: Pick<Setting, "cost">): string => `cost=${cost}`;
 
 function settingOf(hash: string): Setting {
   const [found, digits = ""] = BCRYPT_TEXT.exec(hash) ?? [];
@@ -62,7 +64,7 @@ function settingOf(hash: string): Setting {
 export function bcryptReading(hash: string, way: Way = USUAL): Reading {
   const setting = settingOf(hash);
   return {
-    costs: `cost=${setting.cost}`,
+    costs: bcryptCosts(setting),
     blindFrom: way.blindFrom,
     isFor: (length) => way.isFor(length, setting),
     async matches(password, call) {
@@ -82,10 +84,12 @@ function prehashed(hash: string, { layout, escapes, input }: Variant): OldHash {
   return { layout, readings: [reading] };
 }
 
-function plain(hash: string): OldHash {
+/** bcrypt of the password itself. */
+export function plainBcrypt(hash: string): OldHash {
   const [usual, ...rare] = [USUAL, ...RARE_WAYS].map((way) => bcryptReading(hash, way));
   return {
     layout: "bcrypt",
+    standard: "bcrypt",
     readings: [{ ...usual, mayKeepSurrogates: true }],
     rareReadings: rare,
   };
@@ -93,11 +97,11 @@ function plain(hash: string): OldHash {
 
 /** Reads a bcrypt hash. `undefined` if it is not one; an error if it is malformed or too costly. */
 export function readBcrypt(text: string): OldHash | undefined {
-  const [, prefix = "", hash] = SHAPE.exec(text) ?? [];
-  if (!hash && !text.startsWith("$bcrypt$")) return undefined;
+  const [, prefix = "", hash] = BCRYPT.exec(text) ?? [];
+  if (!hash && !ADONIS_BCRYPT.test(text)) return undefined;
   const variant = PREHASHED[prefix];
   return readAs(variant?.layout ?? "bcrypt", () =>
-    variant ? prehashed(hash, variant) : plain(hash ?? fromAdonis(text)),
+    variant ? prehashed(hash, variant) : plainBcrypt(hash ?? fromAdonis(text)),
   );
 }
 

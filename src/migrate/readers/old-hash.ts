@@ -5,7 +5,6 @@ import type { Call } from "../../pool/call.ts";
 import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import type { Stored } from "../../stored/parse.ts";
-import type { CheckedLayout } from "../layouts/check.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
 export type Escapes = Record<string, string>;
@@ -59,7 +58,14 @@ export type OldHash = {
   /** Set if the hash does not record its algorithm or its costs, which are then only the usual ones. */
   isAssumed?: boolean;
   /** Its family of algorithms, if one of the program's layouts reads it. */
-  family?: CheckedLayout["family"];
+  family?: "scrypt" | "pbkdf2" | "hmac" | "digest" | "bcrypt";
+  /** Set if not even its look tells how it was made, so that `previous.guess` turns it off. */
+  isGuess?: boolean;
+  /** Its algorithm, if it is that alone, as an upgrade may write it. */
+  standard?: "bcrypt" | "argon2id";
+  /** For a layout's: what it looks like, and why it may be of another kind. */
+  look?: string;
+  doubt?: string;
   /** Set if it is of a kind that can be wrapped. */
   keyPlace?: KeyPlace;
   /** A setting that it needs and, if that is missing, the error of a check. */

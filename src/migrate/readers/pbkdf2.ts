@@ -2,6 +2,7 @@
 
 import { fromBase64, fromEitherBase64, fromHex } from "../../encoding.ts";
 import { perform } from "../../pool/engine.ts";
+import { PBKDF2 } from "../../stored/marks.ts";
 import { utf8 } from "../../text.ts";
 import { checkKey, malformed, readAs } from "../../unreadable.ts";
 import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
@@ -10,6 +11,9 @@ import { checkOtherCost, comparing, type Keyed, type OldHash, type Reading } fro
 
 /** Each block of the key takes all of the iterations again. */
 const MAX_ITERATIONS = 10_000_000;
+
+/** Fewer iterations than this take only milliseconds. */
+const QUICK_UNDER = 20_000;
 
 /** Checks a PBKDF2 hash's fields, in whatever layout they came. */
 export function pbkdf2Reading(
@@ -26,7 +30,8 @@ export function pbkdf2Reading(
   const derive: Keyed["derive"] = async (password, call) =>
     (await perform(call, { where: "host", run: () => onWebCrypto(password, stretch) })) ??
     perform(call, { where: "here", run: (pause) => onThisThread(password, stretch, pause) });
-  return { costs: `iterations=${iterations}`, ...comparing({ key, salt, derive }) };
+  const isQuick = iterations < QUICK_UNDER;
+  return { costs: `iterations=${iterations}`, isQuick, ...comparing({ key, salt, derive }) };
 }
 
 /** passlib writes `.` for `+`. The PHC form is the same but for that, and for naming its numbers. */
@@ -77,9 +82,9 @@ function passlibOrPhc(parts: Parts): Reading[] {
 
 /** For each writer: how it marks the digest, and the readings of its fields. */
 const WRITERS: { start: RegExp; read(parts: Parts): Reading[] }[] = [
-  { start: /^pbkdf2_(sha1|sha256)\$/, read: django },
-  { start: /^pbkdf2:(sha1|sha256|sha512):/, read: (parts) => [decoded(parts, utf8, fromHex)] },
-  { start: /^\$pbkdf2(?:-(sha(?:1|224|256|384|512)))?\$/, read: passlibOrPhc },
+  { start: PBKDF2.django, read: django },
+  { start: PBKDF2.werkzeug, read: (parts) => [decoded(parts, utf8, fromHex)] },
+  { start: PBKDF2.passlib, read: passlibOrPhc },
 ];
 
 const FIELDS = /^(?:l=(\d+),(?=i=))?(?:i=)?(\d+)(?:,l=(\d+))?\$([^$]*)\$([^$]*)$/;

@@ -4,6 +4,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../bytes.ts";
 import { perform } from "../../pool/engine.ts";
 import { DIGITS, readKey } from "../../stored/formats/crypt7.ts";
+import { PHPASS } from "../../stored/marks.ts";
 import { utf8 } from "../../text.ts";
 import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
@@ -60,6 +61,6 @@ function phpassReading(text: string): Reading {
 
 /** Reads a phpass hash. `undefined` if it is not one; an error if it is malformed or too costly. */
 export function readPhpass(text: string): OldHash | undefined {
-  if (!/^\$[PH]\$/.test(text)) return undefined;
+  if (!PHPASS.test(text)) return undefined;
   return { layout: "phpass", readings: [readAs("phpass", () => phpassReading(text))] };
 }

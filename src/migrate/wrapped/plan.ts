@@ -4,10 +4,11 @@ import { equalBytes } from "../../bytes.ts";
 import type { Secret } from "../../secrets.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
 import { meansNoPassword } from "../../unreadable.ts";
+import type { Candidates, Hints } from "../candidates.ts";
+import { withSaltsSpace } from "../layouts/doubts.ts";
 import type { OldHash } from "../readers/old-hash.ts";
-import type { Candidates, Hints } from "../readers/read.ts";
 import { blanked, LENGTHS, splitWrapped, type Wrapped, writeWrapped } from "./format.ts";
-import { readInner } from "./read.ts";
+import { blankedCandidates } from "./unwrap.ts";
 
 /** A loose layout may fit these too, and take the wrong part for the key. */
 const NEVER = /^\$(wrapped|f\w+scrypt)\$/;
@@ -27,30 +28,47 @@ const recipesOf = (hashes: OldHash[]): string =>
 /** The old key, which is marked as secret, and the wrapped hash with its salt and key still zero. */
 export type Plan = { oldKey: Uint8Array; wrapped: Wrapped };
 
-/** How to wrap a trimmed hash that was read so, or `undefined` to leave it alone. It derives nothing. */
+/** A hash that is left alone. It has a reason if it is of a kind that could be wrapped. */
+export type Left = { why?: string };
+
+function disagreement(hashes: OldHash[]): Left {
+  const why = hashes.some(({ isGuess }) => isGuess)
+    ? "a built-in guess takes another part for its key: pass previous.guess: false"
+    : "its readings do not all take the same part for its key";
+  return { why };
+}
+
+/** How to wrap a stored hash that was read so, or why not to. It derives nothing. */
 export function planWrap(
-  text: string,
+  stored: string,
   { hashes, notRun }: Candidates,
   settings: HashSettings,
   secret: Secret,
   hints: Hints,
-): Plan | undefined {
+): Plan | Left {
+  const text = stored.trim();
   const keys = hashes.flatMap(({ readings }) =>
     readings.map(({ keyed }) => keyed && secret(keyed.key)),
   );
-  if (meansNoPassword(text) || NEVER.test(text)) return undefined;
   const [oldKey] = keys;
   const place = hashes.find(({ keyPlace }) => keyPlace)?.keyPlace;
-  if (!place || !oldKey || notRun || hashes.some(({ stored }) => stored)) return undefined;
-  if (!keys.every((key) => key && equalBytes(key, oldKey))) return undefined;
+  if (!place || NEVER.test(text) || hashes.some((hash) => hash.stored)) return {};
+  if (meansNoPassword(text)) return { why: "it starts as a mark of no password does" };
+  if (notRun) return { why: "one of its readings cannot be run" };
+  if (hints.layouts?.some(({ shape }) => withSaltsSpace(shape, stored).length)) {
+    return { why: "it has white space at an end, which may be its salt's" };
+  }
+  const why = hashes.find(({ doubt }) => doubt)?.doubt;
+  if (why) return { why };
+  if (!oldKey || !keys.every((key) => key && equalBytes(key, oldKey))) return disagreement(hashes);
 
   const [salt, key] = [new Uint8Array(LENGTHS.salt), new Uint8Array(LENGTHS.key)];
   const draft = writeWrapped({ ...settings.params, inner: blanked(text, place), salt, key });
   const wrapped = splitWrapped(draft);
-  if (!wrapped || draft.length > MAX_STORED) return undefined;
+  if (!wrapped || draft.length > MAX_STORED) return { why: "it would be too long" };
   // Read as a login will read it, it must give the same recipes. That also shows that every reading
   // took its key from the part that was blanked.
-  const again = readInner(wrapped.inner, settings, secret, hints);
+  const again = blankedCandidates(wrapped.inner, settings, secret, hints);
   const isSame = !again.notRun && recipesOf(again.hashes) === recipesOf(hashes);
-  return isSame ? { oldKey, wrapped } : undefined;
+  return isSame ? { oldKey, wrapped } : disagreement(hashes);
 }

@@ -9,19 +9,21 @@ import { checkWritable } from "../../stored/hash.ts";
 import { storedKey } from "../../stored/key.ts";
 import { checkAffordable } from "../../stored/limits.ts";
 import { type HashOptions, readSettings } from "../../stored/options.ts";
+import { bareCandidates } from "../candidates.ts";
 import { type Previous, readPrevious } from "../previous.ts";
-import { readAll } from "../readers/read.ts";
+import { readTarget, type Upgrade } from "../targets.ts";
 import { LENGTHS, writeWrapped } from "./format.ts";
 import { planWrap } from "./plan.ts";
 
-type WrapOptions = HashOptions & Control & { previous?: Previous };
+type WrapOptions = HashOptions & Control & { previous?: Previous; upgrade?: Upgrade };
 
 function* wrapSteps(
   secret: Secret,
   stored: MaybeStored,
   options?: WrapOptions,
 ): Steps<string | undefined> {
-  const settings = readSettings(options, CONTROL);
+  const settings = readSettings(options, [...CONTROL, "upgrade"]);
+  readTarget(options?.upgrade, settings);
   checkWritable(settings);
   // A login must be able to run what is written.
   const maxmem = checkAffordable(settings.params, settings);
@@ -33,11 +35,10 @@ function* wrapSteps(
   }
   if (stored === null || stored === undefined) return undefined;
   checkString(stored, "the stored hash");
-  const text = stored.trim();
-  const read = orFault(() => readAll(text, settings, secret, previous));
+  const read = orFault(() => bareCandidates(stored, settings, secret, previous));
   if (read instanceof UniscryptError) return undefined;
-  const plan = planWrap(text, read, settings, secret, previous);
-  if (!plan) return undefined;
+  const plan = planWrap(stored, read, settings, secret, previous);
+  if (!("wrapped" in plan)) return undefined;
   const fields = { ...plan.wrapped, salt: randomSalt(LENGTHS.salt) };
   return writeWrapped({
     ...fields,
@@ -48,7 +49,8 @@ function* wrapSteps(
 /**
  * Hashes an old hash's key with scrypt, with no password, to protect users who never log in again.
  * It takes the options of `verifyAndUpgrade`, under which the same passwords log in as before. It
- * resolves to `undefined` for a hash that it leaves alone: all but PBKDF2 and those that a layout fits.
+ * resolves to `undefined` for a hash that it leaves alone: all but PBKDF2 and those that a layout
+ * fits beyond doubt. Whatever `upgrade` says, it wraps in scrypt.
  *
  * @throws By rejecting: `INVALID_ARGUMENT` for bad input, or for `previous.verify` or `previous.read`;
  * `LIMIT_EXCEEDED` for its own costs. It also rejects with `BUSY` or `CANCELLED`, or the reason of

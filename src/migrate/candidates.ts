@@ -1,27 +1,28 @@
-/** Reads any stored hash that this package can. It derives nothing. */
-import { orFault, UniscryptError } from "../../errors.ts";
-import type { Secret } from "../../secrets.ts";
-import { unknownShape } from "../../stored/foreign.ts";
-import { FORMATS, type Format } from "../../stored/formats/index.ts";
-import type { HashSettings } from "../../stored/options.ts";
-import { readFormat, type Stored, storedText } from "../../stored/parse.ts";
-import { isUnreadable } from "../../unreadable.ts";
-import type { CheckedLayout } from "../layouts/check.ts";
-import { readByLayout } from "../layouts/read.ts";
-import { readArgon2 } from "./argon2.ts";
-import { readAspNet } from "./aspnet.ts";
-import { readBcrypt } from "./bcrypt.ts";
-import type { OldHash } from "./old-hash.ts";
-import { readPbkdf2 } from "./pbkdf2.ts";
-import { readPhpass } from "./phpass.ts";
-import { scryptReading } from "./scrypt.ts";
-import { readCoded } from "./scrypt-by-code.ts";
-import { readKnown } from "./scrypt-by-layout.ts";
+/** All that a stored hash may be, by the built-in readers and the program's layouts. It derives nothing. */
+import { orFault, UniscryptError } from "../errors.ts";
+import type { Secret } from "../secrets.ts";
+import { unknownShape } from "../stored/foreign.ts";
+import { FORMATS, type Format } from "../stored/formats/index.ts";
+import type { HashSettings } from "../stored/options.ts";
+import { readFormat, type Stored, storedText } from "../stored/parse.ts";
+import { isUnreadable } from "../unreadable.ts";
+import type { CheckedLayout } from "./layouts/check.ts";
+import { withSaltsSpace } from "./layouts/doubts.ts";
+import { readKnown } from "./layouts/known.ts";
+import { readingBy } from "./layouts/reading.ts";
+import { type Argon2Hints, readArgon2 } from "./readers/argon2.ts";
+import { readAspNet } from "./readers/aspnet.ts";
+import { plainBcrypt, readBcrypt } from "./readers/bcrypt.ts";
+import type { OldHash } from "./readers/old-hash.ts";
+import { readCoded } from "./readers/other-scrypt.ts";
+import { readPbkdf2 } from "./readers/pbkdf2.ts";
+import { readPhpass } from "./readers/phpass.ts";
+import { scryptReading } from "./readers/scrypt.ts";
 
 /** What the program has said of its old hashes. */
-export type Hints = {
+export type Hints = Argon2Hints & {
   format?: Format;
-  argon2?: boolean;
+  guess?: boolean;
   signerKey?: Uint8Array;
   layouts?: CheckedLayout[];
   /** What layouts call `<secret>`. */
@@ -50,7 +51,7 @@ function inFormat(stored: Stored, settings: HashSettings): OldHash {
  *
  * @throws `MALFORMED_HASH`, `UNSUPPORTED_HASH` or `LIMIT_EXCEEDED`.
  */
-export function readAny(
+export function builtInHash(
   stored: string,
   settings: HashSettings,
   secret: Secret,
@@ -62,41 +63,50 @@ export function readAny(
     (format) => format && FORMATS[format].onlyByName && FORMATS[format].shape.test(text),
   );
   const inLayout =
-    !named &&
-    (readCoded(text, settings, secret, hints.signerKey) ?? readKnown(text, { settings, secret }));
+    !named && (readCoded(text, settings, secret, hints) ?? readKnown(text, { settings, secret }));
   if (inLayout) return inLayout;
   const fields = readFormat(text, named);
   const hash = fields
     ? inFormat(fields, settings)
     : (readBcrypt(text) ??
       readPbkdf2(text) ??
-      readArgon2(text, settings, hints.argon2) ??
+      readArgon2(text, settings, hints) ??
       readPhpass(text) ??
       readAspNet(text));
   if (!hash) throw unknownShape(text, "verifyAndUpgrade");
   return hash;
 }
 
-/** The program's layouts that a hash fits. */
-export function readFitting(
-  text: string,
+/** Whether a layout is bcrypt of the password itself, with nothing round it. */
+const isPlainBcrypt = ({ family, shape, input }: CheckedLayout): boolean =>
+  family === "bcrypt" &&
+  shape.fields.length === 1 &&
+  !shape.literals.join("") &&
+  input.length === 1 &&
+  "value" in input[0];
+
+/** A stored hash by each of the program's layouts that it fits. */
+export function statedCandidates(
+  stored: string,
   settings: HashSettings,
   secret: Secret,
   { layouts = [], siteSecret }: Hints,
 ): Candidates {
   const found: Candidates = { hashes: [] };
   layouts.forEach((layout, i) => {
-    const fit = orFault(() => readByLayout(layout, text, { settings, secret, siteSecret }));
-    if (fit instanceof UniscryptError) {
-      if (!isUnreadable(fit)) found.notRun ??= fit;
-    } else if (fit) {
-      found.hashes.push({
-        layout: `layouts[${i}], ${layout.algorithm}`,
-        family: layout.family,
-        readings: [fit.reading],
-        keyPlace: fit.keyPlace,
-        needs: { setting: "previous.layouts" },
-      });
+    for (const text of [...withSaltsSpace(layout.shape, stored), stored.trim()]) {
+      const fit = orFault(() => readingBy(layout, text, { settings, secret, siteSecret }));
+      if (fit instanceof UniscryptError) {
+        if (!isUnreadable(fit)) found.notRun ??= fit;
+      } else if (fit) {
+        const { reading, ...rest } = fit;
+        found.hashes.push({
+          ...(isPlainBcrypt(layout) ? plainBcrypt(text) : { ...rest, readings: [reading] }),
+          layout: `layouts[${i}], ${layout.algorithm}`,
+          family: layout.family,
+          needs: { setting: "previous.layouts" },
+        });
+      }
     }
   });
   return found;
@@ -105,7 +115,7 @@ export function readFitting(
 /** Whether a built-in reader's error is that it read the hash whole, and could not run it. */
 function couldNotRun({ code }: UniscryptError, text: string, settings: HashSettings): boolean {
   if (code !== "UNSUPPORTED_HASH") return code === "LIMIT_EXCEEDED";
-  const argon2 = orFault(() => readArgon2(text, settings, true));
+  const argon2 = orFault(() => readArgon2(text, settings, { argon2: true }));
   return !!argon2 && !isUnreadable(argon2);
 }
 
@@ -115,15 +125,15 @@ function couldNotRun({ code }: UniscryptError, text: string, settings: HashSetti
  *
  * @throws The built-in readers' error, or a layout's limit, if there is nothing to try.
  */
-export function readAll(
+export function bareCandidates(
   stored: string,
   settings: HashSettings,
   secret: Secret,
   hints: Hints,
 ): Candidates {
   const text = storedText(stored);
-  const { hashes, notRun } = readFitting(text, settings, secret, hints);
-  const builtIn = orFault(() => readAny(stored, settings, secret, hints));
+  const { hashes, notRun } = statedCandidates(stored, settings, secret, hints);
+  const builtIn = orFault(() => builtInHash(stored, settings, secret, hints));
   if (builtIn instanceof UniscryptError) {
     const cause = couldNotRun(builtIn, text, settings) ? builtIn : notRun;
     if (!hashes.length) throw cause ?? builtIn;

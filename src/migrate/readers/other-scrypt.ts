@@ -3,6 +3,7 @@ import { concatBytes } from "@noble/hashes/utils.js";
 import { fromEitherBase64 as base64, fromHex } from "../../encoding.ts";
 import { isValidN } from "../../scrypt/job.ts";
 import type { Secret } from "../../secrets.ts";
+import { COSTS_SALT_KEY, KEY_SALT, SALT_KEY } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { utf8 } from "../../text.ts";
 import { malformed, readAs, unreadable } from "../../unreadable.ts";
@@ -11,7 +12,7 @@ import type { OldHash } from "./old-hash.ts";
 import { type Scrypt, scryptReading } from "./scrypt.ts";
 
 /** One layout. `read` gets the groups of `shape`, and gives up to three readings, likeliest first. */
-type CodedLayout = Pick<OldHash, "isAssumed"> & {
+type CodedLayout = Pick<OldHash, "isAssumed" | "isGuess"> & {
   name: string;
   shape: RegExp;
   read(...groups: string[]): (Scrypt | false)[];
@@ -86,13 +87,15 @@ const firebase = (
 export const CODED_LAYOUTS: CodedLayout[] = [
   {
     name: "key.salt",
-    shape: /^([\da-f]{20,})\.([\da-f]+)$/i,
+    shape: KEY_SALT,
+    isGuess: true,
     isAssumed: true,
     read: (key, salt) => tutorial(salt, key),
   },
   {
     name: "salt:key",
-    shape: /^([a-z\d]+):([\da-f]{20,})$/i,
+    shape: SALT_KEY,
+    isGuess: true,
     isAssumed: true,
     read: saltAndKey,
   },
@@ -105,7 +108,7 @@ export const CODED_LAYOUTS: CodedLayout[] = [
   },
   {
     name: "N$r$p$salt$key",
-    shape: /^([\da-f]{1,9})\$([\da-f]{1,9})\$([\da-f]{1,9})\$([\da-f]+)\$([\da-f]*)$/i,
+    shape: COSTS_SALT_KEY,
     isAssumed: true,
     read: rubyOrGo,
   },
@@ -140,11 +143,11 @@ export function readCoded(
   text: string,
   settings: HashSettings,
   secret: Secret,
-  signerKey?: Uint8Array,
+  { signerKey, guess = true }: { signerKey?: Uint8Array; guess?: boolean },
 ): OldHash | undefined {
-  for (const { name, shape, isAssumed, read } of CODED_LAYOUTS) {
+  for (const { name, shape, isAssumed, isGuess, read } of CODED_LAYOUTS) {
     const match = shape.exec(text);
-    if (!match) continue;
+    if (!match || (isGuess && !guess)) continue;
     return readAs(name, () => {
       const all = read(...match.slice(1)).filter((fields) => fields !== false);
       const [{ firebase, key }] = all;
@@ -154,7 +157,7 @@ export function readCoded(
         throw malformed("it is not as long as the signer key");
       }
       const readings = all.map((fields) => scryptReading(fields, settings));
-      if (!firebase || firebase.signerKey) return { layout: name, readings, isAssumed };
+      if (!firebase || firebase.signerKey) return { layout: name, readings, isAssumed, isGuess };
       const error = unreadable(
         `is in the ${name} layout: pass the signer key in previous.firebase`,
       );

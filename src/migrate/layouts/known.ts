@@ -1,9 +1,9 @@
 /** Other software's scrypt hashes that are stated as a program states its own. */
 import { readAs } from "../../unreadable.ts";
-import { type CheckedLayout, checkLayout } from "../layouts/check.ts";
-import type { Layout } from "../layouts/layout.ts";
-import { type Context, readByLayout } from "../layouts/read.ts";
-import type { OldHash, Reading } from "./old-hash.ts";
+import type { OldHash, Reading } from "../readers/old-hash.ts";
+import { type CheckedLayout, checkLayout } from "./check.ts";
+import type { Layout } from "./layout.ts";
+import { type Context, readingBy } from "./reading.ts";
 
 type Known = Pick<OldHash, "isAssumed"> &
   Pick<Reading, "normalize"> & { name: string; layout: Layout; unless?: RegExp };
@@ -36,7 +36,7 @@ export function readKnown(text: string, context: Context): OldHash | undefined {
   for (const [i, layout] of checked.entries()) {
     const { name, normalize, isAssumed, unless } = KNOWN_LAYOUTS[i];
     if (unless?.test(text)) continue;
-    const reading = readAs(name, () => readByLayout(layout, text, context))?.reading;
+    const reading = readAs(name, () => readingBy(layout, text, context))?.reading;
     if (reading) return { layout: name, readings: [{ ...reading, normalize }], isAssumed };
   }
   return undefined;

@@ -8,11 +8,12 @@ import { utf8 } from "../../text.ts";
 import { malformed } from "../../unreadable.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 import { bcryptReading } from "../readers/bcrypt.ts";
-import { comparing, type KeyPlace, type Reading } from "../readers/old-hash.ts";
+import { comparing, type KeyPlace, type OldHash, type Reading } from "../readers/old-hash.ts";
 import { pbkdf2Reading } from "../readers/pbkdf2.ts";
 import { scryptReading } from "../readers/scrypt.ts";
 import type { CheckedLayout } from "./check.ts";
-import { evaluate, measure, NOTHING, type Values } from "./evaluate.ts";
+import { doubtOf, strayName } from "./doubts.ts";
+import { evaluate, isTooLarge, measure, NOTHING, type Values } from "./evaluate.ts";
 import { BLOCKS, passesReading } from "./passes.ts";
 import { provesWhole } from "./proof.ts";
 import { cut, type Span } from "./shape.ts";
@@ -20,7 +21,8 @@ import { cut, type Span } from "./shape.ts";
 /** The bytes of a field's text, by the name of its encoding. Each throws if the text is not valid. */
 export const DECODERS: Record<string, (text: string) => Uint8Array> = {
   hex: fromHex,
-  base64: fromEitherBase64,
+  // Some programs write `.` for `+`.
+  base64: (text) => fromEitherBase64(text.replace(/\./g, "+")),
   text: utf8,
 };
 
@@ -44,6 +46,13 @@ function heldBy(layout: CheckedLayout, text: string, spans: Span[], secret: Secr
   const held: Held = { N, r, p, iterations, salt: utf8(salt), key: NOTHING, bcrypt: "" };
   layout.shape.fields.forEach(({ name, encoding }, i) => {
     const field = text.slice(spans[i].start, spans[i].end);
+    if (
+      encoding === "base64" &&
+      field.includes(".") &&
+      layout.shape.literals.join("").includes(".")
+    ) {
+      throw malformed("a field is not valid base64");
+    }
     if (name === "bcrypt") {
       held.bcrypt = field;
     } else if (!encoding) {
@@ -79,7 +88,7 @@ function slowReading(
   function prepare(password: Uint8Array, call: Call): [Uint8Array, Reading] | [] {
     const values = { ...known, password, digest: NOTHING };
     const size = measure([...input, ...saltInput], values);
-    if (size.blocks + size.length / 64 > BLOCKS.most) return [];
+    if (size.blocks + size.length / 64 > BLOCKS.most || isTooLarge(size)) return [];
     const [bytes, salt] = [input, saltInput].map((template) => {
       const made = evaluate(template, values);
       return made && call.secret(made);
@@ -87,7 +96,7 @@ function slowReading(
     return bytes && salt ? [bytes, withSalt(salt)] : [];
   }
 
-  const { costs, cost, keyed } = withSalt(known.salt);
+  const { costs, cost, isQuick, keyed } = withSalt(known.salt);
   if (!keyed) {
     const matches: Reading["matches"] = async (password, call) => {
       const [bytes, reading] = prepare(password, call);
@@ -99,19 +108,23 @@ function slowReading(
     const [bytes, reading] = prepare(password, call);
     return bytes && reading?.keyed?.derive(bytes, call);
   };
-  return { costs, cost, ...comparing({ ...keyed, derive }) };
+  return { costs, cost, isQuick, ...comparing({ ...keyed, derive }) };
 }
+
+/** The length of a key's field, less any padding, and the narrowest encoding that it is valid in. */
+const keyLook = (field: string): string =>
+  `<${field.replace(/=+$/, "").length} ${/^[\da-f]+$/i.test(field) ? "hex" : "base64"}>`;
 
 /**
  * Reads a hash by a layout. It is `undefined` if it has not the layout's literal text.
  *
  * @throws `MALFORMED_HASH` if a field is malformed, and `LIMIT_EXCEEDED` if the costs are too high.
  */
-export function readByLayout(
+export function readingBy(
   layout: CheckedLayout,
   text: string,
   { settings, secret, siteSecret = NOTHING }: Context,
-): { reading: Reading; keyPlace?: KeyPlace } | undefined {
+): (Pick<OldHash, "keyPlace" | "look" | "doubt"> & { reading: Reading }) | undefined {
   const spans = cut(layout.shape, text);
   if (!spans) return undefined;
   const held = heldBy(layout, text, spans, secret);
@@ -121,5 +134,15 @@ export function readByLayout(
       ? passesReading(layout, held.iterations, held.key, known)
       : slowReading(layout, held, known, settings);
   const proves = (password: Uint8Array): boolean => provesWhole(layout, { ...known, password });
-  return { reading: { ...reading, proves }, keyPlace: held.keyPlace };
+  const { keyPlace } = held;
+  const name = strayName(layout.shape, text, spans);
+  const look =
+    keyPlace &&
+    [name, keyLook(text.slice(keyPlace.start, keyPlace.end))].filter(Boolean).join(" … ");
+  return {
+    reading: { ...reading, proves },
+    keyPlace,
+    look,
+    doubt: doubtOf(layout.shape, text, spans),
+  };
 }

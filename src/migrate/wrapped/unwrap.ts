@@ -4,8 +4,8 @@ import type { Secret } from "../../secrets.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { storedText } from "../../stored/parse.ts";
 import { readAs, unreadable } from "../../unreadable.ts";
+import { bareCandidates, type Candidates, type Hints } from "../candidates.ts";
 import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
-import { type Candidates, type Hints, readAll } from "../readers/read.ts";
 import { scryptReading } from "../readers/scrypt.ts";
 import { splitWrapped } from "./format.ts";
 
@@ -16,13 +16,13 @@ const isBlank = (reading: Reading): reading is Blank =>
   !!reading.keyed && !reading.keyed.key.some(Boolean);
 
 /** The readings of the hash inside a wrapped one. Any that takes another part for its key is left out. */
-export function readInner(
+export function blankedCandidates(
   inner: string,
   settings: HashSettings,
   secret: Secret,
   hints: Hints,
 ): { hashes: (Omit<OldHash, "readings"> & { readings: Blank[] })[]; notRun?: UniscryptError } {
-  const all = orFault(() => readAll(inner, settings, secret, hints));
+  const all = orFault(() => bareCandidates(inner, settings, secret, hints));
   if (all instanceof UniscryptError) {
     return { hashes: [], notRun: all.code === "LIMIT_EXCEEDED" ? all : undefined };
   }
@@ -49,20 +49,20 @@ function through(outer: Reading, { keyed, ...old }: Blank): Reading {
 }
 
 /**
- * {@link readAll} for a hash that may be wrapped.
+ * {@link bareCandidates} for a hash that may be wrapped.
  *
  * @throws As that does. A wrapped hash that no layout or PBKDF2 reader fits is `MALFORMED_HASH`.
  */
-export function readThrough(
+export function candidatesFor(
   stored: string,
   settings: HashSettings,
   secret: Secret,
   hints: Hints,
 ): Candidates {
   const wrapped = readAs("wrapped", () => splitWrapped(storedText(stored)));
-  if (!wrapped) return readAll(stored, settings, secret, hints);
+  if (!wrapped) return bareCandidates(stored, settings, secret, hints);
   const outer = readAs("wrapped", () => scryptReading(wrapped, settings));
-  const { hashes, notRun } = readInner(wrapped.inner, settings, secret, hints);
+  const { hashes, notRun } = blankedCandidates(wrapped.inner, settings, secret, hints);
   if (!hashes.some(({ keyPlace }) => keyPlace)) {
     const remedy = "pass the previous.layouts that it was wrapped with";
     throw notRun ?? unreadable(`is wrapped, and no layout fits the hash inside it: ${remedy}`);
