@@ -7,6 +7,7 @@ import typescript from "@rollup/plugin-typescript";
 import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
 import { forBundlers } from "./build/bundlers.ts";
+import { licences } from "./build/licences.ts";
 import { singlePage } from "./build/page.ts";
 import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
 import { importKernels, KERNEL_FILES, KERNEL_PATHS } from "./build/workerd.ts";
@@ -22,7 +23,8 @@ const entries = {
   argon2: "src/compat/argon2/index.ts",
 };
 
-const external = [/^csv-parse/, "@streamparser/json", /^node:/];
+/** Only the command has any, and csv-parse names one with no prefix. */
+const external = [/^node:/, "stream"];
 
 const banner =
   "/*! uniscrypt, with @noble/hashes (c) 2022 Paul Miller and scrypt-js (c) 2016 Richard Moore. MIT */";
@@ -56,14 +58,17 @@ const noNodeCrypto = (): Plugin =>
  */
 const bundling = (): Plugin[] => [
   compile(),
-  nodeResolve({ browser: true }),
+  nodeResolve({ browser: true, preferBuiltins: true }),
   noTimers(),
   commonjs(),
 ];
 
 /** Where a module goes, by its path from src/. With a chunk for each algorithm, an app loads only its own. */
 const CHUNKS: [RegExp, string | undefined][] = [
-  [/^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$/, undefined],
+  [
+    /^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$|csv-parse|streamparser/,
+    undefined,
+  ],
   [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
   [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
   [/^(scrypt|site|stored|api|version)\b|scrypt-js|commonjsHelpers/, "core"],
@@ -111,7 +116,7 @@ const config: RollupOptions[] = [
   {
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
-    plugins: [...bundling(), noNodeCrypto(), forBundlers(Object.keys(entries))],
+    plugins: [...bundling(), noNodeCrypto(), forBundlers(Object.keys(entries)), licences()],
     output: modules("esm", "es", "mjs"),
   },
   {

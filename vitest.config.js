@@ -8,7 +8,7 @@ export default defineConfig({
     maxWorkers: "100%",
     globalSetup: "test/support/install.js",
     projects: [
-      { test: { ...shared, name: "node", include: ["test/*.test.js", "test/package/*.test.js"] } },
+      { test: { ...shared, name: "node", include: ["test/*/*.test.js"], exclude: ["test/hosts"] } },
       { test: { ...shared, name: "hosts", include: ["test/hosts/*.test.js"] } },
     ],
   },

@@ -1,6 +1,6 @@
 // Keeps the service and its options in the URL's fragment, so that a bookmark remembers them.
 // The ID and the master password are never read from it or written to it.
-import { NO_OPTIONS, SWITCHES, type Switch, TEXTS, type Values } from "./form.ts";
+import { NO_OPTIONS, SWITCHES, type Switch, TEXTS, type Values } from "./values.ts";
 
 /** The value of every field that the fragment sets, and whether it held anything else. */
 export function readAddress(): { values: Values; damaged: boolean } {

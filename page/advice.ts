@@ -1,15 +1,27 @@
 // What the page says of input that works, but may not give the password that was wanted.
-import type { SavedOptions } from "../src/saved-sites/sites.ts";
+import type { SavedOptions, Site } from "../src/saved-sites/sites.ts";
 
 /** A message of the library's, as a sentence. */
 export const sentence = (message: string): string =>
   `${message[0].toUpperCase()}${message.slice(1)}.`;
 
 /** Warnings about the ID or the variant, which are used exactly as typed. */
-export const spaceWarnings = (text: string): string[] =>
-  text.trim() && text !== text.trim()
-    ? ["It starts or ends with a space, which changes the password. Remove it unless you mean it."]
-    : [];
+export function spaceWarnings(text: string): string[] {
+  const what = text.trim() ? "starts or ends with a space" : "holds only a space";
+  return text === text.trim()
+    ? []
+    : [`It ${what}, which changes the password. Remove it unless you mean it.`];
+}
+
+/** A service's name, which is empty if it is refused. */
+export function normalized(service: string, legacy?: boolean): string {
+  try {
+    return uniscrypt.normalizeService(service, { legacy });
+  } catch {
+    // The error shows when the password is asked for.
+    return "";
+  }
+}
 
 /** Warnings about a normalised service. */
 export const serviceWarnings = (name: string): string[] =>
@@ -32,11 +44,37 @@ export function judgeRules(
   }
 }
 
-/** Saved options, in words. */
-export function describe(options: SavedOptions): string {
+/** What it means to be without each option. */
+const WITHOUT: Record<string, string> = {
+  length: "the default length",
+  variant: "no variant",
+  rules: "no rules",
+  legacy: "no legacy",
+};
+
+/** Saved options, in words. Any that `others` have and these lack is named too. */
+export function describe(options: SavedOptions, others: SavedOptions[] = []): string {
   const words = Object.entries(options).map(([name, value]) => {
     if (typeof value === "boolean") return value ? name : `no ${name}`;
     return typeof value === "number" ? `${name} ${value}` : `${name} “${value}”`;
   });
-  return words.join(", ") || "the default options";
+  // Rules take the place of the choice of characters.
+  const lacking = [...new Set(others.flatMap(Object.keys))]
+    .filter((name) => !(name in options) && (name in WITHOUT || !options.rules))
+    .map((name) => WITHOUT[name] ?? name);
+  return [...(words.length ? words : ["the default options"]), ...lacking].join(", ");
 }
+
+/** The options of some entries, as they differ from those of others. */
+export const describeAll = (sites: Site[], others: Site[]): string =>
+  sites
+    .map(({ options }) =>
+      describe(
+        options,
+        others.map((other) => other.options),
+      ),
+    )
+    .join("; or ");
+
+/** An entry's service and ID. */
+export const nameOf = ({ service, id }: Site): string => (id ? `${service}, ${id}` : service);

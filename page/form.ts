@@ -1,88 +1,71 @@
-/** The page's elements, and the values in its form. */
-import type { SiteOptions } from "../src/site/options.ts";
+/** Keeps the form's fields and its state in step. */
+import { tryHost } from "../src/host/globals.ts";
+import { type Site, serviceOf } from "../src/saved-sites/sites.ts";
+import { $, field } from "./elements.ts";
+import { after, BLANK, type FormEvent, shownIn } from "./state.ts";
+import { loadSites } from "./storage.ts";
+import { type Fields, NO_OPTIONS, OPTION_NAMES, optionsOf, SWITCHES } from "./values.ts";
 
-/** The fields that hold the service and its options as text. */
-export const TEXTS = ["service", "length", "variant", "rules"] as const;
+const NAMES: (keyof Fields)[] = ["id", "service", ...OPTION_NAMES];
 
-/** The checkboxes, and whether each is on by default. */
-export const SWITCHES = { letters: true, numbers: true, symbols: true, legacy: false };
+let state = BLANK;
 
-/** The name of a checkbox. */
-export type Switch = keyof typeof SWITCHES;
+/** What the fields held when they were last written. */
+let written: Fields = { id: "", service: "", ...NO_OPTIONS };
 
-/** What those fields and checkboxes hold. */
-export type Values = Record<(typeof TEXTS)[number], string> & Record<Switch, boolean>;
+const listeners: (() => void)[] = [];
 
-/** What the fields of the options hold. */
-export type OptionValues = Omit<Values, "service">;
+/** Has `listener` called after each event, and whenever a change of the saved sites changes a field. */
+export const onChange = (listener: () => void): void => void listeners.push(listener);
 
-/** Those fields, as they are at first. */
-export const NO_OPTIONS: OptionValues = { length: "", variant: "", rules: "", ...SWITCHES };
+/** With storage blocked or damaged, nothing is saved. */
+export const savedSites = (): Site[] => tryHost(loadSites) ?? [];
 
-/** The element with this ID. */
-export const $ = <T extends HTMLElement = HTMLElement>(id: string): T =>
-  document.getElementById(id) as T;
+const propertyOf = (name: string): "checked" | "value" => (name in SWITCHES ? "checked" : "value");
 
-/** The field with this ID. */
-export const field = (id: string): HTMLInputElement => $(id);
+/** What the fields hold. A password comes from these, and so from what the user sees. */
+export const readFields = (): Fields =>
+  Object.fromEntries(NAMES.map((name) => [name, field(name)[propertyOf(name)]])) as Fields;
 
-/** Puts values in their fields. */
-export function fill(values: Partial<Values>): void {
-  for (const [name, value] of Object.entries(values)) {
-    if (typeof value === "boolean") field(name).checked = value;
-    else field(name).value = value;
+/** Takes in what differs from what was written. A script may change a field with no event. */
+function takeTyping(typedIn?: string): void {
+  const now = readFields();
+  for (const name of NAMES) {
+    if (name !== typedIn && now[name] === written[name]) continue;
+    state = after(state, { kind: "type", field: name, value: now[name] }, savedSites());
   }
 }
 
-/** What the fields of the options hold now. */
-export function readValues(): OptionValues {
-  const now = Object.keys(NO_OPTIONS).map((name) => [
-    name,
-    field(name)[name in SWITCHES ? "checked" : "value"],
-  ]);
-  return Object.fromEntries(now);
-}
-
-/** Whether any option has been changed. */
-export const hasOptions = (): boolean =>
-  JSON.stringify(readValues()) !== JSON.stringify(NO_OPTIONS);
-
-/** The options as they are set, not yet checked. */
-export function readOptions(): SiteOptions & { length?: string; variant: string } {
-  const common = {
-    length: field("length").value.trim() || undefined,
-    variant: field("variant").value,
-  };
-  if (field("rules").value.trim()) return { ...common, rules: field("rules").value };
-  const switches = Object.keys(SWITCHES).map((name) => [name, field(name).checked]);
-  return { ...common, ...Object.fromEntries(switches) };
-}
-
-/** A new element. Its text stays text. */
-export function element(tag: string, ...children: (string | Node)[]): HTMLElement {
-  const made = document.createElement(tag);
-  made.append(...children);
-  return made;
-}
-
-/** A new button. */
-export const button = (label: string, onclick: () => void): HTMLElement =>
-  Object.assign(element("button", label), { type: "button", onclick });
-
-/** Shows warnings beside a field. */
-export function showWarnings(id: string, warnings: string[]): void {
-  const paragraph = (text: string): HTMLElement => element("p", text);
-  const box = $(`${id}-warnings`);
-  // Left as it is, a warning is not read out again at every key.
-  if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));
-}
-
-/** A service's name, which is empty if it is refused. */
-export function normalized(service: string, legacy?: boolean): string {
-  try {
-    return uniscrypt.normalizeService(service, { legacy });
-  } catch {
-    // The error shows when the password is asked for.
-    return "";
+/** Writes the state into the fields, and tells whether any is not as it was last written. */
+function write(): boolean {
+  const { fields, filled } = shownIn(state, savedSites());
+  const [now, before] = [readFields(), written];
+  for (const name of NAMES.filter((each) => now[each] !== fields[each])) {
+    Object.assign(field(name), { [propertyOf(name)]: fields[name] });
+    if (name !== "id" && filled.includes(name)) $<HTMLDetailsElement>("options").open = true;
   }
+  written = readFields();
+  return NAMES.some((name) => written[name] !== before[name]);
+}
+
+/** Follows an event, or typing in the field with this ID. */
+export function follow(event: FormEvent | string): void {
+  takeTyping(typeof event === "string" ? event : undefined);
+  if (typeof event !== "string") state = after(state, event, savedSites());
+  write();
+  for (const listener of listeners) listener();
+}
+
+/** Follows a change of the saved sites. With `isOwnSave`, the form's options may be what was saved. */
+export function followSites(isOwnSave = false): void {
+  takeTyping();
+  if (isOwnSave) state = after(state, { kind: "saved" }, savedSites());
+  if (write()) for (const listener of listeners) listener();
+}
+
+/** The service to derive from. Under `legacy`, a saved name may need other text to give it. */
+export function serviceInUse(): string {
+  const { entry } = shownIn(state, savedSites());
+  const fields = readFields();
+  return entry?.options.legacy && optionsOf(fields).legacy ? serviceOf(entry) : fields.service;
 }

@@ -1,9 +1,13 @@
+import { toSaved } from "../src/saved-sites/sites.ts";
 import { readAddress, writeAddress } from "./address.ts";
-import { judgeRules, sentence, serviceWarnings, spaceWarnings } from "./advice.ts";
+import { describe, judgeRules, normalized, serviceWarnings, spaceWarnings } from "./advice.ts";
+import { blame } from "./blame.ts";
+import { $, bringIntoView, field, showWarnings } from "./elements.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { $, field, fill, hasOptions, normalized, readOptions, showWarnings } from "./form.ts";
-import { follow, followBookmark, serviceInUse, showRecall } from "./recall.ts";
+import { follow, onChange, readFields, serviceInUse } from "./form.ts";
+import { showRecall } from "./recall.ts";
 import { startSaved } from "./saved.ts";
+import { hasOptions, optionsOf } from "./values.ts";
 
 const REQUIRED: Record<string, string> = {
   id: "Enter your ID.",
@@ -11,21 +15,15 @@ const REQUIRED: Record<string, string> = {
   service: "Enter the site's name or address.",
 };
 
-/** The field that each of the library's messages is about. The first match counts. */
-const BLAME: [string, RegExp][] = [
-  ["rules", /^rules/],
-  ["length", /\blength\b/],
-  ["letters", /letters/],
-  ["variant", /^variant/],
-  ["master", /^password/],
-  ["service", /^service/],
-  ["id", /\bid\b/],
-];
+/** Where the fingerprint shows: under the master password, and beside the result. */
+const FINGERPRINTS = ["fingerprint", "result-fingerprint"];
 
 let password = "";
 let revealed = false;
 let passwordWork = new AbortController();
 let fingerprintWork = new AbortController();
+/** Set from the start of that work, and resolved once its fingerprint shows. */
+let fingerprintShown: Promise<void> | undefined;
 
 function showPassword(text: string, reveal = false): void {
   password = text;
@@ -34,6 +32,12 @@ function showPassword(text: string, reveal = false): void {
   // While it is masked, the password is not in the document at all.
   $("password").textContent = reveal ? text : "•".repeat(text.length);
   $("reveal").textContent = reveal ? "Hide" : "Reveal";
+}
+
+/** The status stands just under the result, so both come into view. */
+function showStatus(text: string): void {
+  $("status").textContent = text;
+  bringIntoView($("status"));
 }
 
 function showError(id: string, message: string): void {
@@ -55,7 +59,7 @@ function refresh(): void {
   for (const element of $<HTMLFormElement>("form").elements)
     element.removeAttribute("aria-invalid");
 
-  const { rules, legacy, length, variant } = readOptions();
+  const { rules, legacy, length, variant } = optionsOf(readFields());
   const service = normalized(serviceInUse(), legacy);
   const { strength, warnings } = judgeRules(rules, length);
   $<HTMLFieldSetElement>("scheme").disabled = rules !== undefined;
@@ -67,12 +71,12 @@ function refresh(): void {
   showWarnings("rules", warnings);
   $("bookmark").hidden = !service;
   document.title = `${service || "Site passwords"} · uniscrypt`;
-  $("changed").hidden = !hasOptions();
+  $("changed").hidden = !hasOptions(readFields());
   showRecall();
 }
 
 function updateAddress(): void {
-  const options = readOptions();
+  const options = optionsOf(readFields());
   const typed = serviceInUse();
   const name = normalized(typed, options.legacy);
   // A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same.
@@ -81,12 +85,9 @@ function updateAddress(): void {
 
 function openAddress(): void {
   const { values, damaged } = readAddress();
-  fill(values);
-  followBookmark();
+  follow({ kind: "open", values });
   const damage = "Part of this page's address was not understood. Check the service and options.";
   showWarnings("address", damaged ? [damage] : []);
-  refresh();
-  updateAddress();
   if (damaged || !$("changed").hidden) $<HTMLDetailsElement>("options").open = true;
   $(Object.keys(REQUIRED).find((id) => !field(id).value) ?? "generate").focus();
 }
@@ -94,35 +95,41 @@ function openAddress(): void {
 function clearFingerprint(): void {
   fingerprintWork.abort();
   fingerprintWork = new AbortController();
-  $("fingerprint").textContent = "";
+  fingerprintShown = undefined;
+  for (const id of FINGERPRINTS) $(id).textContent = "";
+}
+
+async function findFingerprint(): Promise<void> {
+  const { signal } = fingerprintWork;
+  const found = await fingerprint(field("id").value, field("master").value, signal).catch(
+    () => undefined,
+  );
+  if (!found || signal.aborted) return;
+  for (const id of FINGERPRINTS) {
+    $(id).textContent = `${found.colour} ${found.animal}`;
+    $(id).style.setProperty("--swatch", found.colour);
+  }
 }
 
 // Not while typing: a fingerprint of each prefix would give the password away letter by letter.
-async function showFingerprint(): Promise<void> {
-  if (!field("id").value || !field("master").value || $("fingerprint").textContent) return;
-  const found = await fingerprint(
-    field("id").value,
-    field("master").value,
-    fingerprintWork.signal,
-  ).catch(() => undefined);
-  if (!found) return;
-  $("fingerprint").textContent = `${found.colour} ${found.animal}`;
-  $("fingerprint").style.setProperty("--swatch", found.colour);
+function showFingerprint(): Promise<void> | undefined {
+  if (field("id").value && field("master").value) fingerprintShown ??= findFingerprint();
+  return fingerprintShown;
 }
 
 async function generate(event: Event): Promise<void> {
   event.preventDefault();
-  refresh();
+  follow("generate");
   const empty = Object.keys(REQUIRED).filter(
     (id) => !(id === "master" ? field(id).value : field(id).value.trim()),
   );
   for (const id of empty.reverse()) showError(id, REQUIRED[id]);
   if (empty.length) return;
 
-  showFingerprint();
+  const shown = showFingerprint();
   const { signal } = passwordWork;
-  const options = { ...readOptions(), signal };
-  $("status").textContent = "Working…";
+  const options = { ...optionsOf(readFields()), signal };
+  showStatus("Working…");
   try {
     const hashId = await uniscrypt.getHashIdAsync(field("id").value, {
       legacy: options.legacy,
@@ -134,41 +141,43 @@ async function generate(event: Event): Promise<void> {
       hashId,
       options,
     );
+    await shown;
+    if (signal.aborted) return;
     showPassword(pass);
-    $("status").textContent = `${pass.length} characters, for ${$("normalized").textContent}`;
-    $("copy").focus();
+    $("result-service").textContent = $("normalized").textContent;
+    $("result-id").textContent = field("id").value;
+    $("result-options").textContent = describe(toSaved(optionsOf(readFields())));
+    $("copy").focus({ preventScroll: true });
+    showStatus(`${pass.length} characters, for ${$("normalized").textContent}`);
   } catch (error) {
     if (signal.aborted) return;
-    const { message } = error as Error;
     $("status").textContent = "";
-    const [id] = BLAME.find(([, pattern]) => pattern.test(message)) ?? ["generate"];
-    showError(id, sentence(message.replace("be true", "be on")));
+    showError(...blame(readFields(), field("master").value, error as Error));
   }
 }
 
 async function copy(): Promise<void> {
   try {
     await navigator.clipboard.writeText(password);
-    $("status").textContent = "Copied.";
+    showStatus("Copied.");
   } catch {
-    $("status").textContent = "The browser would not copy it. Reveal it and copy it by hand.";
+    showStatus("The browser would not copy it. Reveal it and copy it by hand.");
   }
 }
 
 /** The ID as it was at the last change. A saved site may fill it in. */
 let lastId = "";
 
-function onInput({ target }: Event): void {
-  const { id } = target as HTMLElement;
-  follow(id);
-  if (id === "master" || field("id").value !== lastId) clearFingerprint();
+onChange(() => {
+  if (field("id").value !== lastId) clearFingerprint();
   lastId = field("id").value;
   refresh();
   updateAddress();
-}
+});
 
 for (const id of ["id", "master"]) $(id).addEventListener("blur", showFingerprint);
-$("form").addEventListener("input", onInput);
+$("master").addEventListener("input", clearFingerprint);
+$("form").addEventListener("input", ({ target }) => follow((target as HTMLElement).id));
 $("form").addEventListener("submit", generate);
 $("copy").addEventListener("click", copy);
 $("reveal").addEventListener("click", () => showPassword(password, !revealed));

@@ -1,161 +1,169 @@
-/** The list of saved sites: remembering, forgetting, export and import. */
-import { type Conflict, merge, planForget, planSave } from "../src/saved-sites/entries.ts";
-import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
-import { decodeSites, MAX_FILE, sorted, writeSites } from "../src/saved-sites/sites-file.ts";
-import { describe, sentence } from "./advice.ts";
-import { $, button, element, field, readOptions } from "./form.ts";
-import { followSave, serviceInUse, showRecall, use } from "./recall.ts";
-import { changeSites, hasStorage, loadSites } from "./storage.ts";
+/** Shows the saved sites, the choices that wait, and what came of each action. */
+import type { Conflict } from "../src/saved-sites/entries.ts";
+import type { Site } from "../src/saved-sites/sites.ts";
+import { inOrder } from "../src/saved-sites/sites-file.ts";
+import {
+  asOfNow,
+  exportFile,
+  forget,
+  importFile,
+  keepSaved,
+  pending,
+  remember,
+  rescue,
+  takeNew,
+  undo,
+} from "./actions.ts";
+import { describe, describeAll, nameOf, sentence } from "./advice.ts";
+import { $, bringIntoView, button, element } from "./elements.ts";
+import { followSites, onChange, savedSites } from "./form.ts";
+import { type Former, isLost, keepsRow } from "./formers.ts";
+import { showRecall, use } from "./recall.ts";
+import { hasStorage, storageFault } from "./storage.ts";
 
-/** Those that wait for the user's choice. Until then, the saved entry stays. */
-let conflicts: Conflict[] = [];
-
-const nameOf = ({ service, id }: Site): string => (id ? `${service}, ${id}` : service);
-
-const describeAll = (sites: Site[]): string =>
-  sites.map(({ options }) => describe(options)).join("; or ");
+/** A message is about one moment, so it goes at the next change. Only a fault of the storage stays. */
+function clearMessages(): void {
+  for (const id of ["saved-status", "import-error"]) $(id).textContent = "";
+  const fault = storageFault();
+  $("saved-error").textContent = fault ? sentence(fault.message) : "";
+  $("rescue").hidden = !fault?.isDamage;
+}
 
 /** Does something to the saved sites, and shows what it says of that, or else why it failed. */
 async function act(action: () => string | Promise<string>, errorId = "saved-error"): Promise<void> {
-  for (const id of ["saved-status", "saved-error", "import-error"]) $(id).textContent = "";
+  const { conflicts, formers } = pending;
+  const known = new Set<object>([...conflicts, ...formers]);
+  clearMessages();
   $("saved").ariaBusy = "true";
+  let [id, message] = ["saved-status", ""];
   try {
-    $("saved-status").textContent = await action();
+    message = await action();
   } catch (reason) {
-    $(errorId).textContent = sentence((reason as Error).message);
+    [id, message] = [errorId, sentence((reason as Error).message)];
   }
+  const isNew = (item: object): boolean => !known.has(item);
+  const asks = pending.conflicts.findIndex(isNew);
+  const hasReplaced = pending.formers.some((former) => isNew(former) && former.instead);
+  // The user sees what they themselves change, and so need not be asked again for that.
+  pending.conflicts = pending.conflicts.map((conflict) => asOfNow(conflict, savedSites()));
   $("saved").ariaBusy = null;
   show();
+  $(id).textContent = message;
+  if (asks >= 0) attend($("conflicts").children[asks] as HTMLElement);
+  else if (hasReplaced) bringIntoView($("replaced").lastElementChild ?? $(id));
+  else if (id === "import-error") bringIntoView($(id));
 }
 
-async function forget(shown: Site): Promise<string> {
-  const { site } = await changeSites((sites) => planForget(sites, shown));
-  return `Forgot ${nameOf(site)}. Its password needs ${describe(site.options)}.`;
+/** Takes the user to an item, and the keyboard to just before its buttons. */
+function attend(item: HTMLElement): void {
+  item.tabIndex = -1;
+  item.focus({ preventScroll: true });
+  bringIntoView(item);
 }
 
-/** Puts new conflicts in the place of any that wait on these entries. */
-function renewConflicts(sites: Site[], fresh: Conflict[]): void {
-  const isRenewed = (old: Conflict): boolean => sites.some((site) => samePlace(site, old.site));
-  conflicts = [...conflicts.filter((old) => !isRenewed(old)), ...fresh];
-}
-
-/** Saves an entry, unless that would displace others than the user has agreed to. It is then false. */
-async function save({ request, site: draft, displaced: agreed }: Conflict): Promise<Site | false> {
-  const isAgreed = (old: Site): boolean =>
-    agreed.some((each) => JSON.stringify(each) === JSON.stringify(old));
-  const { site, displaced } = await changeSites((sites) => {
-    const change = planSave(sites, request, draft);
-    return change.displaced.every(isAgreed) ? change : { ...change, sites };
-  });
-  const isSaved = displaced.every(isAgreed);
-  renewConflicts([draft, site], isSaved ? [] : [{ request, site, displaced }]);
-  if (isSaved) followSave();
-  return isSaved && site;
-}
-
-const kept = (chosen: Site[], others: Site[]): string =>
-  `Kept ${describeAll(chosen)}. The other password needs ${describeAll(others)}.`;
-
-function keepSaved({ site, displaced }: Conflict): string {
-  renewConflicts([site], []);
-  return kept(displaced, [site]);
-}
-
-const takeNew = async (conflict: Conflict): Promise<string> =>
-  (await save(conflict))
-    ? kept([conflict.site], conflict.displaced)
-    : "What is saved has changed meanwhile. Choose again.";
-
-function conflictItem(conflict: Conflict): HTMLElement {
-  const { site, displaced } = conflict;
-  const question = `${nameOf(site)} is saved with other options, which give another password.`;
+function conflictItem(conflict: Conflict, sites: Site[]): HTMLElement {
+  const { site, displaced } = asOfNow(conflict, sites);
+  const [question, keep] = displaced.length
+    ? [
+        "is saved with other options, which give another password.",
+        `Keep the saved: ${describeAll(displaced, [site])}`,
+      ]
+    : ["no longer has other options saved.", "Leave it as it is"];
   return element(
     "li",
-    element("p", question),
-    button(`Keep the saved: ${describeAll(displaced)}`, () => act(() => keepSaved(conflict))),
-    button(`Take the new: ${describe(site.options)}`, () => act(() => takeNew(conflict))),
+    element("p", `${nameOf(site)} ${question}`),
+    button(keep, () => act(() => keepSaved(conflict))),
+    button(`Take the new: ${describeAll([site], displaced)}`, () => act(() => takeNew(conflict))),
   );
 }
 
-function siteItem(site: Site): HTMLElement {
+/** A button that names its site to a screen reader. */
+const buttonFor = (site: Site, label: string, onclick: () => void): HTMLElement =>
+  Object.assign(button(label, onclick), { ariaLabel: `${label} ${nameOf(site)}` });
+
+const undoButton = (former: Former): HTMLElement =>
+  buttonFor(former.site, "Undo", () => act(() => undo(former)));
+
+function replacedItem(former: Former): HTMLElement {
+  const { site, instead } = former;
+  const needs = describeAll([site], instead ? [instead] : []);
+  return element(
+    "li",
+    element("p", `The earlier password of ${nameOf(site)} needs ${needs}.`),
+    undoButton(former),
+  );
+}
+
+/** A row of the list. A forgotten one keeps its size, and a second press of Forget meets nothing. */
+function siteItem(site: Site, former?: Former): HTMLElement {
   const about = element(
     "p",
-    element("strong", nameOf(site)),
+    element(former ? "s" : "strong", nameOf(site)),
     element("span", describe(site.options)),
   );
-  const buttons = [button("Use", () => use(site)), button("Forget", () => act(() => forget(site)))];
-  for (const each of buttons) each.ariaLabel = `${each.textContent} ${nameOf(site)}`;
+  const buttons = former
+    ? [
+        undoButton(former),
+        Object.assign(
+          buttonFor(site, "Forgot", () => {}),
+          { ariaDisabled: "true" },
+        ),
+      ]
+    : [
+        buttonFor(site, "Use", () => use(site)),
+        buttonFor(site, "Forget", () => act(() => forget(site))),
+      ];
   return element("li", about, ...buttons);
 }
 
-/** Refills a list. Focus that was in it goes to the same button of the nearest item, or to `fallback`. */
+/** Refills a list. Focus that was in it stays at its place, or goes to `fallback` if it is shorter now. */
 function refill(list: HTMLElement, items: HTMLElement[], fallback: HTMLElement): void {
-  const buttons = [...list.querySelectorAll("button")];
-  const place = buttons.indexOf(document.activeElement as HTMLButtonElement);
+  const place = [...list.querySelectorAll("button")].indexOf(
+    document.activeElement as HTMLButtonElement,
+  );
+  const isShorter = items.length < list.children.length;
   list.replaceChildren(...items);
   if (place < 0) return;
-  const fresh = list.querySelectorAll("button");
-  // Each item has two.
-  (fresh[place] ?? fresh[place - 2] ?? fallback).focus();
+  // A second Enter must not make the next choice too.
+  if (isShorter && items.length) attend(items[0]);
+  else (list.querySelectorAll("button")[place] ?? fallback).focus({ preventScroll: true });
 }
 
 function show(): void {
-  let sites: Site[] = [];
-  try {
-    sites = sorted(loadSites());
-  } catch (error) {
-    $("saved-error").textContent = `In this browser, ${(error as Error).message}.`;
-  }
-  const services = new Set(sites.map(({ service }) => service));
+  const list = $("sites");
+  const { top } = list.getBoundingClientRect();
+  const hadFocus = list.contains(document.activeElement);
+  const sites = savedSites();
+  const lost = pending.formers.filter((former) => isLost(former, sites));
+  const forgotten = lost.filter((former) => keepsRow(former, sites));
+  const rows = [
+    ...sites.map((site) => ({ site, former: undefined })),
+    ...forgotten.map((former) => ({ site: former.site, former })),
+  ];
+  const items = rows
+    .sort((a, b) => inOrder(a.site, b.site))
+    .map(({ site, former }) => siteItem(site, former));
+  const services = new Set(sites.map(({ service }) => service).sort());
+
+  followSites();
+  showRecall();
+  clearMessages();
   $("services").replaceChildren(...[...services].map((service) => new Option("", service)));
-  refill($("sites"), sites.map(siteItem), $("count").parentElement as HTMLElement);
-  refill($("conflicts"), conflicts.map(conflictItem), $("remember"));
+  refill(list, items, $("count").parentElement as HTMLElement);
+  refill(
+    $("conflicts"),
+    pending.conflicts.map((conflict) => conflictItem(conflict, sites)),
+    $("remember"),
+  );
+  refill(
+    $("replaced"),
+    lost.filter((former) => !forgotten.includes(former)).map(replacedItem),
+    $("remember"),
+  );
   $("count").textContent = `(${sites.length})`;
   $<HTMLButtonElement>("export").disabled = !sites.length;
-  showRecall();
-}
-
-async function remember(): Promise<string> {
-  const request = { service: serviceInUse(), id: field("id").value || undefined };
-  const site = siteFor(
-    request.service,
-    field("keep-id").checked ? request.id : undefined,
-    readOptions(),
-  );
-  const saved = await save({ request, site, displaced: [] });
-  return saved ? `Remembered ${nameOf(saved)} in this browser.` : "Choose which options to keep.";
-}
-
-function exportFile(): string {
-  const href = URL.createObjectURL(
-    new Blob([writeSites(loadSites())], { type: "application/json" }),
-  );
-  Object.assign(document.createElement("a"), { href, download: "sites.json" }).click();
-  // Some browsers read it only once the user has chosen where it goes.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-  return "Exported as sites.json, which the command reads too.";
-}
-
-async function importFile(): Promise<string> {
-  const [file] = field("import-file").files ?? [];
-  if (!file) return "";
-  const bytes = new Uint8Array(await file.slice(0, MAX_FILE + 1).arrayBuffer());
-  // Otherwise, choosing the same file again would be no change.
-  field("import-file").value = "";
-  const incoming = decodeSites(bytes);
-  const merged = await changeSites((before) => ({ ...merge(before, incoming), before }));
-  renewConflicts(incoming, merged.conflicts);
-  const added = merged.sites.slice(merged.before.length);
-  const isOutranked = ({ service, id }: Site): boolean =>
-    !id && merged.before.some((site) => site.service === service);
-  return [
-    `Added ${added.length} of the file's ${incoming.length}.`,
-    conflicts.length && `In conflict, and for you to choose: ${conflicts.length}.`,
-    added.some(isOutranked) &&
-      "An added entry with no ID serves only IDs that have none of their own.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+  // The form above may have changed its height, and the row must stay under the finger.
+  if (hadFocus) scrollBy(0, list.getBoundingClientRect().top - top);
 }
 
 /** Shows the saved sites, unless the browser blocks storage. */
@@ -163,9 +171,12 @@ export function startSaved(): void {
   if (!hasStorage()) return;
   $("saved").hidden = false;
   $("remember").addEventListener("click", () => act(remember));
+  $("keep-id").addEventListener("change", clearMessages);
   $("export").addEventListener("click", () => act(exportFile));
   $("import").addEventListener("click", () => $("import-file").click());
   $("import-file").addEventListener("change", () => act(importFile, "import-error"));
+  $("rescue").addEventListener("click", () => act(rescue));
   addEventListener("storage", show);
+  onChange(clearMessages);
   show();
 }

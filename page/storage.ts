@@ -2,7 +2,7 @@
 
 import { tryHost } from "../src/host/globals.ts";
 import type { Site } from "../src/saved-sites/sites.ts";
-import { parseSites, writeSites } from "../src/saved-sites/sites-file.ts";
+import { parseSites, SitesFault, writeSites } from "../src/saved-sites/sites-file.ts";
 
 const KEY = "uniscrypt.sites";
 
@@ -12,12 +12,39 @@ export const hasStorage = (): boolean => tryHost(() => localStorage.getItem(KEY)
 /** The last text that was read. Checking every entry again at each key would be slow. */
 let last: { text: string; sites: Site[] } | undefined;
 
-/** The saved sites, as they are now: another tab may have changed them. It throws if they are damaged. */
-export function loadSites(): Site[] {
+function readStored(): Site[] {
   const text = localStorage.getItem(KEY);
   if (text === null) return [];
   if (last?.text !== text) last = { text, sites: parseSites(text) };
   return last.sites;
+}
+
+/** Why the saved sites cannot be read, if they cannot. */
+export function storageFault(): { message: string; isDamage: boolean } | undefined {
+  try {
+    readStored();
+    return undefined;
+  } catch (error) {
+    const { what, isDamage } =
+      error instanceof SitesFault ? error : { what: "cannot be read", isDamage: false };
+    return { message: `the list that this browser has stored ${what}`, isDamage };
+  }
+}
+
+/** The saved sites, as they are now: another tab may have changed them. It throws if they cannot be read. */
+export function loadSites(): Site[] {
+  const fault = storageFault();
+  if (fault) throw new Error(fault.message);
+  return readStored();
+}
+
+/** Empties a damaged list, after `keep` has had its text. A download can fail unseen, so a copy stays too. */
+export function startAfresh(keep: (text: string) => void): void {
+  const text = localStorage.getItem(KEY);
+  if (text === null || !storageFault()?.isDamage) throw new Error("the list is no longer damaged");
+  keep(text);
+  tryHost(() => localStorage.setItem(`${KEY}.damaged`, text));
+  localStorage.removeItem(KEY);
 }
 
 /** A write reaches other tabs a moment later, so the lock is kept for this long after one. */

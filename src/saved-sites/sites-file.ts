@@ -1,6 +1,7 @@
-/** The file of saved sites, which docs/saved-sites.md specifies. It is stored data: only add to it. */
+/** The file of saved sites, which docs/site-passwords.md specifies. It is stored data: only add to it. */
 import { checkOptions, checkString, MIB } from "../checks.ts";
-import { invalid, overLimit } from "../errors.ts";
+import { invalid, overLimit, UniscryptError } from "../errors.ts";
+import { tryHost } from "../host/globals.ts";
 import type { SiteOptions } from "../site/options.ts";
 import { utf8 } from "../text.ts";
 import { guessEncoding } from "./encoding.ts";
@@ -14,7 +15,20 @@ const MAX_BYTES = MIB;
 /** The most bytes that a file of sites can have, in any encoding and with any line ends. */
 export const MAX_FILE: number = 4 * MAX_BYTES;
 
-const damaged = (cause: string): Error => invalid(`the file of sites is damaged: ${cause}`);
+/** Why sites cannot be read. `what` follows the name of whatever holds them. */
+export class SitesFault extends UniscryptError {
+  readonly what: string;
+  /** If not, they are whole, and from a newer version. */
+  readonly isDamage: boolean;
+
+  constructor(what: string, isDamage: boolean) {
+    super("INVALID_ARGUMENT", `the file of sites ${what}`);
+    this.what = what;
+    this.isDamage = isDamage;
+  }
+}
+
+const damaged = (cause: string): Error => new SitesFault(`is damaged: ${cause}`, true);
 
 function readSite(entry: unknown): Site {
   const given = checkOptions(entry as Site, ["service", "id", "options"], "an entry");
@@ -37,7 +51,7 @@ export function parseSites(text: string): Site[] {
     throw damaged(text.trim() ? `it is not JSON${place ? `, at ${place}` : ""}` : "it is empty");
   }
   if (typeof file?.version === "number" && file.version > VERSION) {
-    throw invalid("the file of sites is from a newer version of uniscrypt: use that version");
+    throw new SitesFault("is from a newer version of uniscrypt: use that version", false);
   }
   if (file?.version !== VERSION || !Array.isArray(file.sites) || Object.keys(file).length > 2) {
     throw damaged(`it must hold only "version": ${VERSION} and a list of "sites"`);
@@ -70,11 +84,30 @@ export function decodeSites(bytes: Uint8Array): Site[] {
   return parseSites(text);
 }
 
+/** Whether a text is, or once was, a file of sites. Much other JSON has a `version` too. */
+function looksLikeSites(text: string): boolean {
+  const file = tryHost(() => JSON.parse(text) as { version?: unknown; sites?: unknown } | null);
+  if (file === undefined) return /^\s*\{.*"(sites|service)"\s*:/s.test(text);
+  if (typeof file?.version !== "number" || !Array.isArray(file.sites)) return false;
+  return file.version === VERSION || file.sites.every((site) => typeof site?.service === "string");
+}
+
+/** {@link decodeSites} for a file that the user has picked, and so may be anything. */
+export function importSites(bytes: Uint8Array): Site[] {
+  if (!looksLikeSites(new TextDecoder(guessEncoding(bytes)).decode(bytes))) {
+    throw invalid("this is not a file of sites: choose one that Export or the command wrote");
+  }
+  return decodeSites(bytes);
+}
+
 const compare = (a = "", b = ""): number => (a < b ? -1 : a > b ? 1 : 0);
 
-/** The entries in the order of their services, and then of their IDs. */
-export const sorted = (sites: Site[]): Site[] =>
-  [...sites].sort((a, b) => compare(a.service, b.service) || compare(a.id, b.id));
+/** The order of entries: by service, and then by ID. */
+export const inOrder = (a: Site, b: Site): number =>
+  compare(a.service, b.service) || compare(a.id, b.id);
+
+/** The entries in that order. */
+export const sorted = (sites: Site[]): Site[] => [...sites].sort(inOrder);
 
 /** The text of a file. */
 export function writeSites(sites: Site[]): string {

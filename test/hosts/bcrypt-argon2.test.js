@@ -67,7 +67,7 @@ describe("under Jest", () => {
       "setup.js": `const bcrypt = require("uniscrypt/bcrypt");
         afterAll(() => { if (bcrypt.backend() !== "wasm") throw new Error("not on the kernel"); });`,
       "wording.js": `module.exports = { process: (code) => ({ code: code
-        .replace(/(toThrow(?:Error)?)\\((['"]).*\\2\\)/g, "$1()")
+        .replace(/toThrow(?:Error)?\\((['"]).*\\1\\)/g, "toThrow()")
         .replace(/expect\\(err\\.message\\)\\.toBe\\((['"]).*\\1\\)/g, "expect(err.message).toBeTruthy()") }) };`,
     });
     const config = {
@@ -126,26 +126,25 @@ describe("under Jest", () => {
   });
 });
 
-describe("under Feathers, which imports bcryptjs", () => {
+describe("under http-auth, which imports bcryptjs", () => {
   // bcryptjs would make no instance of a kernel.
-  const PROGRAM = `const { LocalStrategy } = require("@feathersjs/authentication-local");
+  const PROGRAM = `const auth = require("http-auth");
     let kernels = 0;
     WebAssembly.Instance = new Proxy(WebAssembly.Instance, { construct: (I, args) => ++kernels && new I(...args) });
-    const strategy = new LocalStrategy();
-    const local = { usernameField: "email", passwordField: "password" };
-    strategy.setName("local");
-    strategy.setAuthentication({ configuration: { entity: "user", service: "users", local } });
-    const logIn = (password, typed) => strategy.comparePassword({ password }, typed).then(() => true, () => false);
-    strategy.hashPassword("a").then(async (own) => {
-      const theirs = "${bcrypt.hashSync("b", 4)}";
-      console.log(await logIn(own, "a"), await logIn(own, "b"), await logIn(theirs, "b"), kernels > 0);
+    const basic = auth.basic({ file: () => "ann:${bcrypt.hashSync("secret", 4).replace("$2b", "$2y")}" });
+    const server = require("node:http").createServer(basic.check((_request, response) => response.end()));
+    server.listen(0, "127.0.0.1", async () => {
+      const url = "http://127.0.0.1:" + server.address().port;
+      const ask = async (pair) => (await fetch(url, { headers: { authorization: "Basic " + btoa(pair) } })).status;
+      console.log(await ask("ann:secret"), await ask("ann:wrong"), kernels > 0);
+      process.exit();
     });`;
 
   test("by the manual's override", async () => {
     const [own, manifest, code] = blocksOf("bcrypt-and-argon2.md", "Under a dependency", "json|js");
     const settings = JSON.parse(own);
     Object.assign(settings.dependencies, {
-      "@feathersjs/authentication-local": "5",
+      "http-auth": "4",
       uniscrypt: `file:${inject("tarball")}`,
     });
     const cwd = folder(inject("scratch"), {
@@ -155,14 +154,14 @@ describe("under Feathers, which imports bcryptjs", () => {
       "app.js": PROGRAM,
     });
     await succeed("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund"], { cwd });
-    expect(await succeed(process.execPath, ["app.js"], { cwd })).toBe("true false true true\n");
+    expect(await succeed(process.execPath, ["app.js"], { cwd })).toBe("200 401 true\n");
   });
 
   test("by a bundler's alias", async () => {
     const cwd = app({ "app.js": PROGRAM });
     const options = { entryPoints: ["app.js"], outfile: "out.cjs", bundle: true, platform: "node" };
     await build({ ...options, absWorkingDir: cwd, alias: { bcryptjs: "uniscrypt/bcrypt" } });
-    expect(await succeed(process.execPath, ["out.cjs"], { cwd })).toBe("true false true true\n");
+    expect(await succeed(process.execPath, ["out.cjs"], { cwd })).toBe("200 401 true\n");
   });
 });
 

@@ -171,8 +171,10 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     ).toBe("0");
     await page.goto("about:blank");
     // Firefox restores the page without a navigation that could be waited for.
-    await page.evaluate("history.back()");
-    await expect.poll(() => page.evaluate("location.href"), { timeout: 30_000 }).toContain(PAGE);
+    await page.evaluate("setTimeout(() => history.back(), 100)");
+    await expect
+      .poll(() => page.evaluate("location.href").catch(String), { timeout: 30_000 })
+      .toContain(PAGE);
     expect([await page.$eval("#master", (field) => field.value), await text("password")]).toEqual([
       "",
       "",

@@ -5,7 +5,7 @@ import { expect, inject, test } from "vitest";
 import { version } from "../../src/index.ts";
 import { vectors } from "../support/helpers.js";
 import { bin, folder, node, projectWith, ROOT, run, succeed } from "../support/process.js";
-import { HOSTS, hostBin } from "./support/app.js";
+import { HOSTS, hostBin, NEWEST_BIN } from "./support/app.js";
 
 const EXPORTS = {
   uniscrypt:
@@ -98,8 +98,42 @@ test("the command's parsers are in none of the library's entries", () => {
   const dist = join(inject("project"), "node_modules/uniscrypt/dist");
   const holders = readdirSync(dist, { recursive: true })
     .filter((file) => /\.(.?js|html)$/.test(file))
-    .filter((file) => /csv-parse|streamparser/.test(readFileSync(join(dist, file), "utf8")));
+    .filter((file) =>
+      /CSV_INVALID_OPENING_QUOTE|INVALID_OPENING_QUOTE|class Tokenizer\b/.test(
+        readFileSync(join(dist, file), "utf8"),
+      ),
+    );
   expect(holders.sort()).toEqual(["esm/command.mjs", "esm/layouts-file.mjs"]);
+});
+
+test("it installs only scrypt-js, and ships the licence of all that it bundles", () => {
+  const modules = join(inject("project"), "node_modules");
+  expect(readdirSync(modules).filter((name) => !name.startsWith("."))).toEqual([
+    "scrypt-js",
+    "uniscrypt",
+  ]);
+  const licences = readFileSync(join(modules, "uniscrypt/dist/LICENSES.txt"), "utf8");
+  const names = ["@noble/hashes", "@streamparser/json", "bcryptjs", "csv-parse", "scrypt-js"];
+  expect([
+    licences.match(/^\S+(?= \d+\.\d+\.\d+$)/gm),
+    licences.match(/Copyright \(c\)/g).length >= 5,
+  ]).toEqual([names, true]);
+});
+
+test.each(["11", "12"])("npm %s installs the tarball with no script to allow", async (version) => {
+  const cwd = folder(inject("scratch"), { "package.json": '{ "private": true }' });
+  await succeed("npm", ["pack", "--silent", `npm@${version}`], { cwd });
+  await succeed("sh", ["-c", "tar xzf npm-*.tgz"], { cwd });
+  const args = [
+    "package/bin/npm-cli.js",
+    "install",
+    "--no-audit",
+    "--no-fund",
+    "--strict-allow-scripts",
+    inject("tarball"),
+  ];
+  const { code, stderr } = await run(join(NEWEST_BIN, "node"), args, { cwd });
+  expect([code, /script/i.test(stderr)], stderr).toEqual([0, false]);
 });
 
 test("publint and attw are clean", async () => {
@@ -180,7 +214,7 @@ test("the manifests agree", () => {
   expect([npm.version, jsr.version, jsr.name]).toEqual([version, version, "@uniscrypt/uniscrypt"]);
   expect(Object.values(jsr.imports)).toEqual(
     ["@noble/hashes", "bcryptjs", "scrypt-js"].map(
-      (name) => `npm:${name}@${npm.dependencies[name]}`,
+      (name) => `npm:${name}@${npm.dependencies[name] ?? npm.devDependencies[name]}`,
     ),
   );
   expect(Object.keys(jsr.exports).map((path) => path.replace(".", "uniscrypt"))).toEqual(

@@ -221,3 +221,13 @@ test("with addresses for one memory, mixed calls ask for a second at most once",
   const args = ["-c", 'ulimit -v 16000000; exec "$0" --input-type=module', process.execPath];
   expect(await succeed("bash", args, { cwd, input })).toBe("wasm true\n");
 });
+
+test("nested encodings of a long password stay off a small heap, and have a limit", async () => {
+  const script = `import { verifyAndUpgrade } from "uniscrypt/migrate";
+    const logIn = async (input) => (await verifyAndUpgrade("x".repeat(2 ** 20), "ab".repeat(16),
+      { N: 2, previous: { layouts: [{ shape: "<key:hex>", algorithm: "md5", input }] } })).valid;
+    await logIn("<base64(hex(hex(hex(hex(hex(password))))))>");
+    await logIn("<hex(hex(hex(hex(hex(hex(" + Array(3).fill("password") + "))))))>");
+    console.log(process.resourceUsage().maxRSS / 1024);`;
+  expect(Number(await node(script, { cwd, flags: ["--max-old-space-size=48"] }))).toBeLessThan(250);
+});

@@ -94,7 +94,9 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   }
 
   async function importFile(path) {
-    await page.$eval("#saved-status", (status) => status.replaceChildren());
+    await page.$$eval("#saved-status, #saved .error", (all) =>
+      all.map((each) => each.replaceChildren()),
+    );
     await (await page.$("#import-file")).uploadFile(path);
     await page.waitForSelector("#saved-status:not(:empty), #saved .error:not(:empty)");
   }
@@ -375,16 +377,196 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     expect(await stored()).toEqual([site(9)]);
   });
 
-  test("focus survives Forget", async () => {
-    await importFile(fileOf(["a", "b"].map((service) => ({ service, options: {} }))));
-    await press("#list summary");
-    await page.focus("#sites li button:last-child");
-    for (const expected of ["Forget b", "Saved sites (0)"]) {
+  describe("on a phone", () => {
+    beforeEach(() => page.setViewport({ width: 390, height: 720 }));
+
+    /** Whether the user can see all of an element: it is in the window, and nothing covers it. */
+    const inView = (selector) =>
+      page.$eval(selector, (element) => {
+        const { top, bottom, left, width } = element.getBoundingClientRect();
+        const isOnTop = (y) => element.contains(document.elementFromPoint(left + width / 2, y));
+        return top >= 0 && bottom <= innerHeight + 1 && isOnTop(top + 2) && isOnTop(bottom - 2);
+      });
+    const settled = () => page.waitForFunction('!document.querySelector("#saved[aria-busy=true]")');
+    /** Presses a button by keyboard, with it at the very foot of the window. */
+    async function enter(selector) {
+      await page.$eval(selector, (element) => {
+        element.focus();
+        scrollBy(0, element.getBoundingClientRect().bottom - innerHeight);
+      });
       await page.keyboard.press("Enter");
-      const focused = () =>
-        page.evaluate("document.activeElement.ariaLabel ?? document.activeElement.textContent");
-      await expect.poll(focused).toBe(expected);
+      await settled();
     }
+    const twelve = Array.from("abcdefghijkl", (letter) => ({
+      service: `${letter}.example`,
+      options: { length: 9 },
+    }));
+    const NINTH = "#sites li:nth-child(9)";
+    async function withTwelve() {
+      await importFile(fileOf(twelve));
+      await page.click("#list summary");
+    }
+
+    test.each(["taps", "Enters"])(
+      "two %s on Forget delete one site, and Undo brings it back",
+      async (how) => {
+        await withTwelve();
+        await page.type("#service", "i.example");
+        const forget = await page.$(`${NINTH} button:last-child`);
+        await forget.evaluate((element) => element.scrollIntoView({ block: "center" }));
+        const { x, y } = await forget.boundingBox();
+        if (how === "Enters") await forget.focus();
+        for (let i = 0; i < 2; i++) {
+          await (how === "taps" ? page.mouse.click(x + 9, y + 9) : page.keyboard.press("Enter"));
+          await new Promise((resolve) => setTimeout(resolve, 150));
+        }
+        await settled();
+        expect([await stored(), await text(NINTH)]).toEqual([
+          twelve.toSpliced(8, 1),
+          expect.stringMatching(/i\.example.*length 9.*Undo/),
+        ]);
+        expect(await page.evaluate("document.activeElement.ariaLabel")).toBe("Forgot i.example");
+        await press("#sites li button:last-child");
+        await enter(`${NINTH} button`);
+        expect(await stored()).toEqual(twelve.slice(1));
+      },
+    );
+
+    test("the typed ID comes back after a site with its own, and Use shows its effect", async () => {
+      await withTwelve();
+      await importFile(fileOf([{ service: "work.example", id: "me@corp.example", options: {} }]));
+      await page.type("#id", "user@email.com");
+      await enter("#sites li:last-child button");
+      expect([await values("id"), await inView("#id"), await inView("#recalled")]).toEqual([
+        ["me@corp.example"],
+        true,
+        true,
+      ]);
+      await enter(`${NINTH} button`);
+      expect(await derive()).toBe(
+        getPassword(MASTER, "i.example", getHashId("user@email.com"), { length: 9 }).pass,
+      );
+    });
+
+    test("after a reload, a site has its ID, and its variant can be cleared", async () => {
+      await importFile(fileOf([{ service: "a.com", id: "me", options: { variant: "2" } }]));
+      await open("#service=b.com");
+      await page.evaluate('location.hash = "service=a.com&variant=2"');
+      await page.waitForFunction(() => document.activeElement.id === "master");
+      expect(await values("id", "variant")).toEqual(["me", "2"]);
+      await retype("variant", "");
+      await retype("id", "me");
+      expect(await derive()).toBe(getPassword(MASTER, "a.com", getHashId("me")).pass);
+      await retype("variant", " ");
+      expect(await text("#variant-warnings")).toMatch(/only a space/);
+    });
+
+    test("the result says whose it is, and what comes of Copy is in view", async () => {
+      await open("#service=a.com&variant=2");
+      await page.type("#id", "user@email.com");
+      await page.type("#master", MASTER);
+      await page.keyboard.press("Enter");
+      await page.waitForSelector("#copy:focus");
+      expect(await text("#result dl")).toMatch(
+        /a\.com.*user@email\.com.*variant “2”.*Fingerprint\s*\w+ \w+/s,
+      );
+      expect([await text("#result-fingerprint"), await inView("#result")]).toEqual([
+        await text("#fingerprint"),
+        true,
+      ]);
+      for (const [outcome, said] of [
+        ["resolve", /Copied/],
+        ["reject", /would not copy/],
+      ]) {
+        await page.evaluate(`navigator.clipboard.writeText = () => Promise.${outcome}(), 0`);
+        await enter("#copy");
+        expect([await text("#status"), await inView("#status")]).toEqual([
+          expect.stringMatching(said),
+          true,
+        ]);
+      }
+    });
+
+    test("a choice and its outcome are in view, and the old options stay, with Undo", async () => {
+      await withTwelve();
+      await page.$eval("#import", (element) => element.scrollIntoView({ block: "end" }));
+      await importFile(fileOf([{ service: "a.example", options: { length: 9, variant: "2" } }]));
+      expect([await inView("#conflicts li"), await inView("#saved-status")]).toEqual([true, true]);
+      for (const key of ["Tab", "Tab", "Enter"]) await page.keyboard.press(key);
+      await settled();
+      expect([(await stored())[0].options.variant, await inView("#replaced li")]).toEqual([
+        "2",
+        true,
+      ]);
+      await page.type("#service", "b.example");
+      await enter("#remember");
+      expect(await text("#replaced")).toMatch(/a\.example needs length 9, no variant/);
+      await enter("#replaced button");
+      expect([await stored(), await text("#replaced")]).toEqual([
+        twelve,
+        expect.stringMatching(/variant “2”/),
+      ]);
+    });
+
+    test("no message is untrue or stale", async () => {
+      await withTwelve();
+      await importFile(fileOf(twelve));
+      expect(await text("#saved-status")).toMatch(/saved already/);
+      await page.type("#service", "new.example");
+      await page.click("#keep-id");
+      await enter("#remember");
+      expect([await text("#saved-error"), await inView("#saved-error"), await stored()]).toEqual([
+        expect.stringMatching(/enter your ID/),
+        true,
+        twelve,
+      ]);
+      await page.click("#keep-id");
+      await enter("#remember");
+      expect([await text("#saved-status"), await inView("#saved-status")]).toEqual([
+        expect.stringMatching(/Remembered/),
+        true,
+      ]);
+      await page.type("#service", "x");
+      expect(await text("#messages")).not.toMatch(/Remembered/);
+
+      await importFile(fileOf(twelve.slice(0, 2).map((site) => ({ ...site, options: {} }))));
+      await press("#conflicts button");
+      await press("#sites li:nth-child(2) button:last-child");
+      expect(await text("#saved")).not.toMatch(/Kept|is saved with other options/);
+
+      for (const content of [
+        Buffer.from("89504e470d0a1a0a", "hex"),
+        "a,b\n1,2",
+        '{"name":"app","version":3}',
+      ]) {
+        await importFile(fileOf(content));
+        expect([await text("#import-error"), await inView("#import-error")]).toEqual([
+          expect.stringMatching(/not a file of sites/),
+          true,
+        ]);
+      }
+    });
+
+    test("a damaged list is named, and can be saved and replaced", async () => {
+      const damaged = '{"version": 1, "sites": [{"service": "a"';
+      await page.evaluate((value) => localStorage.setItem("uniscrypt.sites", value), damaged);
+      await open();
+      await page.click("#list summary");
+      await importFile(FROZEN);
+      await expect.poll(() => text("#import-error")).toMatch(/this browser has stored is damaged/);
+      expect(await inView("#rescue")).toBe(true);
+      await enter("#rescue");
+      await expect
+        .poll(() => readFileSync(join(downloads, "sites-damaged.json"), "utf8"), {
+          timeout: 30_000,
+        })
+        .toBe(damaged);
+      await importFile(FROZEN);
+      expect([await stored(), await shown("#rescue")]).toEqual([
+        JSON.parse(readFileSync(FROZEN)).sites,
+        false,
+      ]);
+    });
   });
 
   test("a file is checked like typing, and stays text", async () => {
@@ -412,7 +594,10 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     await open();
     await page.type("#service", "a");
     await press("#remember");
-    expect(await text("#saved-error")).toMatch(/newer version/);
+    expect([await text("#saved-error"), await shown("#rescue")]).toEqual([
+      expect.stringMatching(/newer version/),
+      false,
+    ]);
     expect(await page.evaluate('localStorage.getItem("uniscrypt.sites")')).toBe(newer);
   });
 

@@ -67,7 +67,9 @@ test("the library spreads and destructures only arrays, which is all that loose 
   const entries = [
     "index",
     "migrate/index",
-    ...["node", "noble", "bleskomat", "scrypt-pwd"].map((name) => `compat/${name}`),
+    ...["node", "noble", "bleskomat", "scrypt-pwd", "bcrypt/index", "argon2/index"].map(
+      (name) => `compat/${name}`,
+    ),
   ];
   const program = ts.createProgram(
     entries.map((entry) => join(ROOT, `src/${entry}.ts`)),
@@ -99,10 +101,8 @@ test("under istanbul, the JavaScript kernel still runs in workers", async () => 
     const { backend } = u.configure({ native: { scrypt() {}, scryptSync() {} } });
     const replies = new Set();
     process.on("worker", (worker) => worker.on("message", ({ kind }) => replies.add(kind)));
-    // A process's first job may be done before a worker has started.
-    await u.scrypt("a", "b", 8192, 8, 1, 8);
     const key = await u.scrypt("a", "b", 8192, 8, 1, 8);
-    return [backend, replies.has("mixed"), Buffer.from(key).toString("hex")];`;
+    return [backend, replies.has("done"), Buffer.from(key).toString("hex")];`;
   expect(await runOn(code, script)).toEqual(["js", true, reference("a", "b", 8192, 8, 1, 8)]);
 });
 

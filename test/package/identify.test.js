@@ -1,10 +1,11 @@
 // The way from an export to a login, with the command.
 import { createHmac, pbkdf2Sync } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, inject, test } from "vitest";
 import { hashSync } from "../../src/index.ts";
-import { long } from "../support/fuzz.js";
+import { verifyAndUpgrade } from "../../src/migrate/index.ts";
+import { WRITERS } from "../support/old-hashes.js";
 import { folder, run } from "../support/process.js";
 
 const COMMAND = join(inject("project"), "node_modules/.bin/uniscrypt");
@@ -77,11 +78,37 @@ test("inspect finds a column by the layouts that it is given", async () => {
   expect([code, JSON.parse(stdout).readable]).toEqual([0, 30]);
 });
 
-// A search that fails takes all of its time.
-test.runIf(long)("identify says what it tried and what to do, and prints no options", async () => {
-  const { code, stdout, stderr } = await cli(["identify", "ab".repeat(16), "--json"], "hunter2");
+test("identify adds to the options that it is given, and prints one set for the login", async () => {
+  const cwd = folder(inject("scratch"), { "0.json": '{ "previous": { "guess": false } }' });
+  const kinds = [
+    KNOWN,
+    await WRITERS.Argon2("hunter2"),
+    WRITERS["stated digest"]("hunter2"),
+    KNOWN,
+  ];
+  for (const [i, stored] of kinds.entries()) {
+    const { stdout } = await cli(
+      ["identify", stored, "--json", "--layouts", `${i}.json`],
+      "hunter2",
+      cwd,
+    );
+    writeFileSync(join(cwd, `${i + 1}.json`), stdout);
+  }
+  const options = JSON.parse(readFileSync(join(cwd, "4.json")));
+  expect(options.previous).toMatchObject({ layouts: [{}, {}], argon2: true, guess: false });
+  for (const stored of kinds)
+    expect((await verifyAndUpgrade("hunter2", stored, { ...options, N: 2 })).valid).toBe(true);
+});
+
+test("identify says what it tried and what to do, and prints no options", async () => {
+  const { code, stdout, stderr } = await cli(
+    ["identify", "ab".repeat(16), "--json", "--seconds", "2"],
+    "hunter2",
+  );
   expect([code, stdout]).toEqual([1, ""]);
-  expect(stderr).toMatch(/^(?!.*hunter2).*\d+ recipes were tried.*What to do next/s);
+  expect(stderr).toMatch(
+    /^(?!.*hunter2).*in 2 seconds\. Time ended.*\d+ recipes were tried.*What to do next.*--seconds 20/s,
+  );
 });
 
 test.each([

@@ -35,5 +35,7 @@ export function withSaltsSpace({ literals, fields }: Shape, stored: string): str
   const ownsEnd = !literals[fields.length] && fields[fields.length - 1].encoding === "text";
   const kept = ownsStart ? stored.trimEnd() : ownsEnd ? stored.trimStart() : stored.trim();
   // A line break at the end is more likely a file's.
-  return [...new Set([kept, kept.replace(/\r?\n$/, "")])].filter((text) => text !== stored.trim());
+  return Array.from(new Set([kept, kept.replace(/\r?\n$/, "")])).filter(
+    (text) => text !== stored.trim(),
+  );
 }

@@ -75,7 +75,9 @@ export function parseTemplate(text: string, name: string): Template {
     const [, field, called] = found;
     if (called && !FUNCTIONS.has(called)) {
       if (text.includes(")>", found.index)) {
-        const names = [...FUNCTIONS.keys()].filter((each) => !each.includes("_")).join(", ");
+        const names = Array.from(FUNCTIONS.keys())
+          .filter((each) => !each.includes("_"))
+          .join(", ");
         warnOnce(
           `${name} has what looks like a function, and is taken as literal text: the functions are ${names}, and hmac_ before a digest`,
         );

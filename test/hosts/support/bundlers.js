@@ -18,7 +18,13 @@ const BUNDLERS = {
   webpack: (cwd) =>
     new Promise((resolve, reject) => {
       webpack(
-        { context: cwd, mode: "production", output: { path: join(cwd, "dist") } },
+        // Its hint on size is about a whole app's. bundlers.test.js has our own budgets.
+        {
+          context: cwd,
+          mode: "production",
+          performance: false,
+          output: { path: join(cwd, "dist") },
+        },
         (error, stats) =>
           error ? reject(error) : resolve([...stats.toJson().errors, ...stats.toJson().warnings]),
       );

@@ -1,0 +1,129 @@
+/** What the user can do to the saved sites. Each action resolves to what should be said of it. */
+import { type Conflict, merge, planForget, planSave } from "../src/saved-sites/entries.ts";
+import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
+import { importSites, MAX_FILE, writeSites } from "../src/saved-sites/sites-file.ts";
+import { describe, describeAll, nameOf } from "./advice.ts";
+import { download, field } from "./elements.ts";
+import { followSites, readFields, serviceInUse } from "./form.ts";
+import { displacedBy, type Former, planUndo } from "./formers.ts";
+import { changeSites, loadSites, startAfresh } from "./storage.ts";
+import { optionsOf } from "./values.ts";
+
+/** What is not in storage: the saves that wait for the user's choice, and the entries that are gone. */
+export const pending: { conflicts: Conflict[]; formers: Former[] } = { conflicts: [], formers: [] };
+
+/** A conflict as it stands now, with the entries that it would displace. */
+export const asOfNow = (conflict: Conflict, sites: Site[]): Conflict => ({
+  ...conflict,
+  displaced: planSave(sites, conflict.request, conflict.site).displaced,
+});
+
+/** Puts new conflicts in the place of any that wait on these entries. */
+function renewConflicts(sites: Site[], fresh: Conflict[]): void {
+  const isRenewed = (old: Conflict): boolean => sites.some((site) => samePlace(site, old.site));
+  pending.conflicts = [...pending.conflicts.filter((old) => !isRenewed(old)), ...fresh];
+}
+
+/** Saves an entry, unless that would displace others than the user has agreed to. It is then false. */
+async function save({ request, site: draft, displaced: agreed }: Conflict): Promise<Site | false> {
+  const isAgreed = (old: Site): boolean =>
+    agreed.some((each) => JSON.stringify(each) === JSON.stringify(old));
+  const { site, sites, displaced } = await changeSites((before) => {
+    const change = planSave(before, request, draft);
+    return change.displaced.every(isAgreed) ? change : { ...change, sites: before };
+  });
+  const isSaved = displaced.every(isAgreed);
+  renewConflicts([draft, site], isSaved ? [] : [{ request, site, displaced }]);
+  if (!isSaved) return false;
+  pending.formers.push(...displacedBy(site, displaced, sites));
+  followSites(true);
+  return site;
+}
+
+/** Saves what the form holds. */
+export async function remember(): Promise<string> {
+  followSites();
+  const fields = readFields();
+  const request = { service: serviceInUse(), id: fields.id || undefined };
+  const keepsId = field("keep-id").checked;
+  if (keepsId && !fields.id.trim())
+    throw new Error("nothing was saved: enter your ID, or untick “with my ID”");
+  const site = siteFor(request.service, keepsId ? request.id : undefined, optionsOf(fields));
+  const saved = await save({ request, site, displaced: [] });
+  return saved ? `Remembered ${nameOf(saved)} in this browser.` : "Choose which options to keep.";
+}
+
+/** Settles a conflict for what is saved. */
+export function keepSaved(conflict: Conflict): string {
+  const { site, displaced } = asOfNow(conflict, loadSites());
+  renewConflicts([site], []);
+  if (!displaced.length) return `Left ${nameOf(site)} as it is.`;
+  return `Kept ${describeAll(displaced, [site])}. The other password needs ${describeAll([site], displaced)}.`;
+}
+
+/** Settles a conflict for what is new. */
+export async function takeNew(conflict: Conflict): Promise<string> {
+  const saved = await save(conflict);
+  if (!saved) return "What is saved has changed meanwhile. Choose again.";
+  return `Saved ${nameOf(saved)} with ${describeAll([saved], conflict.displaced)}.`;
+}
+
+/** Removes an entry. */
+export async function forget(shown: Site): Promise<string> {
+  const { site } = await changeSites((sites) => planForget(sites, shown));
+  // A second press may come before the first is done.
+  const isNew = pending.formers.every(
+    (former) => JSON.stringify(former) !== JSON.stringify({ site }),
+  );
+  if (isNew) pending.formers.push({ site });
+  return `Forgot ${nameOf(site)}. Its password needs ${describe(site.options)}.`;
+}
+
+/** Brings an entry back. */
+export async function undo(former: Former): Promise<string> {
+  const { formers } = await changeSites((sites) => planUndo(sites, former));
+  pending.formers = [...pending.formers.filter((other) => other !== former), ...formers];
+  return `${nameOf(former.site)} is saved again, with ${describe(former.site.options)}.`;
+}
+
+/** Offers the saved sites as the command's file. */
+export function exportFile(): string {
+  download("sites.json", writeSites(loadSites()));
+  return "Exported as sites.json, which the command reads too.";
+}
+
+/** Adds the entries of the file that the user has chosen. */
+export async function importFile(): Promise<string> {
+  const [file] = field("import-file").files ?? [];
+  if (!file) return "";
+  const bytes = new Uint8Array(await file.slice(0, MAX_FILE + 1).arrayBuffer());
+  // Otherwise, choosing the same file again would be no change.
+  field("import-file").value = "";
+  const incoming = importSites(bytes);
+  if (!incoming.length) return "The file holds no sites.";
+  const { sites, before, conflicts } = await changeSites((old) => ({
+    ...merge(old, incoming),
+    before: old,
+  }));
+  renewConflicts(incoming, conflicts);
+  const added = sites.slice(before.length);
+  const known = incoming.length - added.length - conflicts.length;
+  if (known === incoming.length) return "All of the file's sites are saved already.";
+  const isOutranked = ({ service, id }: Site): boolean =>
+    !id && before.some((site) => site.service === service);
+  return [
+    `Added ${added.length} of the file's ${incoming.length}.`,
+    known && `Saved already: ${known}.`,
+    conflicts.length && `In conflict, and for you to choose: ${conflicts.length}.`,
+    added.some(isOutranked) &&
+      "An added entry with no ID serves only IDs that have none of their own.",
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
+/** Hands a damaged list over as a file, and starts an empty one. */
+export function rescue(): string {
+  startAfresh((text) => download("sites-damaged.json", text));
+  return "The damaged text was exported as sites-damaged.json, and the list is empty. You can import now.";
+}

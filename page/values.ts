@@ -1,0 +1,47 @@
+/** The values that the form holds. */
+import type { SavedOptions } from "../src/saved-sites/sites.ts";
+import type { SiteOptions } from "../src/site/options.ts";
+
+/** The fields that hold the service and its options as text. */
+export const TEXTS = ["service", "length", "variant", "rules"] as const;
+
+/** The checkboxes, and whether each is on by default. */
+export const SWITCHES = { letters: true, numbers: true, symbols: true, legacy: false };
+
+/** The name of a checkbox. */
+export type Switch = keyof typeof SWITCHES;
+
+/** What those fields and checkboxes hold. */
+export type Values = Record<(typeof TEXTS)[number], string> & Record<Switch, boolean>;
+
+/** What the fields of the options hold. */
+export type OptionValues = Omit<Values, "service">;
+
+/** All that a password depends on, but for the master password. */
+export type Fields = Values & { id: string };
+
+/** The fields of the options, as they are at first. */
+export const NO_OPTIONS: OptionValues = { length: "", variant: "", rules: "", ...SWITCHES };
+
+/** The names of those fields. */
+export const OPTION_NAMES = Object.keys(NO_OPTIONS) as (keyof OptionValues)[];
+
+/** Whether any option has been changed. */
+export const hasOptions = (values: OptionValues): boolean =>
+  OPTION_NAMES.some((name) => values[name] !== NO_OPTIONS[name]);
+
+/** The fields that hold a saved site's options. */
+export const valuesOf = (options: SavedOptions): OptionValues => ({
+  ...NO_OPTIONS,
+  ...options,
+  length: `${options.length ?? ""}`,
+});
+
+/** The options that fields ask for, not yet checked. */
+export function optionsOf(
+  values: OptionValues,
+): SiteOptions & { length?: string; variant: string } {
+  const { length, variant, rules, letters, numbers, symbols, legacy } = values;
+  const common = { length: length.trim() || undefined, variant };
+  return rules.trim() ? { ...common, rules } : { ...common, letters, numbers, symbols, legacy };
+}

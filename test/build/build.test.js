@@ -1,0 +1,25 @@
+// A build step that finds nothing to replace must fail, and not leave a package that seems to work.
+import { rollup } from "rollup";
+import { expect, test } from "vitest";
+import { forwardChunk, replaceIn, rewrite } from "../../build/replace.ts";
+
+async function build(plugin) {
+  const bundle = await rollup({ input: "src/version.ts", plugins: [source, plugin] });
+  return (await bundle.generate({})).output[0].code;
+}
+const source = { load: () => "export const version = 1;" };
+
+test("text is replaced as it is written, or the build fails", () => {
+  expect(replaceIn("a b", "b", "$&", "the text")).toBe("a $&");
+  expect(() => replaceIn("a", "b", "c", "the text")).toThrow("the text has no b");
+});
+
+test("a module is rewritten, or the build fails", async () => {
+  expect(await build(rewrite("src/version.ts", (code) => code.replace("1", "2")))).toContain("= 2");
+  await expect(build(rewrite("src/moved.ts", String))).rejects.toThrow("no src/moved.ts");
+});
+
+test("a chunk is forwarded, or the build fails", async () => {
+  expect(await build(forwardChunk("version", "x"))).toContain("const { version } = all;");
+  await expect(build(forwardChunk("core", "x"))).rejects.toThrow("no chunk core");
+});

@@ -1,0 +1,70 @@
+// Overload falls on all kinds of login alike, and most of the capacity goes to logins that succeed.
+import fc from "fast-check";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { THIS_HOST } from "../../src/host/host.ts";
+import { createEngine, shareEngine } from "../../src/pool/engine.ts";
+import { runs, timeout } from "../support/fuzz.js";
+import { LOGINS, overload } from "../support/simulated-server.js";
+
+const DEFAULT = { N: 2 ** 15, r: 8, p: 3 };
+
+async function expectFair(plan, leastUsed = 0.75) {
+  onTestFinished(() => {
+    vi.restoreAllMocks();
+    shareEngine(createEngine(THIS_HOST));
+  });
+  const stub = (object, name, value) =>
+    vi.spyOn(object, name).mockClear().mockImplementation(value);
+  const { shares, used } = await overload(plan, stub);
+  const told = JSON.stringify({ shares, used });
+  const [least, most] = [Math.min, Math.max].map((pick) => pick(...Object.values(shares)));
+  expect(least, told).toBeGreaterThanOrEqual(most / 2);
+  expect(used, told).toBeGreaterThanOrEqual(leastUsed);
+}
+
+describe.each([false, true])("on the edge: %s", (onEdge) => {
+  // The edge has one thread, so a login there takes longer, and has more time.
+  const second = onEdge ? 2000 : 1000;
+
+  describe.each([
+    ["deadlines", { deadline: second }],
+    ["maxQueue", { maxQueue: 16 }],
+    ["both", { deadline: second, maxQueue: 16 }],
+    ["neither", {}],
+  ])("with %s", (name, limits) => {
+    test.each(["bcrypt", "Argon2", "phpass", "PBKDF2", "hook"])(
+      "a fifth of the users on %s",
+      (old) => {
+        const kinds = [old, ...Array(4).fill("current")];
+        const load = name === "neither" ? 1.1 : 2;
+        return expectFair({ onEdge, cores: 2, cost: DEFAULT, kinds, load, seed: 1, ...limits });
+      },
+    );
+
+    test.each(["hook", "wrong, after a hook"])("only %s", (kind) => {
+      const load = name === "neither" ? 1.1 : 3;
+      const plan = { onEdge, cores: 2, cost: DEFAULT, kinds: [kind], load, seed: 1, ...limits };
+      return expectFair(plan, name === "deadlines" ? 0.85 : 0.75);
+    });
+
+    test("any mix", { timeout }, () => {
+      const mix = fc.record({
+        kinds: fc.array(fc.constantFrom(...Object.keys(LOGINS)), { minLength: 1, maxLength: 5 }),
+        cost: fc.constantFrom(DEFAULT, { N: 2 ** 14, r: 8, p: 5 }, { N: 2 ** 15, r: 8, p: 1 }),
+        cores: fc.constantFrom(1, 2, 4),
+        // With no limit the line grows without end, and on the edge each call in it polls.
+        load: name === "neither" ? fc.constant(1.1) : fc.constantFrom(1.2, 2, 3),
+        seed: fc.nat(),
+      });
+      // A login of four steps beside phpass takes most of a second, and needs time to spare.
+      const deadline = limits.deadline && 1.5 * limits.deadline;
+      const fixed = { onEdge, ...limits, deadline };
+      // bcrypt's capacity comes from full batches, which the few calls past the gate may not make.
+      const leastUsed = ({ kinds }) => (kinds.includes("wrong on slow bcrypt") ? 0.7 : 0.75);
+      const property = fc.asyncProperty(mix, (plan) =>
+        expectFair({ ...plan, ...fixed }, leastUsed(plan)),
+      );
+      return fc.assert(property, { ...runs(onEdge ? 2 : 12, 20), endOnFailure: true });
+    });
+  });
+});
