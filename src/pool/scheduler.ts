@@ -65,7 +65,8 @@ export class Scheduler extends Queue {
   }
 
   protected get mostOpen(): number {
-    return MAX_WIDTH * Math.max(2, this.parts.settings.workers);
+    // A full batch for each worker, and one more call, whose task may be elsewhere.
+    return (MAX_WIDTH + 1) * Math.max(2, this.parts.settings.workers);
   }
 
   private isFree(seat: Seat): boolean {

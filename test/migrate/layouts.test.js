@@ -192,7 +192,8 @@ test("a Firebase hash with no signer key is not derived beside a layout that fit
   const layouts = [{ ...KDF, shape: "$f_scrypt$<key:base64>$<salt:text>" }];
   const stored = WRITERS.Firebase("pw");
   const jobs = watchJobs();
-  expect([await logIn("pw", stored, layouts), jobs]).toEqual([REFUSED, []]);
+  // The one job is the decoy's, since the layout is quick.
+  expect([await logIn("pw", stored, layouts, { N: 32 }), jobs]).toEqual([REFUSED, [32]]);
 });
 
 test("a shape's last literal must be there, and a cost must be digits", async () => {

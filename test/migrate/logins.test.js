@@ -2,13 +2,15 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { describe, expect, test, vi } from "vitest";
 import * as pwd from "../../src/compat/scrypt-pwd.ts";
-import { hash, hashSync, needsRehash, parse, verify, verifySync } from "../../src/index.ts";
+import { hash, hashSync, parse, verify, verifySync } from "../../src/index.ts";
 import { builtInHash } from "../../src/migrate/candidates.ts";
 import { verifyAndUpgrade } from "../../src/migrate/index.ts";
 import { peppersFor, planTries } from "../../src/migrate/tries.ts";
 import * as ends from "../../src/scrypt/ends.ts";
+import { FORMATS } from "../../src/stored/formats/index.ts";
 import { readSettings } from "../../src/stored/options.ts";
-import { Password } from "../../src/stored/password.ts";
+import { needsRehash } from "../../src/stored/parse.ts";
+import { formFor, Password } from "../../src/stored/password.ts";
 import { fault } from "../support/helpers.js";
 import { alter, freshLibrary, watchWarnings } from "../support/library.js";
 import { FIREBASE, WRITERS } from "../support/old-hashes.js";
@@ -35,9 +37,9 @@ describe("the plan of tries", () => {
   ])("has these peppers for %s", (_, stored, listed, expected) => {
     const settings = readSettings(CHEAP);
     const [current, ...earlier] = ["B", ...listed].map((pepper) => Buffer.from(pepper));
-    expect(peppersFor(read(stored, settings), settings, current, earlier).map(text)).toEqual(
-      expected,
-    );
+    expect(
+      peppersFor(read(stored, settings), !needsRehash(stored, CHEAP), current, earlier).map(text),
+    ).toEqual(expected);
   });
 
   // A try that ends in ? is not exact.
@@ -59,7 +61,8 @@ describe("the plan of tries", () => {
   ])("for %s and %j under %j", (writer, typed, options, expected) => {
     const settings = readSettings({ ...CHEAP, ...options });
     const stored = read(WRITERS[writer]("a"), readSettings());
-    const tries = planTries(keep, new Password(keep, typed), stored, settings, [Buffer.of()]);
+    const forms = { old: formFor(settings), new: formFor(settings, FORMATS[settings.format]) };
+    const tries = planTries(keep, new Password(keep, typed), stored, forms, [Buffer.of()]);
     expect(tries.map(({ bytes, exact }) => text(bytes) + (exact ? "" : "?"))).toEqual(expected);
   });
 });

@@ -55,7 +55,7 @@ test("gives the line and cause of a screenful of problems, but no hash, and exit
   expect(stdout).toMatch(
     /^Line 3: .*maxmem\nLine 4: .*previous\.verify.*\nLine 5: .*one column.*\nLine 6: /m,
   );
-  expect(stdout).toMatch(/^Line 22: .*\nAnd 14 more\.$/m);
+  expect(stdout).toMatch(/^Line 7, and 15 like it: .*\nAnd 14 more\.$/m);
   expect([code, /hunter2|\$scrypt/.test(stdout)]).toEqual([1, false]);
 
   const json = await cli(["inspect", "--json"], input);

@@ -59,11 +59,7 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
       // A login of four steps beside phpass takes most of a second, and needs time to spare.
       const deadline = limits.deadline && 1.5 * limits.deadline;
       const fixed = { onEdge, ...limits, deadline };
-      // bcrypt's capacity comes from full batches, which the few calls past the gate may not make.
-      const leastUsed = ({ kinds }) => (kinds.includes("wrong on slow bcrypt") ? 0.7 : 0.75);
-      const property = fc.asyncProperty(mix, (plan) =>
-        expectFair({ ...plan, ...fixed }, leastUsed(plan)),
-      );
+      const property = fc.asyncProperty(mix, (plan) => expectFair({ ...plan, ...fixed }));
       return fc.assert(property, { ...runs(onEdge ? 2 : 12, 20), endOnFailure: true });
     });
   });

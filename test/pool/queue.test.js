@@ -52,8 +52,8 @@ describe("the gate", () => {
   });
 
   test.each([
-    [1, 8],
-    [3, 12],
+    [1, 10],
+    [3, 15],
   ])("with %i cores, lets %i calls be open, and one more as each ends", async (cores, most) => {
     const { call, started, expire, finishNext } = await shedding(cores);
     const { signal } = new AbortController();

@@ -28,9 +28,9 @@ export type Guess = {
 type Plain = Omit<Guess, "salt">;
 
 /** The milliseconds to try a template, to start a slow algorithm, and for a pass here or in OpenSSL. */
-const MS = { template: 0.02, start: 3, pass: 0.004, native: 0.00015 };
+const MS = { template: 0.02, start: 3, pass: 0.0015, native: 0.00015 };
 
-const PBKDF2_WEIGHTS = { sha256: 1, sha512: 1, sha1: 0.5, sha384: 0.1, md5: 0.01 };
+const PBKDF2_WEIGHTS = { sha256: 1, sha512: 1, sha1: 0.5, sha384: 0.02, md5: 0.01 };
 
 const slowness = (digest: DigestName): number => (DIGESTS[digest].blockLen > 64 ? 1.5 : 1);
 
@@ -42,7 +42,7 @@ function digestGuesses(all: Cut[], numbers: number[]): Plain[] {
     if (!cuts.length) return [];
     return (["digest", "hmac"] as const).flatMap((kind): Plain[] => {
       const [algorithm, share, passes] =
-        kind === "hmac" ? [`hmac-${digest}`, 0.3, 3] : [digest, 1, 1];
+        kind === "hmac" ? [`hmac-${digest}`, 0.3, 8] : [digest, 1, 1];
       const scans = [...recordedCounts(high), ...SCANS.digest].map(([iterations, weight]) => ({
         recipe: { algorithm, iterations },
         isScan: true,
@@ -58,6 +58,8 @@ function digestGuesses(all: Cut[], numbers: number[]): Plain[] {
 
 function pbkdf2Guesses(cuts: Cut[], numbers: number[]): Plain[] {
   return DIGEST_NAMES.flatMap((digest) => {
+    // Most programs store one block of key. But 16 bytes are usual with every digest.
+    const isOneBlock = digest !== "md5" && cuts[0].key.length === DIGESTS[digest].outputLen;
     const guess = ([iterations, weight]: [number, number], isScan: boolean): Plain => ({
       recipe: { algorithm: `pbkdf2-${digest}`, iterations },
       isScan,
@@ -65,8 +67,8 @@ function pbkdf2Guesses(cuts: Cut[], numbers: number[]): Plain[] {
       kind: "slow",
       digest,
       cuts,
-      ms: MS.start + iterations * (isScan ? MS.pass : MS.native) * slowness(digest),
-      weight: weight * PBKDF2_WEIGHTS[digest],
+      ms: MS.start + iterations * (isScan ? 2 * MS.pass : MS.native) * slowness(digest),
+      weight: weight * (isOneBlock ? 2 : PBKDF2_WEIGHTS[digest]),
     });
     return [
       ...pbkdf2Counts(numbers).map((count) => guess(count, false)),
