@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, join } from "node:path";
 import { buildSync } from "esbuild";
-import { HOSTS, hostBin } from "../test/hosts/support/app.js";
+import { HOSTS, hostBin, NEWEST_BIN } from "../test/hosts/support/app.js";
 import { findBrowser, launch } from "../test/hosts/support/browsers.js";
 import { runOnHermes } from "../test/hosts/support/hermes.js";
 import { launchWebKit } from "../test/hosts/support/webkit.js";
@@ -33,7 +33,7 @@ const REUSE =
   "GLIBC_TUNABLES=glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=4000000000:glibc.malloc.arena_max=1";
 
 const BUNDLE = { bundle: true, format: "esm", write: false, outdir: "out", minify: true };
-const NOT_PORTABLE = ["node:crypto", "sodium-native"];
+const NOT_PORTABLE = ["node:crypto", "sodium-native", "bcrypt", "argon2", "@node-rs/*"];
 
 const browsers = {};
 
@@ -89,17 +89,18 @@ async function inWorkerd(...call) {
     ...BUNDLE,
     stdin: { contents, resolveDir: ROOT },
     conditions: ["workerd"],
-    external: [...NOT_PORTABLE, "*.wasm", "hash-wasm"],
+    external: [...NOT_PORTABLE, "*.wasm", "hash-wasm", "crypto"],
   }).outputFiles;
-  const kernel = readFileSync("dist/workerd/kernel.wasm");
+  const kernels = ["kernel.wasm", "bcrypt.wasm", "argon2.wasm"].map((file) => ({
+    type: "CompiledWasm",
+    path: join(ROOT, file),
+    contents: readFileSync(`dist/workerd/${file}`),
+  }));
   const miniflare = new Miniflare({
     cf: false,
     compatibilityDate: "2026-04-01",
     compatibilityFlags: ["nodejs_compat"],
-    modules: [
-      { type: "ESModule", path: join(ROOT, "worker.js"), contents: text },
-      { type: "CompiledWasm", path: join(ROOT, "kernel.wasm"), contents: kernel },
-    ],
+    modules: [{ type: "ESModule", path: join(ROOT, "worker.js"), contents: text }, ...kernels],
   });
   try {
     const init = { method: "POST", body: JSON.stringify(call) };
@@ -135,6 +136,7 @@ const NO_WASM = "script-src 'self'";
 export const HOST_CALLS = {
   Node: inNode(),
   "Node, reusing": inNode("env", REUSE),
+  "the newest Node": inRuntime(join(NEWEST_BIN, "node")),
   Deno: inRuntime(bin("deno"), "run", "--allow-all"),
   Bun: inRuntime(hostBin("bun")),
   Chromium: inBrowser("chromium"),
@@ -162,6 +164,7 @@ export async function closeHosts() {
 export function versions() {
   const programs = {
     Node: process.execPath,
+    "the newest Node": join(NEWEST_BIN, "node"),
     Deno: bin("deno"),
     Bun: hostBin("bun"),
     Chromium: findBrowser("chromium"),

@@ -1,21 +1,25 @@
 // Runs inside the host that is being measured.
+import { OTHER_BACKENDS, OTHER_ENTRANTS } from "./bcrypt-and-argon2.js";
 import { ascii, ENTRANTS, ourBackend } from "./entrants.js";
+
+const load = (name, work) => (OTHER_ENTRANTS[work.algorithm] ?? ENTRANTS)[name](work);
 
 /** Times the calls of one piece of work, and gives their keys as text. */
 async function time(name, derive, work, start = performance.now()) {
   // libsodium takes only salts of 32 bytes.
   const salt = (call) =>
-    work.salt ? ascii(work.salt) : new Uint8Array(work.via ? 16 : 32).fill(call);
+    work.salt ? ascii(work.salt) : new Uint8Array(work.via || work.algorithm ? 16 : 32).fill(call);
   const calls = Array.from({ length: work.calls ?? 1 }, (_, call) => derive(work, salt(call)));
   const keys = await Promise.all(calls);
   const ms = performance.now() - start;
-  const backend = name === "uniscrypt" ? await ourBackend() : undefined;
+  const backend =
+    name === "uniscrypt" ? await (OTHER_BACKENDS[work.algorithm] ?? ourBackend)() : undefined;
   return { ms, backend, output: keys.map((key) => Array.from(key)).join() };
 }
 
 /** The entrants take turns, twice to warm up and then `rounds` times. Returns all their samples. */
 export async function warm(work, names, rounds) {
-  const loaded = await Promise.all(names.map((name) => ENTRANTS[name](work)));
+  const loaded = await Promise.all(names.map((name) => load(name, work)));
   const samples = names.map(() => []);
   for (let round = -2; round < rounds; round++) {
     for (const [i, derive] of loaded.entries()) {
@@ -36,7 +40,7 @@ export async function warm(work, names, rounds) {
  * turns to go first. The first rounds let the allocator and the compiler settle, and are left out.
  */
 export async function quiet(work, names, rounds) {
-  const loaded = await Promise.all(names.map((name) => ENTRANTS[name](work)));
+  const loaded = await Promise.all(names.map((name) => load(name, work)));
   const samples = names.map(() => []);
   for (let round = -3; round < rounds; round++) {
     if (round >= 0) await new Promise((resolve) => setTimeout(resolve, work.idle));
@@ -49,8 +53,9 @@ export async function quiet(work, names, rounds) {
   return samples;
 }
 
-/** One sample of the import and the first call. */
+/** One sample of the import and the first call, with the most memory that the process has had. */
 export async function first(work, name) {
   const start = performance.now();
-  return time(name, await ENTRANTS[name](work), work, start);
+  const sample = await time(name, await load(name, work), work, start);
+  return { ...sample, peakMiB: work.calls && globalThis.process?.resourceUsage().maxRSS / 1024 };
 }

@@ -1,11 +1,13 @@
 // Runs one kind of traffic, named on the command line, and prints its result as JSON. With no name,
 // it lists them.
-import { pbkdf2Sync, scryptSync } from "node:crypto";
+import { scrypt as nodeScrypt, pbkdf2Sync, scryptSync } from "node:crypto";
 import { monitorEventLoopDelay } from "node:perf_hooks";
+import { promisify } from "node:util";
 import bcrypt from "bcryptjs";
-import { configure, hashSync, scrypt, verify } from "uniscrypt";
+import { configure, hash, hashPassword, hashSync, scrypt, verify } from "uniscrypt";
+import * as argon2 from "uniscrypt/argon2";
 import { verifyAndUpgrade } from "uniscrypt/migrate";
-import { OVERLOAD_FLOORS } from "./rows.js";
+import { LOOP_CEILINGS, OVERLOAD_FLOORS } from "./rows.js";
 import { capacityOf, median, offer, percent, percentile, sleep, timed } from "./traffic.js";
 
 const stored = hashSync("a");
@@ -63,7 +65,12 @@ async function overload(logins, load, { settings, optionsOf, failure }) {
       (error) => (failure.test(`${error.name} ${error.code}`) ? "failed" : Promise.reject(error)),
     );
   const { timesOf, shareOf } = await offer(load * capacity, call);
-  const used = load * (1 - shareOf("failed"));
+  // More of the cheap logins get in, so what was used is measured against the mix that was answered.
+  configure({ maxQueue: undefined });
+  const answered = load * capacity * (1 - shareOf("failed"));
+  const firstPart = shareOf(0) / (1 - shareOf("failed"));
+  const isFirst = (n) => Math.floor((n + 1) * firstPart) > Math.floor(n * firstPart);
+  const used = answered / (await capacityOf(() => (isFirst(calls++) ? kinds[0] : kinds.at(-1))()));
   const partOf = (login) => logins.filter((each) => each === login).length / logins.length;
   const shares = kinds.map((login, i) => shareOf(i) / partOf(login));
   const slowest = percentile(timesOf("failed"), 0.99).toFixed(0);
@@ -91,13 +98,53 @@ async function beside(count, N, p) {
   return `the slowest of four takes ${(Math.max(...times) / alone).toFixed(1)} times as long as one alone`;
 }
 
-async function bcryptBurst() {
-  const upgrade = bcryptInSteps();
-  const delay = monitorEventLoopDelay({ resolution: 1 });
+const atOnce = (count, call) => Promise.all(Array.from({ length: count }, () => call()));
+
+async function burst(count, call) {
+  const delay = monitorEventLoopDelay({ resolution: 5 });
   delay.enable();
-  await sleep(10);
-  await Promise.all(Array.from({ length: 20 }, () => upgrade()));
-  return `the event loop stops for ${(delay.max / 1e6).toFixed(0)} ms at most`;
+  await sleep(20);
+  const before = performance.eventLoopUtilization();
+  await atOnce(count, call);
+  const [busy, stopMs] = [
+    performance.eventLoopUtilization(before).utilization,
+    delay.max / 1e6 - 5,
+  ];
+  return {
+    result: `the event loop is busy ${percent(busy)} of the time, and stops for ${stopMs.toFixed(0)} ms at most`,
+    isUnderFloor: busy > LOOP_CEILINGS.busy || stopMs > LOOP_CEILINGS.stopMs,
+  };
+}
+
+async function smallAfterLarge() {
+  const native = () => promisify(nodeScrypt)("a", "staticSalt123", 32, { N: 1024 });
+  const ratios = [];
+  for (let round = 0; round < 11; round++) {
+    await atOnce(8, () => hash("a"));
+    const ours = await timed(() => atOnce(200, () => hashPassword("a")));
+    ratios.push((await timed(() => atOnce(200, native))) / ours);
+  }
+  return {
+    result: `${median(ratios).toFixed(2)} times node:crypto's speed`,
+    isUnderFloor: median(ratios) < 1.4,
+  };
+}
+
+async function aborts() {
+  const times = [];
+  for (const count of [8000, 32_000]) {
+    const controllers = Array.from({ length: count }, () => new AbortController());
+    const calls = Promise.allSettled(controllers.map(({ signal }) => logIn({ signal })));
+    await sleep(0);
+    times.push(
+      await timed(() => controllers.map((controller) => controller.abort("gone")) && calls),
+    );
+  }
+  const [few, many] = times.map((ms) => ms.toFixed(0));
+  return {
+    result: `8,000 take ${few} ms, and 32,000 take ${many} ms`,
+    isUnderFloor: many > 8 * few,
+  };
 }
 
 const LIMITS = {
@@ -139,7 +186,11 @@ const TRAFFIC = {
   ...aFifthOn("PBKDF2", pbkdf2InSteps),
   "Logins beside one call with N=2^15, p=256": () => beside(1, 2 ** 15, 256),
   "Logins beside three calls with N=2^20": () => beside(3, 2 ** 20, 1),
-  "20 logins at once on bcrypt of cost 10": bcryptBurst,
+  "20 upgrading logins at once on bcrypt of cost 10": () => burst(20, bcryptInSteps()),
+  "100 Argon2id hashes at once, at 19 MiB": () =>
+    burst(100, () => argon2.hash("a", { memoryCost: 19456, timeCost: 2, parallelism: 1 })),
+  "200 `hashPassword` calls at once, straight after large jobs": smallAfterLarge,
+  "Aborting waiting calls": aborts,
 };
 
 const [name] = process.argv.slice(2);

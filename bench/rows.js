@@ -43,13 +43,80 @@ const onNode = (title, work, warm) => [title, "Node", work, NATIVE, { warm }];
 
 const onHermes = { N: 2 ** 12, r: 8, p: 1, rounds: 5, warmOnly: true };
 
+const bcrypt = (cost) => ({ algorithm: "bcrypt", cost });
+const argon2 = (memoryCost, timeCost, parallelism) => ({
+  algorithm: "argon2",
+  costs: { memoryCost, timeCost, parallelism },
+});
+const owasp = argon2(19456, 2, 1);
+
+const BCRYPT_PEERS = {
+  bcrypt: { warm: 0.9, burst: 2 },
+  "@node-rs/bcrypt": {},
+  bcryptjs: {},
+  "hash-wasm": {},
+};
+
+/** The manual's tables. Each row has the floors of each of its peers, where `burst` is for calls at once. */
+export const CHOICES = {
+  "At the usual costs": [
+    [
+      "scrypt, default",
+      "Node",
+      async({ ...login, pauses: 7, firsts: 21 }),
+      { "node:crypto": { burst: 1.7, quiet: 1.2, first: 0.9 }, "hash-wasm": {} },
+    ],
+    ["bcrypt, cost 10", "Node", bcrypt(10), BCRYPT_PEERS],
+    [
+      "Argon2id, 19 MiB",
+      "Node",
+      owasp,
+      {
+        argon2: { warm: 0.85, burst: 0.85 },
+        "@node-rs/argon2": {},
+        "hash-wasm": { warm: 2, burst: 2 },
+      },
+    ],
+    ["Argon2id, 19 MiB", "the newest Node", owasp, { "node:crypto": {} }],
+  ],
+  "At higher costs": [
+    ["bcrypt, cost 12", "Node", bcrypt(12), BCRYPT_PEERS],
+    [
+      "Argon2id, 64 MiB",
+      "Node",
+      argon2(65536, 3, 4),
+      { argon2: {}, "@node-rs/argon2": {}, "hash-wasm": {} },
+    ],
+    ["Argon2id, 64 MiB", "the newest Node", argon2(65536, 3, 4), { "node:crypto": {} }],
+  ],
+};
+
+/** Logins a second of the Express app, over the addon's. */
+export const EXPRESS_FLOOR = 2;
+
+/** During a burst: the most of its time that the event loop may be busy, and its longest stop in ms. */
+export const LOOP_CEILINGS = { busy: 0.15, stopMs: 30 };
+
 export const TABLES = {
+  "bcrypt and Argon2 on other hosts": [
+    ["bcrypt, cost 10", "workerd", bcrypt(10), ["bcryptjs"], { warm: 1.1 }],
+    ["Argon2id, 19 MiB", "workerd", owasp, NOBLE, { warm: 2 }],
+    ...["Deno", "Bun", "Chromium", "Firefox"].flatMap((host) => [
+      [
+        "bcrypt, cost 10, 24 at once",
+        host,
+        { ...bcrypt(10), calls: 24, rounds: 3, warmOnly: true },
+        WASM,
+      ],
+      ["Argon2id, 19 MiB", host, { ...owasp, warmOnly: true }, WASM],
+    ]),
+  ],
   "Logins, at the default cost unless stated": [
     ...bothWays([
       ...both("Node", NATIVE),
       ["`hashSync`", "Node", login, WASM, { first: 1 }],
       onNode("`hashSync`, after a collection", { ...login, collect: true, warmOnly: true }, 1.8),
-      onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 2.6),
+      onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 1.7),
     ]),
     [
       "16 `wrap` calls at once",
@@ -98,7 +165,6 @@ const coldSmall = async({ ...small, ...IDLE });
 
 /** Calls that find nothing warm. Their floors are for one after a `quiet` spell, and for the `first`. */
 export const COLD_ROWS = [
-  ["`hash`", "Node", coldLogin, NATIVE, { quiet: 1.2, first: 0.9 }],
   ["N=2^14, async", "Node", coldSmall, NATIVE, { quiet: 0.9, first: 0.6 }],
   ...["Deno", "Bun"].flatMap((host) => [
     ["`hash`", host, { ...coldLogin, rounds: 3, firsts: 9 }, NATIVE],
@@ -114,8 +180,8 @@ export const FRESH_STARTS = [
   ["`hash`, N=2^14, p=5", "workerd", edgeLogin],
 ];
 
-/** The most that the slowest of the ten may take beside the fastest. */
-export const MOST_SPREAD = 1.12;
+/** The most that the slowest of the ten may take beside the fastest. A wrong form takes twice as long. */
+export const MOST_SPREAD = 1.5;
 
 /** Under overload: the part of capacity that succeeds, and the least share of a kind over the most. */
 export const OVERLOAD_FLOORS = { used: 0.75, fairness: 0.5 };

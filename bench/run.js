@@ -1,46 +1,27 @@
 // Prints every benchmark, or those whose work and host match the pattern given.
-// With --write, it also renews the figures and the chart in docs/.
+// With --write, it also renews the figures in docs/performance.md.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
-import { chart, loadChart } from "./chart.js";
-import { backendIn, closeHosts, HOST_CALLS, versions } from "./hosts.js";
-import { COLD_ROWS, FRESH_STARTS, MOST_SPREAD, TABLES } from "./rows.js";
+import { CHOICE_HEADER, choice } from "./choices.js";
+import { checkBackend, compare, firstCalls } from "./compare.js";
+import { driveExpress } from "./express.js";
+import { closeHosts, HOST_CALLS, versions } from "./hosts.js";
+import { CHOICES, COLD_ROWS, EXPRESS_FLOOR, FRESH_STARTS, MOST_SPREAD, TABLES } from "./rows.js";
 import { driveServers } from "./server.js";
-import { median, percent } from "./traffic.js";
+import { percent } from "./traffic.js";
 
 const [argument] = process.argv.slice(2);
 const wanted = new RegExp(argument === "--write" ? "" : (argument ?? ""));
 const lines = [];
-const bars = [];
 const misses = [];
 
-function print(line) {
+const print = console.log;
+
+/** Prints a line that the manual has too. */
+function publish(line) {
   lines.push(line);
-  console.log(line);
-}
-
-function checkBackend({ backend }, expected = "wasm") {
-  if (backend !== expected) throw new Error(`we ran on ${backend}, and not on ${expected}`);
-}
-
-/** Our median against the fastest peer's. Our samples come first, and all outputs must agree. */
-function compare(samples, peers, host = "Node") {
-  for (const sample of samples[0]) checkBackend(sample, backendIn(host));
-  if (new Set(samples.flat().map(({ output }) => output)).size !== 1) {
-    throw new Error(`the results of ${peers} differ from ours`);
-  }
-  const [ours, ...others] = samples.map((each) => median(each.map(({ ms }) => ms)));
-  const theirs = Math.min(...others);
-  return { ours, theirs, ratio: theirs / ours, peer: peers[others.indexOf(theirs)] };
-}
-
-async function firstCalls(call, work, names) {
-  const samples = names.map(() => []);
-  for (let round = 0; round < (work.firsts ?? Math.min(work.rounds ?? 9, 9)); round++) {
-    for (const [i, name] of names.entries()) samples[i].push(await call("first", work, name));
-  }
-  return samples;
+  print(line);
 }
 
 const times = ({ ours, theirs }) => `${ours.toFixed(0)} / ${theirs.toFixed(0)}`;
@@ -60,9 +41,6 @@ async function row([title, host, work, peers, floors = {}], kind = "warm") {
     if (result?.ratio < floors[name]) misses.push(`${title}, ${host}: ${name} < ${floors[name]}`);
   }
   await closeHosts();
-  if (kind !== "warm") return;
-  const label = `${title.replaceAll("`", "")}, ${host} · ${peer}`;
-  bars.push({ label, warm: warm.ratio, first: first?.ratio });
 }
 
 async function freshStarts([title, host, work]) {
@@ -85,6 +63,28 @@ function runOnKernel(...args) {
   const result = run(...args);
   checkBackend(result);
   return result;
+}
+
+for (const [heading, rows] of Object.entries(CHOICES)) {
+  for (const line of [`### ${heading}\n`, ...CHOICE_HEADER]) publish(line);
+  for (const each of rows.filter(([title, host]) => wanted.test(`choice: ${title}, ${host}`))) {
+    const found = await choice(each);
+    for (const line of found.lines) publish(line);
+    misses.push(...found.misses);
+  }
+  publish("");
+}
+
+if (wanted.test("an Express login")) {
+  const rows = await driveExpress();
+  publish("### An Express login on bcrypt of cost 10\n");
+  publish("| Import | Logins a second | p99 of `/health` meanwhile, ms | Resident MiB |");
+  publish("| --- | --: | --: | --: |");
+  for (const { library, perSecond, p99, mib } of rows) {
+    publish(`| \`${library}\` | ${[perSecond, p99, mib].map((n) => n.toFixed(0)).join(" | ")} |`);
+  }
+  publish("");
+  if (rows[0].perSecond < EXPRESS_FLOOR * rows[1].perSecond) misses.push("an Express login");
 }
 
 try {
@@ -113,9 +113,8 @@ try {
   await closeHosts();
 }
 
-let servers;
 if (wanted.test("a login server")) {
-  servers = await driveServers();
+  const servers = await driveServers();
   print("### A login server\n");
   print("| Server | Load | Sent a second | Logins a second | p99, ms | Refused | Timed out |");
   print("| --- | --: | --: | --: | --: | --: | --: |");
@@ -157,16 +156,15 @@ if (wanted.test("other figures")) {
   ${times(nostr)} ms, a ratio of ${nostr.ratio.toFixed(2)}.
 - Of 1,000 calls at N=2^14 started at once on Node, ${load.correct} were right. Peak RSS was ${load.rssMiB.toFixed(0)} MiB, and
   event-loop delay was ${load.p99Ms.toFixed(1)} ms at p99.
-
-Measured on ${cpus().length} cores of ${cpus()[0].model}, with ${versions().join(", ")}.`);
+`);
 }
+
+publish(`Measured on ${cpus().length} cores of ${cpus()[0].model}, with ${versions().join(", ")}.`);
 
 if (argument === "--write") {
   const figures = /(?<=<!-- figures -->\n).*(?=\n<!-- \/figures -->)/s;
   const page = readFileSync("docs/performance.md", "utf8");
   writeFileSync("docs/performance.md", page.replace(figures, lines.join("\n")));
-  writeFileSync("docs/performance.svg", chart(bars));
-  writeFileSync("docs/load.svg", loadChart(servers));
 }
 
 for (const miss of misses) console.error(`Under its floor: ${miss}`);

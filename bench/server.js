@@ -28,7 +28,7 @@ async function drive(name, script, backend) {
         return "timed out";
       });
     if ((await server.stats()).backend !== backend) throw new Error(`${name} is not on ${backend}`);
-    const capacity = await capacityOf(logIn);
+    const capacity = await capacityOf(logIn, 12);
     const rows = [];
     for (const load of [0.5, 1, 3]) {
       const sent = load * capacity;

@@ -16,19 +16,22 @@ export async function timed(call) {
   return performance.now() - start;
 }
 
-/** The calls a second that are answered, once warm, while 12 are always out. */
-export async function capacityOf(call) {
-  const keepBusy = async (ms) => {
-    const end = performance.now() + ms;
-    let count = 0;
-    const client = async () => {
-      for (; performance.now() < end; count++) await call();
-    };
-    const elapsed = await timed(() => Promise.all(Array.from({ length: 12 }, client)));
-    return (1000 * count) / elapsed;
+/**
+ * The calls a second that are answered, once warm, while so many are always out. 24 fill every
+ * batch on a small machine. The calls that end as the load drains away are not counted.
+ */
+export async function capacityOf(call, clients = 24) {
+  const [warmMs, ms] = [3000, 8000];
+  const start = performance.now() + warmMs;
+  const ends = [];
+  const client = async () => {
+    while (performance.now() < start + ms) {
+      await call();
+      ends.push(performance.now());
+    }
   };
-  await keepBusy(3000);
-  return keepBusy(6000);
+  await Promise.all(Array.from({ length: clients }, client));
+  return (1000 * ends.filter((at) => at >= start && at < start + ms).length) / ms;
 }
 
 /**

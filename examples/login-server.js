@@ -14,6 +14,7 @@ const options = { pepper: process.env.PEPPER, previous: { peppers: [""] } };
 const users = new Map();
 
 const MAX_BODY = 4096;
+const DEADLINE_MS = 5000;
 
 async function signUp({ email, password }, signal) {
   const passwordHash = await hash(password, { ...options, signal });
@@ -64,17 +65,20 @@ async function answer(request, signal) {
     if (!credentials) return [400, { error: "send an email and a password as JSON" }];
     return await route(credentials, signal);
   } catch (error) {
-    if (error.code === "BUSY") return [503, { error: "busy: try again" }, { "retry-after": "1" }];
-    if (!signal.aborted) console.error(error);
+    if (error.code === "BUSY" || signal.aborted)
+      return [503, { error: "busy: try again" }, { "retry-after": "1" }];
+    console.error(error);
     return [500, { error: "internal error" }];
   }
 }
 
 const server = createServer(async (request, response) => {
-  // When the client goes, its login leaves the queue, or stops.
+  // At the deadline, or when the client goes, its login leaves the queue, or stops.
   const controller = new AbortController();
+  const deadline = setTimeout(() => controller.abort(), DEADLINE_MS);
   response.on("close", () => controller.abort());
   const [status, body, headers] = await answer(request, controller.signal);
+  clearTimeout(deadline);
   response.writeHead(status, { "content-type": "application/json", ...headers });
   response.end(JSON.stringify(body));
 });

@@ -47,8 +47,8 @@ test.each(examples)("%s example %# prints what its comments say", async (languag
   expect(await RUNNERS[language](code)).toBe(promised.join(""));
 });
 
-test("npm start prints a site password and a hash from the SIMD engine", async () => {
+test("npm start prints a site password and a hash of each algorithm from the SIMD engine", async () => {
   const output = await succeed("npm", ["start"]);
   expect(output).toContain(vectors("site-passwords")[1].pass);
-  expect(output).toMatch(/wasm-simd.*\$scrypt\$n=32768/s);
+  expect(output).toMatch(/wasm-simd.*\$scrypt\$n=32768.*\$2b\$12\$.*\$argon2id\$/s);
 });

@@ -1,0 +1,45 @@
+// Drives an Express login on bcrypt over loopback, and the same with its import changed.
+import { mkdirSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { startExpress } from "../test/hosts/support/express.js";
+import { folder, ROOT } from "../test/support/process.js";
+import { capacityOf, percentile, sleep, timed } from "./traffic.js";
+
+const USER = { email: "a@example.com", password: "correct horse" };
+
+async function drive(cwd, library, backend) {
+  const server = await startExpress(cwd, library, join(cwd, "users.json"));
+  try {
+    await server.post("/signup", USER);
+    const logIn = async () => {
+      if ((await server.post("/login", USER)) !== 200) throw new Error("a login was refused");
+    };
+    let isOver = false;
+    const burst = capacityOf(logIn).finally(() => (isOver = true));
+    const times = [];
+    for (; !isOver; await sleep(20)) times.push(await timed(server.health));
+    const health = await server.health();
+    if (health.backend !== backend) throw new Error(`${library} is not on ${backend}`);
+    return {
+      library,
+      perSecond: await burst,
+      p99: percentile(times, 0.99),
+      mib: health.rss / 2 ** 20,
+    };
+  } finally {
+    server.stop();
+  }
+}
+
+/** Resolves to a row for each library. */
+export async function driveExpress() {
+  // Inside this package, an app finds it by its own name.
+  const parent = join(ROOT, ".apps");
+  mkdirSync(parent, { recursive: true });
+  const cwd = folder(parent, { "users.json": "{}" });
+  try {
+    return [await drive(cwd, "uniscrypt/bcrypt", "wasm"), await drive(cwd, "bcrypt", "addon")];
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}
