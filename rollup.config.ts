@@ -65,10 +65,8 @@ const bundling = (): Plugin[] => [
 
 /** Where a module goes, by its path from src/. With a chunk for each algorithm, an app loads only its own. */
 const CHUNKS: [RegExp, string | undefined][] = [
-  [
-    /^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$|csv-parse|streamparser/,
-    undefined,
-  ],
+  [/^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$/, undefined],
+  [/csv-parse|streamparser/, "parsers"],
   [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
   [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
   [/^(scrypt|site|stored|api|version)\b|scrypt-js|commonjsHelpers/, "core"],
@@ -117,6 +115,10 @@ const config: RollupOptions[] = [
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
     plugins: [...bundling(), noNodeCrypto(), forBundlers(Object.keys(entries)), licences()],
+    // csv-parse has a circle of its own, which does no harm.
+    onwarn: (warning, warn) =>
+      (warning.code === "CIRCULAR_DEPENDENCY" && warning.message.includes("csv-parse")) ||
+      warn(warning),
     output: modules("esm", "es", "mjs"),
   },
   {

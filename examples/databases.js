@@ -4,7 +4,8 @@
 // Each gives { query, close }. query takes SQL whose values are $1, $2 and so on, each once and in
 // order. It resolves to the rows, and to how many it changed.
 
-const withQuestionMarks = (sql) => sql.replace(/\$\d+/g, "?");
+// Quoted text, such as '$2%', stays as it is.
+const withQuestionMarks = (sql) => sql.replace(/('[^']*')|\$\d+/g, (_, quoted) => quoted ?? "?");
 
 // A connection that drops fails its query. With no listener, it would end the process too.
 const ignore = () => {};

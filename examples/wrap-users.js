@@ -132,11 +132,15 @@ function showProgress(done, total, start) {
 async function wrapAll(db, counts) {
   const total = Number((await select(db, "count(*) AS total")).rows[0].total);
   const start = Date.now();
-  const wrapRow = async (row) => ({ ...row, wrapped: await wrap(row.stored, options) });
+  const wrapRow = async ({ id, password_hash: stored }) => ({
+    id,
+    stored,
+    wrapped: await wrap(stored, options),
+  });
   let [ready, done] = [[], 0];
   do {
     const order = `ORDER BY id LIMIT ${BATCH}`;
-    const { rows } = await select(db, "id, password_hash AS stored", ready.at(-1)?.id, order);
+    const { rows } = await select(db, "id, password_hash", ready.at(-1)?.id, order);
     // One batch is stored while the next is wrapped.
     const [next] = await Promise.all([Promise.all(rows.map(wrapRow)), storeAll(db, ready, counts)]);
     done += ready.length;

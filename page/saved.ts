@@ -52,6 +52,9 @@ async function act(action: () => string | Promise<string>, errorId = "saved-erro
   if (asks >= 0) attend($("conflicts").children[asks] as HTMLElement);
   else if (hasReplaced) bringIntoView($("replaced").lastElementChild ?? $(id));
   else if (id === "import-error") bringIntoView($(id));
+  // The messages stick to the foot of the window, but cannot rise above their section.
+  else if ($("messages").getBoundingClientRect().bottom > innerHeight + 1)
+    bringIntoView($("messages"));
 }
 
 /** Takes the user to an item, and the keyboard to just before its buttons. */

@@ -88,9 +88,8 @@ describe("under Jest", () => {
     const failed = report.testResults
       .flatMap((file) => file.assertionResults)
       .filter(({ status }) => status === "failed");
-    expect(
-      failed.map(({ title, failureMessages }) => [title, failureMessages[0].slice(0, 200)]),
-    ).toEqual([]);
+    // That one wants hashSync(password) to throw, where bcryptjs takes the default cost.
+    expect(failed.map(({ title }) => title)).toEqual(["hash_pw_one_param"]);
     expect([report.numRuntimeErrorTestSuites, report.numPassedTests > 70]).toEqual([0, true]);
   });
 

@@ -57,7 +57,11 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
     client(
       `CREATE TABLE users (id ${SERIAL[name]} PRIMARY KEY, email text, password varchar(60) NOT NULL, salt integer);`,
     );
-    const step = (heading) => client(sqlFor(PAGE, heading, name));
+    async function step(heading) {
+      client(sqlFor(PAGE, heading, name));
+      // An SQLite connection learns of another's change to the schema when it next reads.
+      await query("SELECT id FROM users");
+    }
     const shell = (line, input) =>
       run(
         "sh",
@@ -117,7 +121,7 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
       await old.set(email, `first ${email}`, null, true);
     for (const email of ["dormant", "reset"]) await old.set(email, `first ${email}`, -77);
 
-    step("1. Export");
+    await step("1. Export");
     await exportUsers();
     expect((await shell(commands("2. Inspect")[0])).stdout).toContain("Of 8: 3 readable");
     const [identify, inspect] = commands("3. Identify");
@@ -139,7 +143,7 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
 
     // Writes, which are scrypt's. Some users stay away.
     const [signUp, reset] = blocksOf(PAGE, "Sign-ups and resets", "sql")[0].trim().split("\n");
-    step("5. Write");
+    await step("5. Write");
     await use(undefined);
     await query(signUp, ["new", await hash("a new user", { N: 16, p: 1 })]);
     await query(reset, [await hash("third", { N: 16, p: 1 }), 8]);
@@ -161,7 +165,7 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
     ];
     expect(await kinds()).toEqual(upgraded);
 
-    step("Wrapping");
+    await step("Wrapping");
     expect(await wrapUsers()).toMatchObject({
       code: 0,
       stdout: expect.stringMatching(/^3 wrapped\n/),
@@ -172,7 +176,7 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
     note("late", "since wrapping");
     expect((await kinds()).filter((kind) => kind === "$wrapped")).toHaveLength(2);
 
-    step("Undoing the wrap");
+    await step("Undoing the wrap");
     expect(await kinds()).toEqual(upgraded.with(8, "$scrypt"));
     await expectOnlyOwners(logIn);
 
@@ -188,17 +192,18 @@ describe.each(Object.keys(DATABASES))("on %s", (name) => {
     await expectOnlyOwners(old.logIn);
 
     // And once more, to the end.
-    for (const heading of ["1. Export", "5. Write", "Wrapping"]) step(heading);
+    for (const heading of ["1. Export", "5. Write", "Wrapping"]) await step(heading);
     expect((await wrapUsers()).code).toBe(0);
     const weak = md5("-77first dormant");
     expect(holds(tableFiles(), weak)).toBe(true);
-    step("6. Clean up");
+    await step("6. Clean up");
     expect(holds(tableFiles(), weak)).toBe(false);
     await use(undefined);
     await expectOnlyOwners(logIn);
     await exportUsers();
+    // They are to be rehashed only since the costs are low here.
     expect((await shell(commands("6. Clean up")[0])).stdout).toContain(
-      "Of 10: 8 readable (0 to rehash), 2 with no password",
+      "Of 10: 8 readable (8 to rehash), 2 with no password",
     );
   });
 });

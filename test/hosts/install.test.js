@@ -103,7 +103,7 @@ test("the command's parsers are in none of the library's entries", () => {
         readFileSync(join(dist, file), "utf8"),
       ),
     );
-  expect(holders.sort()).toEqual(["esm/command.mjs", "esm/layouts-file.mjs"]);
+  expect(holders).toEqual(["esm/parsers.mjs"]);
 });
 
 test("it installs only scrypt-js, and ships the licence of all that it bundles", () => {

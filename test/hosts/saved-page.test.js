@@ -404,7 +404,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     const NINTH = "#sites li:nth-child(9)";
     async function withTwelve() {
       await importFile(fileOf(twelve));
-      await page.click("#list summary");
+      await enter("#list summary");
     }
 
     test.each(["taps", "Enters"])(
@@ -513,14 +513,14 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       await importFile(fileOf(twelve));
       expect(await text("#saved-status")).toMatch(/saved already/);
       await page.type("#service", "new.example");
-      await page.click("#keep-id");
+      await press("#keep-id");
       await enter("#remember");
       expect([await text("#saved-error"), await inView("#saved-error"), await stored()]).toEqual([
         expect.stringMatching(/enter your ID/),
         true,
         twelve,
       ]);
-      await page.click("#keep-id");
+      await press("#keep-id");
       await enter("#remember");
       expect([await text("#saved-status"), await inView("#saved-status")]).toEqual([
         expect.stringMatching(/Remembered/),
@@ -551,7 +551,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       const damaged = '{"version": 1, "sites": [{"service": "a"';
       await page.evaluate((value) => localStorage.setItem("uniscrypt.sites", value), damaged);
       await open();
-      await page.click("#list summary");
+      await enter("#list summary");
       await importFile(FROZEN);
       await expect.poll(() => text("#import-error")).toMatch(/this browser has stored is damaged/);
       expect(await inView("#rescue")).toBe(true);
