@@ -36,16 +36,17 @@ export async function warm(work, names, rounds) {
 }
 
 /**
- * Each entrant's calls after `work.idle` milliseconds with none. They share each pause, and take
- * turns to go first. The first rounds let the allocator and the compiler settle, and are left out.
+ * Each entrant's calls after `work.idle` milliseconds with none. They are spaced evenly, since one
+ * that came straight after another would get the pages that it had just freed. The first rounds let
+ * the allocator and the compiler settle, and are left out.
  */
 export async function quiet(work, names, rounds) {
   const loaded = await Promise.all(names.map((name) => load(name, work)));
   const samples = names.map(() => []);
+  const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
   for (let round = -3; round < rounds; round++) {
-    if (round >= 0) await new Promise((resolve) => setTimeout(resolve, work.idle));
-    const order = round % 2 ? [...names.keys()].reverse() : names.keys();
-    for (const i of order) {
+    for (const i of names.keys()) {
+      if (round >= 0) await pause(round || i ? work.idle / names.length : work.idle);
       const sample = await time(names[i], loaded[i], work);
       if (round >= 0) samples[i].push(sample);
     }

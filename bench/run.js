@@ -1,5 +1,5 @@
 // Prints every benchmark, or those whose work and host match the pattern given.
-// With --write, it also renews the figures in docs/performance.md.
+// With --write, it runs those that are in docs/performance.md, and renews them there.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
@@ -12,7 +12,7 @@ import { driveServers } from "./server.js";
 import { percent } from "./traffic.js";
 
 const [argument] = process.argv.slice(2);
-const wanted = new RegExp(argument === "--write" ? "" : (argument ?? ""));
+const wanted = new RegExp(argument === "--write" ? "^choice|Express" : (argument ?? ""));
 const lines = [];
 const misses = [];
 

@@ -99,7 +99,7 @@ test("native bcrypt", async () => {
     let calls = 0;
     bcrypt.compare = (...args) => ++calls && compare(...args);
     return [await (async () => { ${LOG_IN} })(), calls];`;
-  const heading = "Native bcrypt, or any other algorithm";
+  const heading = "Any other algorithm";
   expect(await follow("old-hashes.md", heading, given, result)).toEqual([LOGGED_IN, 2]);
 });
 
