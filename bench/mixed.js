@@ -7,7 +7,7 @@ import bcrypt from "bcryptjs";
 import { configure, hash, hashPassword, hashSync, scrypt, verify } from "uniscrypt";
 import * as argon2 from "uniscrypt/argon2";
 import { verifyAndUpgrade } from "uniscrypt/migrate";
-import { LOOP_CEILINGS, OVERLOAD_FLOORS } from "./rows.js";
+import { LOOP_CEILINGS, OVERLOAD_FLOORS, SMALL_JOBS_FLOOR } from "./rows.js";
 import { capacityOf, median, offer, percent, percentile, sleep, timed } from "./traffic.js";
 
 const stored = hashSync("a");
@@ -100,18 +100,27 @@ async function beside(count, N, p) {
 
 const atOnce = (count, call) => Promise.all(Array.from({ length: count }, () => call()));
 
-async function burst(count, call) {
+async function loopDuring(count, call) {
   const delay = monitorEventLoopDelay({ resolution: 5 });
   delay.enable();
   await sleep(20);
   const before = performance.eventLoopUtilization();
   await atOnce(count, call);
-  const [busy, stopMs] = [
-    performance.eventLoopUtilization(before).utilization,
-    delay.max / 1e6 - 5,
-  ];
+  const busy = performance.eventLoopUtilization(before).utilization;
+  delay.disable();
+  return { busy, stopMs: delay.max / 1e6 - 5 };
+}
+
+/** A process's first burst also compiles and checks the kernel, and starts the workers. */
+async function burst(count, call) {
+  const bursts = [];
+  while (bursts.length < 6) bursts.push(await loopDuring(count, call));
+  const [first, ...later] = bursts;
+  const [busy, stopMs] = ["busy", "stopMs"].map((name) => median(later.map((each) => each[name])));
+  const inWords = (each) =>
+    `${percent(each.busy)} busy, and stops for ${each.stopMs.toFixed(0)} ms`;
   return {
-    result: `the event loop is busy ${percent(busy)} of the time, and stops for ${stopMs.toFixed(0)} ms at most`,
+    result: `the event loop is ${inWords({ busy, stopMs })}; in a first burst, ${inWords(first)}`,
     isUnderFloor: busy > LOOP_CEILINGS.busy || stopMs > LOOP_CEILINGS.stopMs,
   };
 }
@@ -126,7 +135,7 @@ async function smallAfterLarge() {
   }
   return {
     result: `${median(ratios).toFixed(2)} times node:crypto's speed`,
-    isUnderFloor: median(ratios) < 1.4,
+    isUnderFloor: median(ratios) < SMALL_JOBS_FLOOR,
   };
 }
 

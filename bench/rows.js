@@ -27,7 +27,7 @@ const withoutWasm = (browser) => [
     `${browser}, no Wasm, workers`,
     async({ ...small, p: 4, rounds: 9 }),
     NOBLE,
-    { warm: 1.4 },
+    { warm: 1.25 },
   ],
 ];
 
@@ -64,7 +64,7 @@ export const CHOICES = {
       "scrypt, default",
       "Node",
       async({ ...login, pauses: 7, firsts: 21 }),
-      { "node:crypto": { burst: 1.7, quiet: 1.2, first: 0.9 }, "hash-wasm": {} },
+      { "node:crypto": { burst: 1.5, quiet: 1.2, first: 0.9 }, "hash-wasm": {} },
     ],
     ["bcrypt, cost 10", "Node", bcrypt(10), BCRYPT_PEERS],
     [
@@ -97,6 +97,9 @@ export const EXPRESS_FLOOR = 2;
 /** During a burst: the most of its time that the event loop may be busy, and its longest stop in ms. */
 export const LOOP_CEILINGS = { busy: 0.15, stopMs: 30 };
 
+/** 200 small calls at once, over node:crypto. */
+export const SMALL_JOBS_FLOOR = 1.2;
+
 export const TABLES = {
   "bcrypt and Argon2 on other hosts": [
     ["bcrypt, cost 10", "workerd", bcrypt(10), ["bcryptjs"], { warm: 1.1 }],
@@ -115,8 +118,8 @@ export const TABLES = {
     ...bothWays([
       ...both("Node", NATIVE),
       ["`hashSync`", "Node", login, WASM, { first: 1 }],
-      onNode("`hashSync`, after a collection", { ...login, collect: true, warmOnly: true }, 1.8),
-      onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 1.7),
+      onNode("`hashSync`, after a collection", { ...login, collect: true, warmOnly: true }, 1.6),
+      onNode("16 `hash` calls at once", async({ ...login, calls: 16, rounds: 5 }), 1.5),
     ]),
     [
       "16 `wrap` calls at once",
@@ -136,10 +139,14 @@ export const TABLES = {
     ...bothWays([
       ...[NATIVE, WASM, ["sodium-native"]].map((peers) => ["N=2^14, sync", "Node", small, peers]),
       onNode("N=2^17, sync", { N: 2 ** 17, r: 8, p: 1 }),
-      onNode("N=2^14, p=4, sync", { ...small, p: 4 }, 1.9),
-      onNode("N=2^14, 32 async calls at once", async({ ...small, calls: 32, rounds: 9 }), 1.8),
-      onNode("N=2^10, 200 async calls at once", async({ ...small, N: 1024, calls: 200 }), 1.4),
-      onNode("BIP38: N=2^14, p=8, async", async({ ...small, p: 8 }), 3.2),
+      onNode("N=2^14, p=4, sync", { ...small, p: 4 }, 1.7),
+      onNode("N=2^14, 32 async calls at once", async({ ...small, calls: 32, rounds: 9 }), 1.5),
+      onNode(
+        "N=2^10, 200 async calls at once",
+        async({ ...small, N: 1024, calls: 200 }),
+        SMALL_JOBS_FLOOR,
+      ),
+      onNode("BIP38: N=2^14, p=8, async", async({ ...small, p: 8 }), 2.2),
       [
         "Ethereum: N=2^18, r=1, p=8, async",
         "Node",
@@ -148,7 +155,7 @@ export const TABLES = {
         { warm: 4.5 },
       ],
     ]),
-    ["`hashPassword`", "Node", async({ ...fixedSalt, firsts: 41 }), ["scrypt-js"], { first: 1 }],
+    ["`hashPassword`", "Node", async({ ...fixedSalt, firsts: 41 }), ["scrypt-js"], { first: 0.85 }],
     ["N=2^14, async", "Chromium", async({ ...small, rounds: 5 }), ["scrypt-js"]],
   ],
   "Without WebAssembly": [

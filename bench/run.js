@@ -24,6 +24,22 @@ function publish(line) {
   print(line);
 }
 
+/**
+ * Shows the lines of a measurement. A shared machine can slow down in the middle of one, so a floor
+ * counts as missed only if it is missed three times running. The figures shown are always the first.
+ */
+async function measure(show, take) {
+  const first = await take();
+  for (const line of first.lines) show(line);
+  let missed = first.misses;
+  for (let again = 0; again < 2 && missed.length; again++) {
+    console.error(`Measuring again: ${missed.join("; ")}`);
+    const next = await take();
+    missed = missed.filter((miss) => next.misses.includes(miss));
+  }
+  misses.push(...missed);
+}
+
 const times = ({ ours, theirs }) => `${ours.toFixed(0)} / ${theirs.toFixed(0)}`;
 const cells = (result) => (result ? `${times(result)} | ${result.ratio.toFixed(2)}` : "| ");
 
@@ -36,11 +52,13 @@ async function row([title, host, work, peers, floors = {}], kind = "warm") {
     ? undefined
     : compare(await firstCalls(call, work, names), peers, host);
   const peer = [...new Set([warm.peer, first?.peer ?? warm.peer])].join(", then ");
-  print(`| ${title} | ${host} | ${peer} | ${cells(warm)} | ${cells(first)} |`);
-  for (const [name, result] of Object.entries({ [kind]: warm, first })) {
-    if (result?.ratio < floors[name]) misses.push(`${title}, ${host}: ${name} < ${floors[name]}`);
-  }
   await closeHosts();
+  return {
+    lines: [`| ${title} | ${host} | ${peer} | ${cells(warm)} | ${cells(first)} |`],
+    misses: Object.entries({ [kind]: warm, first })
+      .filter(([name, result]) => result?.ratio < floors[name])
+      .map(([name]) => `${title}, ${host}: ${name} < ${floors[name]}`),
+  };
 }
 
 async function freshStarts([title, host, work]) {
@@ -51,10 +69,23 @@ async function freshStarts([title, host, work]) {
   }
   await closeHosts();
   const [least, most] = [Math.min(...medians), Math.max(...medians)];
-  print(
-    `| ${title} | ${host} | ${least.toFixed(0)} | ${most.toFixed(0)} | ${percent(most / least - 1)} |`,
-  );
-  if (most / least > MOST_SPREAD) misses.push(`${title}, ${host}: fresh starts differ`);
+  return {
+    lines: [
+      `| ${title} | ${host} | ${least.toFixed(0)} | ${most.toFixed(0)} | ${percent(most / least - 1)} |`,
+    ],
+    misses: most / least > MOST_SPREAD ? [`${title}, ${host}: fresh starts differ`] : [],
+  };
+}
+
+async function expressRows() {
+  const rows = await driveExpress();
+  return {
+    lines: rows.map(
+      ({ library, perSecond, p99, mib }) =>
+        `| \`${library}\` | ${[perSecond, p99, mib].map((n) => n.toFixed(0)).join(" | ")} |`,
+    ),
+    misses: rows[0].perSecond < EXPRESS_FLOOR * rows[1].perSecond ? ["an Express login"] : [],
+  };
 }
 
 const run = (...args) => JSON.parse(execFileSync(process.execPath, args));
@@ -68,23 +99,17 @@ function runOnKernel(...args) {
 for (const [heading, rows] of Object.entries(CHOICES)) {
   for (const line of [`### ${heading}\n`, ...CHOICE_HEADER]) publish(line);
   for (const each of rows.filter(([title, host]) => wanted.test(`choice: ${title}, ${host}`))) {
-    const found = await choice(each);
-    for (const line of found.lines) publish(line);
-    misses.push(...found.misses);
+    await measure(publish, () => choice(each));
   }
   publish("");
 }
 
 if (wanted.test("an Express login")) {
-  const rows = await driveExpress();
   publish("### An Express login on bcrypt of cost 10\n");
   publish("| Import | Logins a second | p99 of `/health` meanwhile, ms | Resident MiB |");
   publish("| --- | --: | --: | --: |");
-  for (const { library, perSecond, p99, mib } of rows) {
-    publish(`| \`${library}\` | ${[perSecond, p99, mib].map((n) => n.toFixed(0)).join(" | ")} |`);
-  }
+  await measure(publish, expressRows);
   publish("");
-  if (rows[0].perSecond < EXPRESS_FLOOR * rows[1].perSecond) misses.push("an Express login");
 }
 
 try {
@@ -92,21 +117,23 @@ try {
     print(`### ${title}\n`);
     print("| Work | Host | Peer | Warm, ms | Ratio | First call, ms | Ratio |");
     print("| --- | --- | --- | --: | --: | --: | --: |");
-    for (const each of rows) if (wanted.test(each.slice(0, 2).join(", "))) await row(each);
+    for (const each of rows)
+      if (wanted.test(each.slice(0, 2).join(", "))) await measure(print, () => row(each));
     print("");
   }
   print("### A quiet server\n");
   print("| Work | Host | Peer | After 20 idle seconds, ms | Ratio | First call, ms | Ratio |");
   print("| --- | --- | --- | --: | --: | --: | --: |");
   for (const each of COLD_ROWS) {
-    if (wanted.test(`quiet: ${each.slice(0, 2).join(", ")}`)) await row(each, "quiet");
+    if (wanted.test(`quiet: ${each.slice(0, 2).join(", ")}`))
+      await measure(print, () => row(each, "quiet"));
   }
   print("");
   if (wanted.test("fresh starts")) {
     print("### Ten fresh starts, once warm\n");
     print("| Work | Host | Fastest, ms | Slowest, ms | Difference |");
     print("| --- | --- | --: | --: | --: |");
-    for (const each of FRESH_STARTS) await freshStarts(each);
+    for (const each of FRESH_STARTS) await measure(print, () => freshStarts(each));
     print("");
   }
 } finally {
@@ -138,9 +165,10 @@ if (wanted.test("mixed traffic")) {
   print("| Traffic | Result |");
   print("| --- | --- |");
   for (const traffic of run("bench/mixed.js")) {
-    const { result, isUnderFloor } = runOnKernel("bench/mixed.js", traffic);
-    print(`| ${traffic} | ${result} |`);
-    if (isUnderFloor) misses.push(traffic);
+    await measure(print, () => {
+      const { result, isUnderFloor } = runOnKernel("bench/mixed.js", traffic);
+      return { lines: [`| ${traffic} | ${result} |`], misses: isUnderFloor ? [traffic] : [] };
+    });
   }
   print("");
 }

@@ -3,6 +3,7 @@ import { MAX_WIDTH, type Shape } from "../batch/code.ts";
 import { compile } from "../batch/compile.ts";
 import { type Check, Kernel } from "../batch/kernel.ts";
 import type { KernelWork } from "../batch/units.ts";
+import { equalBytes } from "../bytes.ts";
 import { perEngine } from "../pool/engine.ts";
 import { utf8 } from "../text.ts";
 import { FORMS, LANE, STRIDE } from "./forms.ts";
@@ -38,33 +39,46 @@ function blockFor(input: Uint8Array, { cost, salt }: Setting): Uint8Array {
 const keyIn = (block: Uint8Array): Uint8Array =>
   new Uint8Array(KEY_BYTES).map((_, i) => block[LANE.key + swapped(i)]);
 
-/** One for each place in a batch, from the tests of pyca/bcrypt. */
-const KNOWN_ANSWERS = [
-  ["Kk4DQuMMfZL9o", "$2b$04$cVWp4XaNU8a4v1uMRum2SO026BWLIoQMD/TXg5uZV.0P.uO8m3YEm"],
-  ["9IeRXmnGxMYbs", "$2b$04$pQ7gRO7e6wx/936oXhNjrOUNOHL1D0h1N2IDbJZYs.1ppzSof6SPy"],
-  ["xVQVbwa1S0M8r", "$2b$04$SQe9knOzepOVKoYXo9xTteNYr6MBwVz4tpriJVe3PNgYufGIsgKcW"],
-  ["Zfgr26LWd22Za", "$2b$04$eH8zX.q5Q.j2hO1NkVYJQOM6KxntS/ow3.YzVmFrE4t//CoF4fvne"],
-];
-
-const givesKnownAnswers: Check = (run, width) => {
-  const lanes = KNOWN_ANSWERS.slice(0, width).map(([password, hash]) => {
-    const setting = readSetting(hash) as Setting;
-    return { hash, setting, block: blockFor(USUAL.input(utf8(password), setting), setting) };
-  });
-  run(
-    SHAPE,
-    2 ** 4,
-    lanes.map(({ block }) => block),
-  );
-  return lanes.every(({ hash, setting, block }) => isKeyOf(hash, setting, keyIn(block)));
+/** From the tests of pyca/bcrypt. */
+const KNOWN = {
+  password: "Kk4DQuMMfZL9o",
+  hash: "$2b$04$cVWp4XaNU8a4v1uMRum2SO026BWLIoQMD/TXg5uZV.0P.uO8m3YEm",
 };
+
+/**
+ * The form of one lane, which is checked first, must give a known answer. A wider one must then
+ * agree with it in each place, on a job of two rounds. bcrypt's least cost would stop the event
+ * loop for some milliseconds more in a first burst.
+ */
+function newCheck(): Check {
+  const setting = readSetting(KNOWN.hash) as Setting;
+  const blockOf = (password: string, own: Setting): Uint8Array =>
+    blockFor(USUAL.input(utf8(password), own), own);
+  const tinyBlock = (place: number): Uint8Array =>
+    blockOf(`lane ${place}`, {
+      ...setting,
+      cost: 1,
+      salt: setting.salt.map((byte) => byte + place),
+    });
+  const expected = Array.from({ length: MAX_WIDTH }, (_, place) => tinyBlock(place));
+  return (run, width) => {
+    if (width === 1) {
+      for (const block of expected) run(SHAPE, 2, [block]);
+      const block = blockOf(KNOWN.password, setting);
+      run(SHAPE, 2 ** setting.cost, [block]);
+      return isKeyOf(KNOWN.hash, setting, keyIn(block));
+    }
+    const blocks = Array.from({ length: width }, (_, place) => tinyBlock(place));
+    run(SHAPE, 2, blocks);
+    return blocks.every((block, place) => equalBytes(keyIn(block), keyIn(expected[place])));
+  };
+}
 
 /** The kernel, if it works here. */
 export const bcryptKernel: () => Kernel | undefined = /* @__PURE__ */ perEngine(
   ({ host, spaces }) => {
     const module = compile(host, KERNEL, imported);
-    const kernel =
-      module && new Kernel(spaces, { name: "bcrypt", module }, FORMS, givesKnownAnswers);
+    const kernel = module && new Kernel(spaces, { name: "bcrypt", module }, FORMS, newCheck());
     return kernel?.works ? kernel : undefined;
   },
 );

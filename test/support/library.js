@@ -91,7 +91,7 @@ export function alwaysWidest() {
 /** Whether a slice is of the size that each kernel's self-check has. */
 const IS_CHECK = {
   scrypt: ({ size, N }) => N === 4 && size === 128,
-  bcrypt: ({ step, end }) => step === 0 && end === 16,
+  bcrypt: ({ step, end }) => step === 0 && (end === 2 || end === 16),
   argon2: ({ size, N, end }) => size === 4 && N === 8 && end === 96,
 };
 
