@@ -30,7 +30,10 @@ test("every recipe passes strict tsc", async () => {
     .filter((page) => page.endsWith(".md"))
     .flatMap((page) =>
       [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)].map(
-        ([, code], i) => [`${page}-${i}.mts`, `${typed(code)}\nexport {};`],
+        ([, code], i) => [
+          `${page}-${i}.${code.includes("module.exports") ? "cts" : "mts"}`,
+          `${typed(code)}\nexport {};`,
+        ],
       ),
     );
   expect(files.length).toBeGreaterThan(20);

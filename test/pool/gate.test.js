@@ -52,6 +52,13 @@ test("after an expiry, those with a signal go newest first, and the rest lose no
   expect(serveAll()).toBe("beFDCA");
 });
 
+test("a call with no signal that comes meanwhile is not held", () => {
+  const { arrive, expire, serveAll } = queueOf("AB");
+  expire();
+  for (const name of "cD") arrive(name);
+  expect(serveAll()).toBe("cDBA");
+});
+
 test("order of arrival is back once the queue has drained", () => {
   const { arrive, expire, serveAll } = queueOf("AB");
   expire();

@@ -1,5 +1,6 @@
 // Rules of the queue that no kind of work is an exception to.
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { Units } from "../../src/batch/units.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
 import { nextTurn } from "../../src/host/turn.ts";
 import { perform, withCall } from "../../src/pool/engine.ts";
@@ -20,12 +21,20 @@ const MIB = 2 ** 20;
 /** Calls whose work ends when the test says so. `started` has their names, in order. */
 function heldCalls() {
   const [started, finishers] = [[], []];
-  const call = (name, where, signal) =>
+  const call = (name, where, signal, bytes) =>
     withCall({ signal }, (own) => {
       const run = () => new Promise((finish) => started.push(name) && finishers.push(finish));
-      return perform(own, { where, run });
+      return perform(own, { where, run, bytes });
     }).catch(() => "aborted");
   return { started, call, finishNext: () => finishers.shift()(true) };
+}
+
+/** Workers that take batches and never answer, until the signal ends their calls. */
+function silentWorkers(cores) {
+  const script = () => 'require("node:worker_threads").parentPort.on("message", () => {})';
+  const controller = new AbortController();
+  onTestFinished(() => controller.abort());
+  return { pool: watchWorkers({ cores, script }), signal: controller.signal };
 }
 
 describe("the gate", () => {
@@ -65,6 +74,22 @@ describe("the gate", () => {
     finishNext();
     await nextTurn();
     expect(started).toHaveLength(2 + most);
+  });
+
+  test.each([
+    [2, ["first", "hook"]],
+    [3, ["first"]],
+  ])("on the edge, with %i calls open, has started %j", async (open, expected) => {
+    onHost({ onEdge: () => true });
+    const { call, started, expire } = await shedding(1);
+    const later = new AbortController();
+    onTestFinished(() => later.abort());
+    for (let i = 0; i < open; i++) call("open", "here", later.signal);
+    await expire();
+    await nextTurn();
+    call("hook", "hook", later.signal);
+    await nextTurn();
+    expect(started).toEqual(expected);
   });
 });
 
@@ -130,17 +155,96 @@ describe("small tasks", () => {
   });
 });
 
-test("work with no table does not keep a worker's memory from a call that has claimed it", async () => {
-  watchWorkers({ cores: 2 });
-  const { derive, configure } = await checkedLibrary();
-  configure({ memory: 16 * MIB });
-  await derive({ p: 2 });
-  const order = [];
-  const note = (name, call) => call.then(() => order.push(name));
-  const calls = [note("bcrypt", bcrypt.hash("a", 9)), note("table", derive({ N: 2 ** 14 }))];
-  for (let i = 0; i < 12; i++) calls.push(note("bcrypt", bcrypt.hash("a", 10)));
-  await Promise.all(calls);
-  expect(order.indexOf("table")).toBeLessThanOrEqual(4);
+describe("the first call that finds no room", () => {
+  async function claimed() {
+    const { pool, signal } = silentWorkers(2);
+    newLibrary().configure({ memory: 16 * MIB });
+    const held = heldCalls();
+    held.call("running", "host", undefined, 10 * MIB);
+    held.call("claiming", "here", undefined, 10 * MIB);
+    return { ...held, pool, signal };
+  }
+
+  test("is not passed by a smaller one", async () => {
+    const { call, started, finishNext } = await claimed();
+    call("smaller", "host", undefined, MIB);
+    await nextTurn();
+    expect(started).toEqual(["running"]);
+    finishNext();
+    await nextTurn();
+    expect(started).toEqual(["running", "claiming", "smaller"]);
+  });
+
+  test("or by work with no table, which would tie up a worker's memory", async () => {
+    const { pool, signal, finishNext } = await claimed();
+    bcrypt.hash("a", 10, { signal }).catch(String);
+    await nextTurn();
+    expect(pool.batches).toEqual([]);
+    finishNext();
+    await nextTurn();
+    expect(pool.batches).toEqual([1]);
+  });
+});
+
+describe("tables that are over the whole budget", () => {
+  function withOversize(cores) {
+    const { pool, signal } = silentWorkers(cores);
+    const { configure, scrypt } = newLibrary();
+    configure({ memory: 16 * MIB });
+    for (const _ of [1, 2]) scrypt("a", "b", 2 ** 15, 8, 1, 1, { signal }).catch(String);
+    return { pool, scrypt };
+  }
+
+  test("hold no other call up while they wait for each other", async () => {
+    const { pool } = withOversize(2);
+    const { call, started } = heldCalls();
+    call("ordinary", "host", undefined, MIB);
+    await nextTurn();
+    expect([pool.batches, started]).toEqual([[1], ["ordinary"]]);
+  });
+
+  test("send other calls to the calling thread while they have every worker", async () => {
+    const { pool, scrypt } = withOversize(1);
+    await scrypt("a", "b", 2 ** 13, 8, 1, 1);
+    expect([pool.batches, pool.alive().length]).toEqual([[1], 1]);
+  });
+});
+
+test("a long list is not read to its end for each batch", async () => {
+  const { pool, signal } = silentWorkers(1);
+  newLibrary();
+  const looks = vi.spyOn(Units.prototype, "canShareWith");
+  onTestFinished(() => looks.mockRestore());
+  for (let i = 0; i < 2000; i++) bcrypt.hash("a", 10, { signal }).catch(String);
+  await nextTurn();
+  expect([pool.batches.length, looks.mock.calls.length < 500]).toEqual([1, true]);
+});
+
+test("with no timer, a hook that hangs gives up its seat when its call is aborted", async () => {
+  newLibrary({ cores: () => 1, later: () => undefined }).configure({ maxQueue: 10 });
+  const { call, started } = heldCalls();
+  const leaving = new AbortController();
+  for (let i = 0; i < 4; i++) call("hung", "hook", leaving.signal);
+  call("next", "hook");
+  await nextTurn();
+  expect(started).not.toContain("next");
+  leaving.abort();
+  await nextTurn();
+  expect(started).toContain("next");
+});
+
+test("on the edge, a dropped request loses its seat though the clock stands still", async () => {
+  let polls = 0;
+  const firstNeverComes = () => (polls++ ? nextTurn() : new Promise(() => {}));
+  const { scrypt } = newLibrary({
+    onEdge: () => true,
+    wallClock: () => 0,
+    nextTurn: firstNeverComes,
+  });
+  scrypt("a", "b", 2 ** 14, 8, 1, 1);
+  await vi.waitFor(() => expect(polls).toBe(1), 60_000);
+  await scrypt("a", "b", 16, 1, 1, 1, () => polls > 1000);
+  expect(polls).toBeGreaterThan(10);
 });
 
 describe("standby", () => {

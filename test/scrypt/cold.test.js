@@ -38,6 +38,14 @@ describe("a lone lane", () => {
     expect([nativeJobs(), configure().backend, engine()]).toEqual([5, "wasm", "wasm-simd"]);
   });
 
+  test("that is small stays on the kernel, and does not warm the engine", async () => {
+    const { derive, nativeJobs } = setUp();
+    for (let i = 0; i < 70; i++) await derive({ N: 1024, p: 1 });
+    expect(nativeJobs()).toBe(0);
+    await derive(LONE);
+    expect(nativeJobs()).toBe(1);
+  });
+
   test("stays on the kernel if its call asks for progress, or has a signal", async () => {
     const { derive, nativeJobs } = setUp();
     const seen = [];
