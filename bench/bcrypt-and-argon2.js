@@ -29,7 +29,7 @@ export const OTHER_ENTRANTS = {
     bcryptjs: async () => likeBcrypt(await import("bcryptjs")),
     async "@node-rs/bcrypt"() {
       const { hash } = await import("@node-rs/bcrypt");
-      return async ({ cost }, salt) => keyOf(await hash(TYPED, { cost, salt }));
+      return async ({ cost }, salt) => keyOf(await hash(TYPED, cost, salt));
     },
     async "hash-wasm"() {
       const { bcrypt } = await import("hash-wasm");
