@@ -164,6 +164,13 @@ const LIMITS = {
   "with `maxQueue: 16`": { settings: { maxQueue: 16 }, optionsOf: () => ({}), failure: /BUSY/ },
 };
 
+const SHORT = {
+  "each with a deadline of 0.5 s": {
+    optionsOf: () => ({ signal: AbortSignal.timeout(500) }),
+    failure: /TimeoutError/,
+  },
+};
+
 const BOTH = {
   "with both": {
     ...LIMITS["each with a deadline of 1 s"],
@@ -188,7 +195,7 @@ const aFifthOn = (name, make) =>
   });
 
 const TRAFFIC = {
-  ...overloads("Logins", 3, () => [logIn]),
+  ...overloads("Logins", 3, () => [logIn], { ...LIMITS, ...SHORT }),
   ...overloads("Wrong passwords on `salt:key`, after a hook,", 3, () => [refusalInSteps()]),
   ...overloads("Upgrades from PBKDF2", 3, () => [pbkdf2InSteps()]),
   ...aFifthOn("bcrypt", bcryptInSteps),

@@ -26,6 +26,18 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
   // The edge has one thread, so a login there takes longer, and has more time.
   const second = onEdge ? 2000 : 1000;
 
+  test.each([
+    ["current", 0.35],
+    ["current", 0.5],
+    ["PBKDF2", 0.5],
+    ["bcrypt", 0.6],
+    ["only Argon2", 0.4],
+    ["wrong on bcrypt", 0.2],
+  ])("a deadline of only a few logins' length, on %s: %d", (kind, share) => {
+    const plan = { onEdge, cores: 2, cost: DEFAULT, kinds: [kind], load: 3, seed: 1 };
+    return expectFair({ ...plan, deadline: share * second });
+  });
+
   describe.each([
     ["deadlines", { deadline: second }],
     ["maxQueue", { maxQueue: 16 }],

@@ -76,6 +76,47 @@ test("a call that has begun is never held, and goes before all that were let in 
   expect(served.join("") + serveAll()).toBe("AACCDB");
 });
 
+test("each late call costs a place, down to a fifth, and sixteen in time win one back", () => {
+  const [engine, list] = [createEngine(THIS_HOST), new TaskList()];
+  const gate = new Gate(list);
+  const controllers = new Map();
+  function arrive() {
+    const controller = new AbortController();
+    const call = new Call(engine, { signal: controller.signal });
+    const task = new Task(call, { where: "here" }, engine.budget);
+    controllers.set(task, controller);
+    task.onEnd(() => gate.leave(task));
+    gate.enter(task);
+    call.admit();
+    return task;
+  }
+  function end(task, isLate) {
+    if (isLate) controllers.get(task).abort();
+    else task.resolve();
+    gate.forget(task.call);
+  }
+  const tasks = Array.from({ length: 1000 }, arrive);
+  end(tasks[0], true);
+  const isOldest = (task) => tasks.indexOf(task) < 500;
+
+  /** Ends `count` of the newest, and gives the places that are left. The oldest are always late. */
+  function placesAfter(count, isLate) {
+    for (let left = count; ; ) {
+      gate.letIn(() => 10);
+      const open = [...list.from()];
+      const oldest = open.find(isOldest);
+      if (oldest) end(oldest, true);
+      else if (left-- > 0) end(open[0], isLate);
+      else return open.length;
+    }
+  }
+  expect(placesAfter(40, false)).toBe(10);
+  expect(placesAfter(3, true)).toBe(7);
+  expect(placesAfter(20, true)).toBe(2);
+  expect(placesAfter(3 * 16, false)).toBe(5);
+  expect(placesAfter(200, false)).toBe(10);
+});
+
 test.each(["N", "n"])("under endless arrivals like %s, no call starves", (name) => {
   const { arrive, expire, serveNext } = queueOf("ABc");
   expire();
