@@ -1,7 +1,7 @@
 /** The names of the main entry. */
-export type { Input } from "./bytes.ts";
-export type { Control } from "./control.ts";
-export { UniscryptError } from "./errors.ts";
+export type { Input } from "./base/bytes.ts";
+export type { Control } from "./base/control.ts";
+export { UniscryptError } from "./base/errors.ts";
 export type { NativeScrypt } from "./scrypt/backends/native.ts";
 export { configure, engine, stats } from "./scrypt/configure.ts";
 export type { Limits } from "./scrypt/job.ts";

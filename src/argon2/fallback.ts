@@ -7,10 +7,10 @@ import {
   argon2id,
   argon2idAsync,
 } from "@noble/hashes/argon2.js";
-import type { Report } from "../control.ts";
-import { orOutOfMemory } from "../errors.ts";
+import type { Report } from "../base/control.ts";
+import { orOutOfMemory } from "../base/errors.ts";
+import { inSlices } from "../base/slices.ts";
 import type { FunctionWork } from "../pool/task.ts";
-import { inSlices } from "../slices.ts";
 import type { Job } from "./params.ts";
 
 const SYNC = { argon2d, argon2i, argon2id };

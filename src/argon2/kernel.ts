@@ -1,9 +1,9 @@
 /** Argon2 as work for its kernel, and the check of that kernel. */
 import { bytesToHex } from "@noble/hashes/utils.js";
+import { orOutOfMemory } from "../base/errors.ts";
 import { compile } from "../batch/compile.ts";
 import { type Check, Kernel } from "../batch/kernel.ts";
 import type { KernelWork } from "../batch/units.ts";
-import { orOutOfMemory } from "../errors.ts";
 import { perEngine } from "../pool/engine.ts";
 import { finalKey, writeFirstBlocks } from "./ends.ts";
 import { BLOCK, FORMS, SCRATCH, UNIT } from "./forms.ts";

@@ -1,7 +1,7 @@
 /** The parameters of one Argon2 derivation (RFC 9106, section 3.1), and their limits. */
 
-import { overLimit } from "../errors.ts";
-import { checkLimit, defaultMaxmem } from "../limits.ts";
+import { overLimit } from "../base/errors.ts";
+import { checkLimit, defaultMaxmem } from "../base/limits.ts";
 
 /** The variants, each at the place of its number. */
 export const TYPES = ["argon2d", "argon2i", "argon2id"] as const;

@@ -1,6 +1,6 @@
 /** Argon2's text, in PHC form: `$argon2id$v=19$m=…,t=…,p=…$salt$key`. */
-import { fromBase64, toBase64 } from "../encoding.ts";
-import { checkKey, malformed, readAs, unreadable } from "../unreadable.ts";
+import { fromBase64, toBase64 } from "../base/encoding.ts";
+import { checkKey, malformed, readAs, unreadable } from "../base/unreadable.ts";
 import { MIN_SALT, type Params } from "./params.ts";
 
 /** A hash's fields. */

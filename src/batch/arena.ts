@@ -1,6 +1,6 @@
 /** One memory, and the instances of the kernels that have run in it. */
-import { outOfMemory } from "../errors.ts";
-import { Refusal } from "../refusal.ts";
+import { outOfMemory } from "../base/errors.ts";
+import { Refusal } from "../base/refusal.ts";
 import type { Code, Instance, Memory } from "./code.ts";
 
 /** The unit in which memory grows. */

@@ -2,7 +2,7 @@
  * A job on a kernel: its units are taken, run and given back, and then make its result. Whoever
  * drives it decides only where and when they run.
  */
-import { isOutOfMemory } from "../errors.ts";
+import { isOutOfMemory } from "../base/errors.ts";
 import { MAX_WIDTH, type Shape } from "./code.ts";
 import type { Kernel } from "./kernel.ts";
 

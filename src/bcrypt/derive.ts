@@ -1,9 +1,10 @@
 /** Derives bcrypt's key: on the kernel where that runs, and else by bcryptjs. */
+
+import { warnOnce } from "../base/warn.ts";
 import type { Call } from "../pool/call.ts";
 import type { SyncCaller } from "../pool/direct.ts";
 import { perform } from "../pool/engine.ts";
 import { onKernel, onKernelSync } from "../pool/fallback.ts";
-import { warnOnce } from "../warn.ts";
 import { fallbackWork, keyInOnePiece, textFor } from "./fallback.ts";
 import { bcryptKernel, kernelWork } from "./kernel.ts";
 import type { Setting } from "./text.ts";

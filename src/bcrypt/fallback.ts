@@ -1,10 +1,10 @@
 /** bcrypt by bcryptjs, on the calling thread, for where WebAssembly does not run. */
 import { hash, hashSync } from "bcryptjs";
-import { equalBytes } from "../bytes.ts";
-import type { Report } from "../control.ts";
+import { equalBytes } from "../base/bytes.ts";
+import type { Report } from "../base/control.ts";
+import { inSlices } from "../base/slices.ts";
+import { readKeepingSurrogates, utf8 } from "../base/text.ts";
 import type { FunctionWork } from "../pool/task.ts";
-import { inSlices } from "../slices.ts";
-import { readKeepingSurrogates, utf8 } from "../text.ts";
 import { keyOf, type Setting, writeHash } from "./text.ts";
 
 /** bcryptjs takes only text. This is a text whose bytes, as it encodes them, start with `input`. */

@@ -1,11 +1,12 @@
 /** bcrypt as work for its kernel, and the check of that kernel. */
+
+import { equalBytes } from "../base/bytes.ts";
+import { utf8 } from "../base/text.ts";
 import { MAX_WIDTH, type Shape } from "../batch/code.ts";
 import { compile } from "../batch/compile.ts";
 import { type Check, Kernel } from "../batch/kernel.ts";
 import type { KernelWork } from "../batch/units.ts";
-import { equalBytes } from "../bytes.ts";
 import { perEngine } from "../pool/engine.ts";
-import { utf8 } from "../text.ts";
 import { FORMS, LANE, STRIDE } from "./forms.ts";
 import { imported } from "./imported.ts";
 import { BCRYPT_BYTES, USUAL } from "./input.ts";

@@ -1,6 +1,6 @@
 /** Reads a command's arguments. No message repeats a value, which might be a misplaced secret. */
 import { parseArgs } from "node:util";
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 
 /** The flags that a command takes. */
 export type Flags = Record<

@@ -1,5 +1,5 @@
 /** The `calibrate` command. */
-import { MIB } from "../checks.ts";
+import { MIB } from "../base/checks.ts";
 import { tableBytes } from "../scrypt/job.ts";
 import { calibrate } from "../stored/calibrate.ts";
 import type { Given } from "./arguments.ts";

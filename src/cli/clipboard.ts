@@ -4,7 +4,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
 import process from "node:process";
-import { UniscryptError } from "../errors.ts";
+import { UniscryptError } from "../base/errors.ts";
 
 /** By platform, in the order to try them. `clip.exe` also serves Linux under Windows. */
 const PROGRAMS: Record<string, string[][]> = {

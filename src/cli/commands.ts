@@ -1,11 +1,11 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
+import { secrets } from "../base/secrets.ts";
 import { checkRunnable, type Hints } from "../migrate/candidates.ts";
 import { checkSecret } from "../migrate/layouts/check.ts";
 import { logIn } from "../migrate/login.ts";
 import { candidatesFor } from "../migrate/wrapped/unwrap.ts";
 import { withCall } from "../pool/engine.ts";
-import { secrets } from "../secrets.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { checkWritable, hash } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";

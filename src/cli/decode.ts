@@ -1,6 +1,6 @@
 /** Turns the bytes of a secret into text. */
 
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 import { encodingOf } from "../saved-sites/encoding.ts";
 
 /** Decodes UTF-8, or UTF-16 with a byte-order mark, and drops the mark and one final line end. */

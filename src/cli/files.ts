@@ -1,7 +1,7 @@
 /** Files that the user names, and errors from the file system. */
 import { readFileSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 
 /** The code of an error from the system, such as `ENOENT`. */
 export const codeOf = (error: unknown): string | undefined => (error as NodeJS.ErrnoException).code;

@@ -1,6 +1,6 @@
 /** The files that `--layouts` names, each of which holds what `identify --json` prints. */
-import { checkFlag, checkOptions } from "../checks.ts";
-import { invalid, orFault, UniscryptError } from "../errors.ts";
+import { checkFlag, checkOptions } from "../base/checks.ts";
+import { invalid, orFault, UniscryptError } from "../base/errors.ts";
 import type { Hints } from "../migrate/candidates.ts";
 import { checkLayouts } from "../migrate/layouts/check.ts";
 import { guessEncoding } from "../saved-sites/encoding.ts";

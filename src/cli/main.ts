@@ -1,6 +1,6 @@
 /** The `uniscrypt` command. Standard output holds the result alone. */
 import process from "node:process";
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 import { version } from "../version.ts";
 import { readArguments } from "./arguments.ts";
 import { COMMANDS, type Result } from "./commands.ts";

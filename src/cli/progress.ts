@@ -1,5 +1,5 @@
 import process from "node:process";
-import type { Control } from "../control.ts";
+import type { Control } from "../base/control.ts";
 
 /** Work that ends sooner shows nothing. */
 const QUIET_MS = 300;

@@ -2,7 +2,7 @@
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { Writable } from "node:stream";
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 
 /** Asks each question in turn, on standard error. Ctrl-C restores the terminal and interrupts. */
 export async function ask(questions: string[]): Promise<string[]> {

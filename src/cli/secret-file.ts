@@ -1,8 +1,8 @@
 /** The file that `--secret-file` names, which holds what layouts call `<secret>`. */
 import { isUtf8 } from "node:buffer";
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
+import { utf8 } from "../base/text.ts";
 import { encodingOf } from "../saved-sites/encoding.ts";
-import { utf8 } from "../text.ts";
 import type { Given } from "./arguments.ts";
 import { readNamed } from "./files.ts";
 import { warn } from "./warnings.ts";

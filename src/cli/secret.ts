@@ -1,8 +1,8 @@
 /** Gets a secret from the user. */
 import { Buffer } from "node:buffer";
 import process from "node:process";
-import { MIB } from "../checks.ts";
-import { invalid, overLimit } from "../errors.ts";
+import { MIB } from "../base/checks.ts";
+import { invalid, overLimit } from "../base/errors.ts";
 import { decodeSecret } from "./decode.ts";
 import { ask } from "./prompt.ts";
 import { warnOfSlip } from "./warnings.ts";

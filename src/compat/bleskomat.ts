@@ -3,20 +3,20 @@
  *
  * @module
  */
-import { type Input, toBytes } from "../bytes.ts";
-import { checkInteger, checkOptions } from "../checks.ts";
-import { fromBase64 } from "../encoding.ts";
-import { randomSalt } from "../salt.ts";
+import { type Input, toBytes } from "../base/bytes.ts";
+import { checkInteger, checkOptions } from "../base/checks.ts";
+import { fromBase64 } from "../base/encoding.ts";
+import { randomSalt } from "../base/salt.ts";
+import type { Secret } from "../base/secrets.ts";
+import { MIN_KEY, malformed } from "../base/unreadable.ts";
 import { checkCost } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import { bleskomat } from "../stored/formats/bleskomat.ts";
 import { hashSteps } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, MAX_STORED, readSettings } from "../stored/options.ts";
 import { readStored, type Stored } from "../stored/parse.ts";
 import { Password } from "../stored/password.ts";
 import { verifySteps } from "../stored/verify.ts";
-import { MIN_KEY, malformed } from "../unreadable.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
 type Options = Pick<

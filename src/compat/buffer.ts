@@ -1,4 +1,4 @@
-import type { Bytes } from "../bytes.ts";
+import type { Bytes } from "../base/bytes.ts";
 
 /** A `Buffer` where Node's types are loaded, else a `Uint8Array`. */
 export type BufferOrBytes = typeof globalThis extends { Buffer: { alloc(size: number): infer B } }

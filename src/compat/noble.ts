@@ -3,13 +3,13 @@
  *
  * @module
  */
-import { type Bytes, type Input, toBytes } from "../bytes.ts";
-import { checkInteger, checkSize } from "../checks.ts";
-import type { Control } from "../control.ts";
-import { invalid, overLimit } from "../errors.ts";
+import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
+import { checkInteger, checkSize } from "../base/checks.ts";
+import type { Control } from "../base/control.ts";
+import { invalid, overLimit } from "../base/errors.ts";
+import type { Secret } from "../base/secrets.ts";
 import { checkCost, checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import { warnOfWrongCase } from "./wrong-case.ts";
 
 /** The options of both functions. Any other is ignored. */

@@ -3,12 +3,12 @@
  *
  * @module
  */
-import { isArrayBuffer, toBytes } from "../bytes.ts";
-import { checkInteger, checkSize, MIB } from "../checks.ts";
-import { invalid, overLimit } from "../errors.ts";
+import { isArrayBuffer, toBytes } from "../base/bytes.ts";
+import { checkInteger, checkSize, MIB } from "../base/checks.ts";
+import { invalid, overLimit } from "../base/errors.ts";
+import type { Secret } from "../base/secrets.ts";
 import { type Cost, checkCost, checkLimits, type Job } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import { ALIASES, type HashOptions } from "../stored/options.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 import { warnOfWrongCase } from "./wrong-case.ts";

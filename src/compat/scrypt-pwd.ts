@@ -4,11 +4,12 @@
  * @module
  */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes, type Input, toBytes } from "../bytes.ts";
-import { checkOptions, MIB } from "../checks.ts";
-import { UniscryptError } from "../errors.ts";
+import { equalBytes, type Input, toBytes } from "../base/bytes.ts";
+import { checkOptions, MIB } from "../base/checks.ts";
+import { UniscryptError } from "../base/errors.ts";
+import { type Secret, secrets } from "../base/secrets.ts";
+import { utf8 } from "../base/text.ts";
 import { runAsync, type Steps } from "../scrypt/steps.ts";
-import { type Secret, secrets } from "../secrets.ts";
 import { hash as hashWith } from "../stored/hash.ts";
 import { ALIASES, type HashOptions, readSettings } from "../stored/options.ts";
 import {
@@ -18,7 +19,6 @@ import {
 } from "../stored/parse.ts";
 import { Password } from "../stored/password.ts";
 import { verifySteps } from "../stored/verify.ts";
-import { utf8 } from "../text.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
 
 type Options = Omit<HashOptions, "format" | "normalize" | "maxwork" | "onUnreadable" | "pepper"> & {

@@ -1,4 +1,4 @@
-import { warnOnce } from "../warn.ts";
+import { warnOnce } from "../base/warn.ts";
 
 /**
  * For an entry that ignores unknown options, as its original does. One that differs from a real

@@ -1,11 +1,11 @@
 /** All that a stored hash may be, by the built-in readers and the program's layouts. It derives nothing. */
-import { orFault, UniscryptError } from "../errors.ts";
-import type { Secret } from "../secrets.ts";
+import { orFault, UniscryptError } from "../base/errors.ts";
+import type { Secret } from "../base/secrets.ts";
+import { isUnreadable } from "../base/unreadable.ts";
 import { unknownShape } from "../stored/foreign.ts";
 import { FORMATS, type Format } from "../stored/formats/index.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { readFormat, type Stored, storedText } from "../stored/parse.ts";
-import { isUnreadable } from "../unreadable.ts";
 import type { CheckedLayout } from "./layouts/check.ts";
 import { withSaltsSpace } from "./layouts/doubts.ts";
 import { readKnown } from "./layouts/known.ts";

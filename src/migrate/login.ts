@@ -1,6 +1,7 @@
 /** Checks a password against whatever a user table holds, and says what a match has proved. */
-import { equalBytes } from "../bytes.ts";
-import { orFault, UniscryptError } from "../errors.ts";
+import { equalBytes } from "../base/bytes.ts";
+import { orFault, UniscryptError } from "../base/errors.ts";
+import { isUnreadable, meansNoPassword, orReport, readAs } from "../base/unreadable.ts";
 import type { Call } from "../pool/call.ts";
 import { perform } from "../pool/engine.ts";
 import { decoyFor, type MaybeStored } from "../stored/decoy.ts";
@@ -9,7 +10,6 @@ import { FORMATS } from "../stored/formats/index.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import { formFor, type Password } from "../stored/password.ts";
-import { isUnreadable, meansNoPassword, orReport, readAs } from "../unreadable.ts";
 import { bareCandidates, builtInHash, type Candidates, checkRunnable } from "./candidates.ts";
 import type { CheckedPrevious } from "./previous.ts";
 import { blindFromOf } from "./readers/bcrypt.ts";

@@ -3,12 +3,12 @@ import { pbkdf2 as inOnePiece, pbkdf2Async } from "@noble/hashes/pbkdf2.js";
 import { sha224, sha256, sha384, sha512 } from "@noble/hashes/sha2.js";
 import { sha3_224, sha3_384 } from "@noble/hashes/sha3.js";
 import { nextTick } from "@noble/hashes/utils.js";
-import { type Bytes, type Input, toBytes } from "../bytes.ts";
-import { checkInteger, checkSize } from "../checks.ts";
-import { invalid } from "../errors.ts";
+import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
+import { checkInteger, checkSize } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
+import { secrets } from "../base/secrets.ts";
+import { inSlices } from "../base/slices.ts";
 import { nextTurn } from "../host/turn.ts";
-import { secrets } from "../secrets.ts";
-import { inSlices } from "../slices.ts";
 
 /** A hash function that PBKDF2 can run on. */
 export type Digest =

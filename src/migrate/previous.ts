@@ -1,12 +1,12 @@
 /** The `previous` option: what old hashes need in order to be read. */
-import { type Input, isArrayBuffer, toBytes } from "../bytes.ts";
-import { checkFlag, checkOptions } from "../checks.ts";
-import { invalid } from "../errors.ts";
+import { type Input, isArrayBuffer, toBytes } from "../base/bytes.ts";
+import { checkFlag, checkOptions } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
+import type { Secret } from "../base/secrets.ts";
+import { malformed } from "../base/unreadable.ts";
 import { inThisContext } from "../host/context.ts";
-import type { Secret } from "../secrets.ts";
 import type { Fields } from "../stored/codec.ts";
 import { checkFormat, type HashOptions } from "../stored/options.ts";
-import { malformed } from "../unreadable.ts";
 import type { Hints } from "./candidates.ts";
 import { checkLayouts, checkSecret } from "./layouts/check.ts";
 import type { Layout } from "./layouts/layout.ts";

@@ -2,13 +2,13 @@
 import { derive as deriveArgon2 } from "../argon2/derive.ts";
 import { checkLimits, DEFAULTS, MAX_WORK } from "../argon2/params.ts";
 import { writeHash as writeArgon2 } from "../argon2/text.ts";
+import { checkInteger, checkOptions } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
+import { randomSalt } from "../base/salt.ts";
 import { derive as deriveBcrypt } from "../bcrypt/derive.ts";
 import { BCRYPT_BYTES, USUAL } from "../bcrypt/input.ts";
 import { KEY_BYTES, MAX_COST, SALT_BYTES, writeHash as writeBcrypt } from "../bcrypt/text.ts";
-import { checkInteger, checkOptions } from "../checks.ts";
-import { invalid } from "../errors.ts";
 import type { Call } from "../pool/call.ts";
-import { randomSalt } from "../salt.ts";
 import { filler } from "../stored/decoy.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { argon2Costs } from "./readers/argon2.ts";

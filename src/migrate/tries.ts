@@ -1,8 +1,8 @@
 /** The plan of a login: which bytes are tried against which reading, and what a match would prove. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes } from "../bytes.ts";
+import { equalBytes } from "../base/bytes.ts";
+import type { Secret } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
-import type { Secret } from "../secrets.ts";
 import type { Password, UnicodeForm } from "../stored/password.ts";
 import type { Escapes, OldHash, Reading } from "./readers/old-hash.ts";
 import { escaped, looksEscaped, trimmed } from "./readers/php.ts";

@@ -1,6 +1,7 @@
 import { concatBytes } from "@noble/hashes/utils.js";
-import { type Input, toBytes } from "../bytes.ts";
-import { CONTROL, type Control } from "../control.ts";
+import { type Input, toBytes } from "../base/bytes.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { warnOnce } from "../base/warn.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
 import { runSteps } from "../scrypt/steps.ts";
@@ -8,7 +9,6 @@ import type { MaybeStored } from "../stored/decoy.ts";
 import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
 import { Password } from "../stored/password.ts";
-import { warnOnce } from "../warn.ts";
 import { bareCandidates } from "./candidates.ts";
 import { type Login, logIn, type Match } from "./login.ts";
 import { type Previous, readPrevious } from "./previous.ts";

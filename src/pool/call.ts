@@ -1,8 +1,8 @@
 /** The one record of an async call, from its admission until it settles. */
 
-import { type Control, onAbort, part, type Report, watch } from "../control.ts";
+import { type Control, onAbort, part, type Report, watch } from "../base/control.ts";
+import { type Secret, secrets } from "../base/secrets.ts";
 import type { Host } from "../host/host.ts";
-import { type Secret, secrets } from "../secrets.ts";
 import type { SettingsInForce } from "./settings.ts";
 
 /** Where a call stands. It is `outside` until admitted, and once settled. */

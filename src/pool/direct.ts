@@ -1,7 +1,8 @@
 /** Drives a job on the calling thread, a slice at a time: for sync calls and for workerd. */
+
+import type { Report } from "../base/control.ts";
 import type { OpenBatch } from "../batch/batch.ts";
 import { type KernelWork, type Unit, Units } from "../batch/units.ts";
-import type { Report } from "../control.ts";
 import { closing, guarded, unguarded } from "../host/killed.ts";
 import type { Parts } from "./queue.ts";
 

@@ -6,8 +6,9 @@
  * drives it. One that is no longer heard from loses its seat to the next, which finishes its job
  * and wipes the table.
  */
+
+import { busy, killed } from "../base/errors.ts";
 import { slicesOf, type Units } from "../batch/units.ts";
-import { busy, killed } from "../errors.ts";
 import { guarded, recover } from "../host/killed.ts";
 import type { Call } from "./call.ts";
 import { openRun } from "./direct.ts";

@@ -1,5 +1,5 @@
 /** All of the state that calls share, whatever their algorithm, and the way into it. */
-import { type Control, handOver } from "../control.ts";
+import { type Control, handOver } from "../base/control.ts";
 import { type Host, THIS_HOST } from "../host/host.ts";
 import { Budget } from "./budget.ts";
 import { Call } from "./call.ts";

@@ -1,8 +1,9 @@
 /** For an algorithm with one kernel: runs work on it, or gives `undefined` if its fallback must serve. */
+
+import { Refusal } from "../base/refusal.ts";
 import type { Kernel } from "../batch/kernel.ts";
 import type { KernelWork } from "../batch/units.ts";
 import { recover } from "../host/killed.ts";
-import { Refusal } from "../refusal.ts";
 import type { Call } from "./call.ts";
 import { runToEnd, type SyncCaller } from "./direct.ts";
 import { perform, sharedEngine } from "./engine.ts";

@@ -1,9 +1,10 @@
 /** The queue on every host but workerd: who is admitted, and which seat each task gets. */
+
+import { busy } from "../base/errors.ts";
 import { MAX_WIDTH } from "../batch/code.ts";
 import type { Runner } from "../batch/messages.ts";
 import { runner } from "../batch/runner.ts";
 import { SMALL, slicesOf } from "../batch/units.ts";
-import { busy } from "../errors.ts";
 import { isForKernel, type KernelTask, sendBatch, waitingBeside } from "./batches.ts";
 import type { Call } from "./call.ts";
 import { PATIENCE_MS, type Parts, Queue, type Start } from "./queue.ts";

@@ -1,5 +1,5 @@
 /** What `configure` sets, and the defaults. */
-import { MIB } from "../checks.ts";
+import { MIB } from "../base/checks.ts";
 import type { Host } from "../host/host.ts";
 
 /** The settings of the engine. One that is `undefined` takes its default. */

@@ -2,17 +2,18 @@
  * The calling thread's memory for kernels. Fresh memory is slow to touch, so it is kept, all zeros,
  * while calls keep coming and the budget allows. There is a second space only when batches overlap.
  */
+
+import { MIB } from "../base/checks.ts";
+import { killed } from "../base/errors.ts";
+import { Refusal } from "../base/refusal.ts";
 import { Arena } from "../batch/arena.ts";
 import { type Batch, type OpenBatch, openBatch } from "../batch/batch.ts";
 import type { Code } from "../batch/code.ts";
 import type { Warmth } from "../batch/kernel.ts";
-import { MIB } from "../checks.ts";
-import { killed } from "../errors.ts";
 import { tryHost } from "../host/globals.ts";
 import type { Host } from "../host/host.ts";
 import type { Cancel } from "../host/idle.ts";
 import { guarded } from "../host/killed.ts";
-import { Refusal } from "../refusal.ts";
 import type { Budget, Holder, Use } from "./budget.ts";
 import type { SettingsInForce } from "./settings.ts";
 

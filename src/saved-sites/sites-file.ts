@@ -1,9 +1,9 @@
 /** The file of saved sites, which docs/site-passwords.md specifies. It is stored data: only add to it. */
-import { checkOptions, checkString, MIB } from "../checks.ts";
-import { invalid, overLimit, UniscryptError } from "../errors.ts";
+import { checkOptions, checkString, MIB } from "../base/checks.ts";
+import { invalid, overLimit, UniscryptError } from "../base/errors.ts";
+import { utf8 } from "../base/text.ts";
 import { tryHost } from "../host/globals.ts";
 import type { SiteOptions } from "../site/options.ts";
-import { utf8 } from "../text.ts";
 import { guessEncoding } from "./encoding.ts";
 import { type Site, sameOptions, samePlace, siteFor, spellingOf } from "./sites.ts";
 

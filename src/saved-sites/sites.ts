@@ -1,5 +1,5 @@
 /** Saved sites: what the command and the page both know of them. */
-import { invalid } from "../errors.ts";
+import { invalid } from "../base/errors.ts";
 import { siteText } from "../site/derive.ts";
 import { readSettings, type SiteOptions } from "../site/options.ts";
 import { normalizeService } from "../site/service.ts";

@@ -1,6 +1,6 @@
 /** The engine's settings, what it runs on, and how busy it is. */
-import { checkInteger, checkOptions } from "../checks.ts";
-import { invalid } from "../errors.ts";
+import { checkInteger, checkOptions } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
 import { sharedEngine } from "../pool/engine.ts";
 import type { Settings } from "../pool/settings.ts";
 import type { BackendName } from "./backends/backend.ts";

@@ -1,7 +1,7 @@
 /** The PBKDF2 at each end of scrypt (RFC 7914, section 6). */
 import { pbkdf2 } from "@noble/hashes/pbkdf2.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { orOutOfMemory } from "../errors.ts";
+import { orOutOfMemory } from "../base/errors.ts";
 import type { Job } from "./job.ts";
 
 function stretch(password: Uint8Array, salt: Uint8Array, dkLen: number): Uint8Array {

@@ -1,7 +1,7 @@
 /** The parameters of one derivation, and their limits. */
-import { checkInteger, checkSize, MIB } from "../checks.ts";
-import { invalid } from "../errors.ts";
-import { checkLimit, defaultMaxmem } from "../limits.ts";
+import { checkInteger, checkSize, MIB } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
+import { checkLimit, defaultMaxmem } from "../base/limits.ts";
 
 /** Ceilings that are checked before anything is allocated. */
 export type Limits = {

@@ -1,10 +1,10 @@
 /** Key derivation, with the signatures of scrypt-js. */
-import { type Bytes, type Input, toBytes } from "../bytes.ts";
-import { checkInteger, checkOptions, checkSize } from "../checks.ts";
-import { CONTROL, type Control } from "../control.ts";
-import { invalid } from "../errors.ts";
-import { readLimits } from "../limits.ts";
-import type { Secret } from "../secrets.ts";
+import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
+import { checkInteger, checkOptions, checkSize } from "../base/checks.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { invalid } from "../base/errors.ts";
+import { readLimits } from "../base/limits.ts";
+import type { Secret } from "../base/secrets.ts";
 import { type Cost, checkCost, checkLimits, LIMITS, type Limits } from "./job.ts";
 import { runAsync, runSync, type Steps } from "./steps.ts";
 

@@ -2,10 +2,10 @@
  * Runs an algorithm that needs scrypt, in either its sync or its async form. The algorithm is a
  * generator that yields each job and is resumed with the key.
  */
-import { type Control, handOver, part, watch } from "../control.ts";
+import { type Control, handOver, part, watch } from "../base/control.ts";
+import { type Secret, withSecrets } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
-import { type Secret, withSecrets } from "../secrets.ts";
 import { backends } from "./backends/choice.ts";
 import type { Job } from "./job.ts";
 

@@ -1,7 +1,7 @@
 /** The default scheme, whose steps docs/site-passwords.md numbers. Its results never change. */
 
+import type { Secret } from "../base/secrets.ts";
 import type { Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import { digits, LETTERS, NUMBERS, SYMBOLS } from "./alphabet.ts";
 import { FULL_COST, siteHash } from "./derive.ts";
 import type { Shape } from "./options.ts";

@@ -1,10 +1,10 @@
 /** How site text becomes bytes, and bytes become a hash. */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { invalid } from "../errors.ts";
-import { defaultMaxmem } from "../limits.ts";
+import { invalid } from "../base/errors.ts";
+import { defaultMaxmem } from "../base/limits.ts";
+import type { Secret } from "../base/secrets.ts";
+import { checkText, isSurrogate, normalize, type Reader, utf8 } from "../base/text.ts";
 import type { Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
-import { checkText, isSurrogate, normalize, type Reader, utf8 } from "../text.ts";
 
 /** scrypt's N wherever a secret or an ID is first hashed. */
 export const FULL_COST = 16384;

@@ -1,7 +1,7 @@
 /** Hash IDs: the salt of a person's site passwords. */
-import { CONTROL, type Control } from "../control.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import type { Secret } from "../base/secrets.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import { digits, LETTERS, NUMBERS, SYMBOLS } from "./alphabet.ts";
 import { FULL_COST, siteHash, siteText } from "./derive.ts";
 import { readLegacy } from "./options.ts";

@@ -1,6 +1,6 @@
 /** The options of the site functions. */
-import { checkFlag, checkInteger, checkOptions } from "../checks.ts";
-import { invalid } from "../errors.ts";
+import { checkFlag, checkInteger, checkOptions } from "../base/checks.ts";
+import { invalid } from "../base/errors.ts";
 import { siteText } from "./derive.ts";
 import { type Plan, planFor } from "./rules/plan.ts";
 

@@ -1,8 +1,8 @@
 /** Site passwords: derived from a master password each time, and never stored. */
-import { CONTROL, type Control } from "../control.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import type { Secret } from "../base/secrets.ts";
+import { checkText } from "../base/text.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
-import { checkText } from "../text.ts";
 import { defaultScheme } from "./default-scheme.ts";
 import { checkWellFormed, siteText } from "./derive.ts";
 import { readSettings, type SiteOptions, type SiteSettings } from "./options.ts";

@@ -2,7 +2,7 @@
  * A power as JavaScript prints the double nearest to it, worked out in integers. Engines differ on
  * all the short ways there: `Math.pow`, `Number(bigint)`, and the last digit of `String(number)`.
  */
-import { missing } from "../errors.ts";
+import { missing } from "../base/errors.ts";
 
 /** A double, and the least and greatest integers that round to it. */
 type Double = { value: bigint; low: bigint; high: bigint };

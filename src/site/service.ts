@@ -1,5 +1,5 @@
 /** Service names. `URL` is not used: its results differ between runtimes. */
-import { checkText, normalize } from "../text.ts";
+import { checkText, normalize } from "../base/text.ts";
 import { readLegacy } from "./options.ts";
 
 const beforeSlash = (text: string): string => text.split("/", 1)[0];

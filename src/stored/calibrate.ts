@@ -1,10 +1,10 @@
 /** Picks costs for this machine, by measuring logins on it. */
 
+import { checkOptions, MIB } from "../base/checks.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { invalid, UniscryptError } from "../base/errors.ts";
+import { defaultMaxmem, readLimits } from "../base/limits.ts";
 import { MAX_WIDTH } from "../batch/code.ts";
-import { checkOptions, MIB } from "../checks.ts";
-import { CONTROL, type Control } from "../control.ts";
-import { invalid, UniscryptError } from "../errors.ts";
-import { defaultMaxmem, readLimits } from "../limits.ts";
 import type { Call } from "../pool/call.ts";
 import { sharedEngine, withCall } from "../pool/engine.ts";
 import { backends } from "../scrypt/backends/choice.ts";

@@ -1,5 +1,5 @@
 /** A made-up current hash, on which a check with no hash does the work of a wrong password. */
-import { orFault, UniscryptError } from "../errors.ts";
+import { orFault, UniscryptError } from "../base/errors.ts";
 import { FORMATS } from "./formats/index.ts";
 import { checkAffordable } from "./limits.ts";
 import type { HashSettings } from "./options.ts";

@@ -1,6 +1,6 @@
 /** Recognises hashes that are in none of the formats, only so as to say what would read them. */
-import { UniscryptError } from "../errors.ts";
-import { MYSQL, unreadable } from "../unreadable.ts";
+import { UniscryptError } from "../base/errors.ts";
+import { MYSQL, unreadable } from "../base/unreadable.ts";
 import {
   ADONIS_BCRYPT,
   ARGON2,

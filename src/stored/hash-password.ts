@@ -1,5 +1,5 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { checkString } from "../checks.ts";
+import { checkString } from "../base/checks.ts";
 import { scrypt } from "../scrypt/scrypt.ts";
 
 /**

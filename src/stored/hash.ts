@@ -1,12 +1,12 @@
 /** Hashes passwords for storage. */
-import type { Input } from "../bytes.ts";
-import { checkSize } from "../checks.ts";
-import { CONTROL, type Control } from "../control.ts";
-import { randomSalt } from "../salt.ts";
+import type { Input } from "../base/bytes.ts";
+import { checkSize } from "../base/checks.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { randomSalt } from "../base/salt.ts";
+import type { Secret } from "../base/secrets.ts";
+import { warnOnce } from "../base/warn.ts";
 import { checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
-import { warnOnce } from "../warn.ts";
 import { FORMATS } from "./formats/index.ts";
 import { candidates, storedKey } from "./key.ts";
 import { type HashSettings, MAX_STORED, readSettings, type SharedOptions } from "./options.ts";

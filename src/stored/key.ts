@@ -1,8 +1,8 @@
 /** From a password to the key that a hash stores. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { toBytes } from "../bytes.ts";
+import { toBytes } from "../base/bytes.ts";
+import type { Secret } from "../base/secrets.ts";
 import type { Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
 import type { Codec, Fields } from "./codec.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
 import type { HashSettings } from "./options.ts";

@@ -1,6 +1,6 @@
 /** What a stored hash, which is untrusted, may ask for. */
-import { MIB } from "../checks.ts";
-import { defaultMaxmem } from "../limits.ts";
+import { MIB } from "../base/checks.ts";
+import { defaultMaxmem } from "../base/limits.ts";
 import { type Cost, checkLimits, tableBytes, work } from "../scrypt/job.ts";
 import type { HashSettings } from "./options.ts";
 

@@ -1,10 +1,10 @@
 /** The options of the stored-hash functions. */
-import { type Input, toBytes } from "../bytes.ts";
-import { checkFlag, checkInteger, checkOptions } from "../checks.ts";
-import { invalid, type UniscryptError } from "../errors.ts";
-import { readLimits } from "../limits.ts";
+import { type Input, toBytes } from "../base/bytes.ts";
+import { checkFlag, checkInteger, checkOptions } from "../base/checks.ts";
+import { invalid, type UniscryptError } from "../base/errors.ts";
+import { readLimits } from "../base/limits.ts";
+import { MIN_KEY } from "../base/unreadable.ts";
 import { checkCost, LIMITS, type Limits } from "../scrypt/job.ts";
-import { MIN_KEY } from "../unreadable.ts";
 import { firstDifference, type Params } from "./codec.ts";
 import { FORMATS, type Format } from "./formats/index.ts";
 

@@ -1,10 +1,10 @@
 /** Reads stored hashes, which are untrusted input. */
-import type { Bytes } from "../bytes.ts";
-import { checkString } from "../checks.ts";
-import { CONTROL } from "../control.ts";
+import type { Bytes } from "../base/bytes.ts";
+import { checkString } from "../base/checks.ts";
+import { CONTROL } from "../base/control.ts";
+import { checkText } from "../base/text.ts";
+import { checkKey, malformed, readAs } from "../base/unreadable.ts";
 import { isValidN } from "../scrypt/job.ts";
-import { checkText } from "../text.ts";
-import { checkKey, malformed, readAs } from "../unreadable.ts";
 import { type Fields, firstDifference, paramsOf } from "./codec.ts";
 import { foreignHash } from "./foreign.ts";
 import { FORMATS, type Format } from "./formats/index.ts";

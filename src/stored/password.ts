@@ -1,7 +1,7 @@
 /** A password as it was typed, and its Unicode spellings. */
-import { type Input, toBytes } from "../bytes.ts";
-import type { Secret } from "../secrets.ts";
-import { normalize, utf8, withSurrogates } from "../text.ts";
+import { type Input, toBytes } from "../base/bytes.ts";
+import type { Secret } from "../base/secrets.ts";
+import { normalize, utf8, withSurrogates } from "../base/text.ts";
 import type { Codec } from "./codec.ts";
 import type { HashSettings } from "./options.ts";
 

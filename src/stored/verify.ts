@@ -1,10 +1,10 @@
 /** Checks passwords against stored hashes. */
-import { equalBytes, type Input } from "../bytes.ts";
-import { CONTROL, type Control } from "../control.ts";
-import { invalid } from "../errors.ts";
+import { equalBytes, type Input } from "../base/bytes.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { invalid } from "../base/errors.ts";
+import type { Secret } from "../base/secrets.ts";
+import { orReport } from "../base/unreadable.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
-import type { Secret } from "../secrets.ts";
-import { orReport } from "../unreadable.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
 import { decoyFor, type MaybeStored } from "./decoy.ts";
 import { TEST_VALID } from "./foreign.ts";

@@ -2,10 +2,10 @@
 import { pbkdf2Sync } from "node:crypto";
 import { argon2id } from "@noble/hashes/argon2.js";
 import { afterEach, describe, expect, test, vi } from "vitest";
+import { inSlices } from "../../src/base/slices.ts";
 import { nextTurn } from "../../src/host/turn.ts";
 import { verify, verifySync } from "../../src/index.ts";
 import { verifyAndUpgrade } from "../../src/migrate/index.ts";
-import { inSlices } from "../../src/slices.ts";
 import { FOREIGN } from "../support/foreign.js";
 import { fault, vectors } from "../support/helpers.js";
 import { freshLibrary } from "../support/library.js";

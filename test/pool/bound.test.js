@@ -4,7 +4,7 @@ import { getEventListeners } from "node:events";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import { describe, expect, test, vi } from "vitest";
-import { watch } from "../../src/control.ts";
+import { watch } from "../../src/base/control.ts";
 import { nextTurn } from "../../src/host/turn.ts";
 import { verifyAndUpgrade } from "../../src/migrate/index.ts";
 import { checkedLibrary } from "../support/checked.js";

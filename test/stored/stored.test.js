@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
-import { equalBytes } from "../../src/bytes.ts";
+import { equalBytes } from "../../src/base/bytes.ts";
 import { hash, hashSync, needsRehash, parse, verify, verifySync } from "../../src/index.ts";
 import { FORMATS } from "../../src/stored/formats/index.ts";
 import { fault, hex, reference, vectors } from "../support/helpers.js";

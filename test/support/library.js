@@ -1,5 +1,6 @@
 // The library on an engine of its own, and ways to look inside that.
 import { expect, onTestFinished, vi } from "vitest";
+import { warned } from "../../src/base/warn.ts";
 import { Arena } from "../../src/batch/arena.ts";
 import { noTimings } from "../../src/batch/timings.ts";
 import * as tuning from "../../src/batch/tuning.ts";
@@ -7,7 +8,6 @@ import { THIS_HOST } from "../../src/host/host.ts";
 import * as library from "../../src/index.ts";
 import { createEngine, shareEngine } from "../../src/pool/engine.ts";
 import * as jsMix from "../../src/scrypt/lanes/block-mix.generated.ts";
-import { warned } from "../../src/warn.ts";
 
 export const BACKENDS = ["wasm", "native", "js", "scrypt-js"];
 

@@ -27,6 +27,8 @@ test("no imports go round in a circle", () => {
 test("imports point down the layers", () => {
   const LAYERS = {
     host: -1,
+    base: 0,
+    "version.ts": 0,
     batch: 0.25,
     pool: 0.5,
     scrypt: 1,
@@ -41,7 +43,8 @@ test("imports point down the layers", () => {
     compat: 3,
     migrate: 3,
   };
-  const layer = (file) => LAYERS[file.split("/")[0]] ?? 0;
+  const layer = (file) => LAYERS[file.split("/")[0]];
+  expect(files.filter((file) => layer(file) === undefined)).toEqual([]);
   const upward = files.flatMap((file) =>
     importsOf(file)
       .filter((other) => layer(other) > layer(file))

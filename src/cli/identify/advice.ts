@@ -1,11 +1,11 @@
 /** What `identify` says beside its result: why it failed, and what one hash cannot show. */
 import { Buffer } from "node:buffer";
-import { orFault, UniscryptError } from "../../errors.ts";
+import { orFault, UniscryptError } from "../../base/errors.ts";
+import { isAscii } from "../../base/text.ts";
 import { builtInHash } from "../../migrate/candidates.ts";
 import { parseShape } from "../../migrate/layouts/shape.ts";
 import { TEST_VALID } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
-import { isAscii } from "../../text.ts";
 import type { Needed } from "../needed.ts";
 import { strangeWords } from "./places.ts";
 import type { Account } from "./prove.ts";

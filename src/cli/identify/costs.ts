@@ -1,5 +1,5 @@
 /** The costs that are worth trying: those that the hash records, and the usual ones. */
-import { orFault } from "../../errors.ts";
+import { orFault } from "../../base/errors.ts";
 import { type Cost, isValidN } from "../../scrypt/job.ts";
 import { checkAffordable } from "../../stored/limits.ts";
 import { readSettings } from "../../stored/options.ts";

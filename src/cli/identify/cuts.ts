@@ -1,11 +1,11 @@
 /** The ways in which a hash might be cut into a salt and a key. */
 
+import { utf8 } from "../../base/text.ts";
+import { MIN_KEY } from "../../base/unreadable.ts";
 import { BCRYPT_TEXT } from "../../bcrypt/text.ts";
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
 import { DECODERS } from "../../migrate/layouts/reading.ts";
 import type { Span } from "../../migrate/layouts/shape.ts";
-import { utf8 } from "../../text.ts";
-import { MIN_KEY } from "../../unreadable.ts";
 import {
   masked,
   type Place,

@@ -1,12 +1,12 @@
 /** Runs one trial's algorithm. Its templates go through the evaluator that a login uses. */
 import { pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
+import { MIN_KEY } from "../../base/unreadable.ts";
 import { evaluate, NOTHING, type Values } from "../../migrate/layouts/evaluate.ts";
 import { DEFAULT_TEMPLATES } from "../../migrate/layouts/layout.ts";
 import { nextDigest, passOver } from "../../migrate/layouts/passes.ts";
 import { parseTemplate, type Template } from "../../migrate/layouts/template.ts";
 import { scrypt } from "../../scrypt/scrypt.ts";
-import { MIN_KEY } from "../../unreadable.ts";
 import { digestChain, pbkdf2Chain, placeOfDigest } from "./chains.ts";
 import type { Trial } from "./queue.ts";
 

@@ -1,7 +1,7 @@
 /** The `identify` command. */
 import process from "node:process";
-import { checkInteger } from "../../checks.ts";
-import { invalid } from "../../errors.ts";
+import { checkInteger } from "../../base/checks.ts";
+import { invalid } from "../../base/errors.ts";
 import { checkLayouts, checkSecret } from "../../migrate/layouts/check.ts";
 import { TEST_VALID, WRAPPED } from "../../stored/foreign.ts";
 import { storedText } from "../../stored/parse.ts";

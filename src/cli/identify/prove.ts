@@ -1,5 +1,5 @@
 /** Proves options by logging in with them, as the program that is given them will. */
-import { UniscryptError } from "../../errors.ts";
+import { UniscryptError } from "../../base/errors.ts";
 import { verifyAndUpgrade } from "../../migrate/upgrade.ts";
 import type { Needed } from "../needed.ts";
 

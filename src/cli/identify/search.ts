@@ -1,12 +1,12 @@
 /** Finds the recipe of one hash from its password, by trying the cheapest and likeliest first. */
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { equalBytes } from "../../bytes.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import { secrets } from "../../base/secrets.ts";
+import { isAscii } from "../../base/text.ts";
+import { MIN_KEY } from "../../base/unreadable.ts";
 import { cores } from "../../host/globals.ts";
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
-import { secrets } from "../../secrets.ts";
 import { Password } from "../../stored/password.ts";
-import { isAscii } from "../../text.ts";
-import { MIN_KEY } from "../../unreadable.ts";
 import { merged, type Needed } from "../needed.ts";
 import { type Cut, cutsOf } from "./cuts.ts";
 import { type Known, keyStart, passesOf } from "./derive.ts";

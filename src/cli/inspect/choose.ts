@@ -1,5 +1,5 @@
 /** Finds the column that holds the hashes: by its values first, and by its name second. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { namesOtherSecret, namesPassword, namesPasswordOutright, plainName } from "./cells.ts";
 import { type Column, isNamed, pathOf, wordsFor } from "./tables.ts";
 import { noRows } from "./text.ts";

@@ -1,5 +1,5 @@
 /** An export of one column, with one value a line. */
-import { invalid, overLimit } from "../../errors.ts";
+import { invalid, overLimit } from "../../base/errors.ts";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
 import type { Report } from "./report.ts";
 import { ROW_COUNT } from "./table-style.ts";

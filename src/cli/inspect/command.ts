@@ -1,8 +1,8 @@
 /** The `inspect` command: where its input comes from, and how its report is printed. */
 import { open } from "node:fs/promises";
 import process from "node:process";
-import { MIB } from "../../checks.ts";
-import { invalid } from "../../errors.ts";
+import { MIB } from "../../base/checks.ts";
+import { invalid } from "../../base/errors.ts";
 import type { Given } from "../arguments.ts";
 import { causeOf } from "../files.ts";
 import { percent, withStatus } from "../progress.ts";

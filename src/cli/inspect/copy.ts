@@ -1,5 +1,5 @@
 /** The `COPY` blocks of a dump from PostgreSQL. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import type { Tables } from "./tables.ts";
 import { damaged, eachLine, type Text } from "./text.ts";
 

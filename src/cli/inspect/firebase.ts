@@ -1,5 +1,5 @@
 /** Firebase's exports, which keep a user's hash and salt apart. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { REDACTED } from "../../migrate/readers/firebase.ts";
 import { isHashLike } from "./cells.ts";
 import { FIREBASE_EXPORT, type Group } from "./report.ts";

@@ -2,7 +2,7 @@
 import { Buffer } from "node:buffer";
 import { pipeline, Readable } from "node:stream";
 import { createGunzip } from "node:zlib";
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { codeOf } from "../files.ts";
 
 /** The same bytes or, if they start as gzip does, those that it holds. */

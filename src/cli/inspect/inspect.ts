@@ -1,5 +1,5 @@
 /** Counts the stored hashes in an export, in one pass. It derives nothing, and keeps no hash. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { chooseColumn, labelOf } from "./choose.ts";
 import { isOneColumn, readColumn } from "./column.ts";
 import { isDump, readDump } from "./copy.ts";

@@ -1,6 +1,6 @@
 /** JSON and JSON Lines. Every array is a table of its own, however deep, so none of its values is lost. */
 import { type ParsedTokenInfo, Tokenizer, TokenParser, TokenType } from "@streamparser/json";
-import { overLimit, UniscryptError } from "../../errors.ts";
+import { overLimit, UniscryptError } from "../../base/errors.ts";
 import { isHashLike } from "./cells.ts";
 import type { Records, Tables } from "./tables.ts";
 import { damaged, MAX_RECORD, type Text, tooLong } from "./text.ts";

@@ -1,5 +1,5 @@
 /** Exports that are not read. Each is refused by name, with the command that gives one that is. */
-import { invalid, type UniscryptError } from "../../errors.ts";
+import { invalid, type UniscryptError } from "../../base/errors.ts";
 import { isHashLike, namesPassword } from "./cells.ts";
 import { firstLines } from "./text.ts";
 

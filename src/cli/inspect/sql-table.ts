@@ -1,5 +1,5 @@
 /** The aligned tables that psql, mysql and sqlite3 print, with or without borders. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { isHashLike } from "./cells.ts";
 import { refusal, remedyFor } from "./looks.ts";
 import {

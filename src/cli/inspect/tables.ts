@@ -2,7 +2,7 @@
  * Every column of an export is counted as it goes by, since which one holds the hashes is known
  * only at the end, and standard input cannot be read again.
  */
-import { overLimit } from "../../errors.ts";
+import { overLimit } from "../../base/errors.ts";
 import { cellValue, isHashLike, namesPassword } from "./cells.ts";
 import { CSV_HASH, fromCsvRow, fromRecord } from "./firebase.ts";
 import type { Place } from "./report.ts";

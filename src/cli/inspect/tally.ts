@@ -1,15 +1,15 @@
 /** Counts what one column holds, in bounded memory. */
 import { Buffer } from "node:buffer";
-import { UniscryptError } from "../../errors.ts";
+import { UniscryptError } from "../../base/errors.ts";
+import { secrets } from "../../base/secrets.ts";
+import { meansNoPassword } from "../../base/unreadable.ts";
 import { type Hints, statedCandidates } from "../../migrate/candidates.ts";
 import { wouldWeaken } from "../../migrate/readers/old-hash.ts";
 import { planWrap } from "../../migrate/wrapped/plan.ts";
 import { candidatesFor } from "../../migrate/wrapped/unwrap.ts";
-import { secrets } from "../../secrets.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
 import { isCurrent } from "../../stored/parse.ts";
-import { meansNoPassword } from "../../unreadable.ts";
 import { isFlag, isHashLike } from "./cells.ts";
 import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
 import { FIREBASE_EXPORT, type Group, type Place, type Report } from "./report.ts";

@@ -1,7 +1,7 @@
 /** The text of an export, in whatever encoding, read in constant memory. */
 import { Buffer } from "node:buffer";
-import { MIB } from "../../checks.ts";
-import { invalid, overLimit, UniscryptError } from "../../errors.ts";
+import { MIB } from "../../base/checks.ts";
+import { invalid, overLimit, UniscryptError } from "../../base/errors.ts";
 import { guessEncoding } from "../../saved-sites/encoding.ts";
 
 /** The most characters in one user's record. */

@@ -1,6 +1,6 @@
 /** The `sites` command. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { planForget } from "../../saved-sites/entries.ts";
 import { type Site, sameId, savedTwin, sitesFor } from "../../saved-sites/sites.ts";
 import { sorted, writeSites } from "../../saved-sites/sites-file.ts";

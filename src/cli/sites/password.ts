@@ -1,6 +1,6 @@
 /** The `password` command. */
 
-import { invalid, orFault, UniscryptError } from "../../errors.ts";
+import { invalid, orFault, UniscryptError } from "../../base/errors.ts";
 import { entryFor, planSave } from "../../saved-sites/entries.ts";
 import { type Site, sameOptions, serviceOf, siteFor } from "../../saved-sites/sites.ts";
 import { getHashIdAsync } from "../../site/hash-id.ts";

@@ -1,6 +1,6 @@
 /** Settles what a password is derived from: the flags that were given, and else what was saved. */
 
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
 import { entryFor, type Request } from "../../saved-sites/entries.ts";
 import { type Site, sameOptions, savedTwin, serviceOf, sitesFor } from "../../saved-sites/sites.ts";
 import { getHashId } from "../../site/hash-id.ts";

@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { dirname, isAbsolute, join, resolve } from "node:path";
 import process from "node:process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { invalid, UniscryptError } from "../../errors.ts";
+import { invalid, UniscryptError } from "../../base/errors.ts";
 import type { Site } from "../../saved-sites/sites.ts";
 import { decodeSites, MAX_FILE, writeSites } from "../../saved-sites/sites-file.ts";
 import { causeOf, codeOf } from "../files.ts";

@@ -7,14 +7,14 @@ import {
   type Params,
   TYPES,
 } from "../../argon2/params.ts";
-import { toBytes } from "../../bytes.ts";
-import { checkInteger, checkSize } from "../../checks.ts";
-import { invalid } from "../../errors.ts";
-import { readLimits } from "../../limits.ts";
-import { randomSalt } from "../../salt.ts";
-import type { Secret } from "../../secrets.ts";
-import { MIN_KEY } from "../../unreadable.ts";
-import { warnOnce } from "../../warn.ts";
+import { toBytes } from "../../base/bytes.ts";
+import { checkInteger, checkSize } from "../../base/checks.ts";
+import { invalid } from "../../base/errors.ts";
+import { readLimits } from "../../base/limits.ts";
+import { randomSalt } from "../../base/salt.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { MIN_KEY } from "../../base/unreadable.ts";
+import { warnOnce } from "../../base/warn.ts";
 
 /** The variants, as @node-rs/argon2 names them. */
 export enum Algorithm {

@@ -1,12 +1,12 @@
 /** The stored hash that `verify`, `needsRehash` and `parseOptions` are given. */
 import { checkLimits, type Job } from "../../argon2/params.ts";
 import { ARGON2_START, type Fields, readHash } from "../../argon2/text.ts";
-import { checkSize, MIB } from "../../checks.ts";
-import { invalid, UniscryptError } from "../../errors.ts";
-import { readLimits } from "../../limits.ts";
-import type { Secret } from "../../secrets.ts";
-import { unreadable } from "../../unreadable.ts";
-import { warnOnce } from "../../warn.ts";
+import { checkSize, MIB } from "../../base/checks.ts";
+import { invalid, UniscryptError } from "../../base/errors.ts";
+import { readLimits } from "../../base/limits.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { unreadable } from "../../base/unreadable.ts";
+import { warnOnce } from "../../base/warn.ts";
 import { checkOptions, type Options, secretsFor } from "./options.ts";
 
 /** It has room for the longest salt, data and key that `hash` takes. */

@@ -1,14 +1,15 @@
 /** The arguments of the bcrypt and bcryptjs packages. What either takes is taken. */
+
+import { equalBytes, isArrayBuffer } from "../../base/bytes.ts";
+import { checkString } from "../../base/checks.ts";
+import { invalid, overLimit } from "../../base/errors.ts";
+import { randomSalt } from "../../base/salt.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8, withSurrogates } from "../../base/text.ts";
+import { warnOnce } from "../../base/warn.ts";
 import { BCRYPT_BYTES, LENGTH_IN_A_BYTE, RARE_WAYS, USUAL } from "../../bcrypt/input.ts";
 import { MAX_COST, readSetting, SALT_BYTES, type Setting } from "../../bcrypt/text.ts";
-import { equalBytes, isArrayBuffer } from "../../bytes.ts";
-import { checkString } from "../../checks.ts";
-import { invalid, overLimit } from "../../errors.ts";
 import { tryHost } from "../../host/globals.ts";
-import { randomSalt } from "../../salt.ts";
-import type { Secret } from "../../secrets.ts";
-import { utf8, withSurrogates } from "../../text.ts";
-import { warnOnce } from "../../warn.ts";
 
 /** A source of random bytes. */
 export type Random = (length: number) => ArrayLike<number>;

@@ -1,7 +1,7 @@
 /** The two ways to call an async function of these packages: with a callback, or for a promise. */
-import { checkOptions } from "../../checks.ts";
-import type { Control, Signal } from "../../control.ts";
-import { invalid } from "../../errors.ts";
+import { checkOptions } from "../../base/checks.ts";
+import type { Control, Signal } from "../../base/control.ts";
+import { invalid } from "../../base/errors.ts";
 import type { Call } from "../../pool/call.ts";
 import { withCall } from "../../pool/engine.ts";
 

@@ -11,15 +11,15 @@
  * @module
  */
 import { decodeBase64 as decode, encodeBase64 as encode } from "bcryptjs";
+import { checkString } from "../../base/checks.ts";
+import { invalid, UniscryptError } from "../../base/errors.ts";
+import { withSecrets } from "../../base/secrets.ts";
+import { utf8Length } from "../../base/text.ts";
+import { unreadable } from "../../base/unreadable.ts";
 import { derive, deriveSync } from "../../bcrypt/derive.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
 import { bcryptKernel } from "../../bcrypt/kernel.ts";
 import { isKeyOf, type Setting, writeHash } from "../../bcrypt/text.ts";
-import { checkString } from "../../checks.ts";
-import { invalid, UniscryptError } from "../../errors.ts";
-import { withSecrets } from "../../secrets.ts";
-import { utf8Length } from "../../text.ts";
-import { unreadable } from "../../unreadable.ts";
 import { newSetting, setRandomFallback, toCompare, toHash } from "./arguments.ts";
 import { type Abortable, answer, type Callback, callWith, type Progress } from "./calling.ts";
 

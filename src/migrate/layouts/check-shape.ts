@@ -1,7 +1,7 @@
 /** The check that a layout's shape can be right. */
-import { invalid } from "../../errors.ts";
+import { invalid } from "../../base/errors.ts";
+import { checkText } from "../../base/text.ts";
 import { MAX_STORED } from "../../stored/options.ts";
-import { checkText } from "../../text.ts";
 import type { Layout } from "./layout.ts";
 import { type Field, parseShape, type Shape } from "./shape.ts";
 

@@ -1,9 +1,9 @@
 /** The check that a layout can be right. */
-import { checkInteger, checkOptions } from "../../checks.ts";
-import { invalid } from "../../errors.ts";
+import { checkInteger, checkOptions } from "../../base/checks.ts";
+import { invalid } from "../../base/errors.ts";
+import { checkText } from "../../base/text.ts";
 import { isValidN } from "../../scrypt/job.ts";
 import { MAX_STORED } from "../../stored/options.ts";
-import { checkText } from "../../text.ts";
 import { checkShape } from "./check-shape.ts";
 import { DIGEST_NAMES, type DigestName } from "./functions.ts";
 import { DEFAULT_TEMPLATES, type Layout } from "./layout.ts";

@@ -1,6 +1,6 @@
 /** The one evaluator of templates, for a login and for the search of `identify`. */
-import { defaultMaxmem } from "../../limits.ts";
-import { utf8 } from "../../text.ts";
+import { defaultMaxmem } from "../../base/limits.ts";
+import { utf8 } from "../../base/text.ts";
 import { type Applied, isDigest, type Part, type Template, type ValueName } from "./template.ts";
 
 /** The bytes of each value. */

@@ -1,6 +1,6 @@
 /** The functions of templates. They work on bytes, and make no string, which could not be wiped. */
 import { hmac } from "@noble/hashes/hmac.js";
-import { BASE64 } from "../../encoding.ts";
+import { BASE64 } from "../../base/encoding.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 
 /** The digests that a layout can name. */

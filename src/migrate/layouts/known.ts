@@ -1,5 +1,5 @@
 /** Other software's scrypt hashes that are stated as a program states its own. */
-import { readAs } from "../../unreadable.ts";
+import { readAs } from "../../base/unreadable.ts";
 import type { OldHash, Reading } from "../readers/old-hash.ts";
 import { type CheckedLayout, checkLayout } from "./check.ts";
 import type { Layout } from "./layout.ts";

@@ -1,7 +1,8 @@
 /** Layouts whose algorithm is a digest or an HMAC, which is run once or many times. */
+
+import { malformed } from "../../base/unreadable.ts";
 import type { Call } from "../../pool/call.ts";
 import { perform } from "../../pool/engine.ts";
-import { malformed } from "../../unreadable.ts";
 import { checkOtherCost, comparing, type Reading } from "../readers/old-hash.ts";
 import type { CheckedLayout } from "./check.ts";
 import { evaluate, isTooLarge, measure, NOTHING, type Values } from "./evaluate.ts";

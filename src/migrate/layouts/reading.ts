@@ -1,11 +1,11 @@
 /** Reads a hash by a layout that is stated as data. */
 
-import { fromEitherBase64, fromHex } from "../../encoding.ts";
+import { fromEitherBase64, fromHex } from "../../base/encoding.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed } from "../../base/unreadable.ts";
 import type { Call } from "../../pool/call.ts";
-import type { Secret } from "../../secrets.ts";
 import type { HashSettings } from "../../stored/options.ts";
-import { utf8 } from "../../text.ts";
-import { malformed } from "../../unreadable.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 import { bcryptReading } from "../readers/bcrypt.ts";
 import { comparing, type KeyPlace, type OldHash, type Reading } from "../readers/old-hash.ts";

@@ -2,8 +2,8 @@
  * Parses the templates that say what is hashed, such as `<hex(md5(password))><salt>`. One may hold
  * a secret of the program's, so no message repeats any of it.
  */
-import { invalid } from "../../errors.ts";
-import { warnOnce } from "../../warn.ts";
+import { invalid } from "../../base/errors.ts";
+import { warnOnce } from "../../base/warn.ts";
 import { FUNCTIONS, type TemplateFunction } from "./functions.ts";
 
 const VALUES = ["password", "salt", "secret", "digest"] as const;

@@ -2,8 +2,8 @@
 import { derive } from "../../argon2/derive.ts";
 import { checkLimits, MAX_WORK } from "../../argon2/params.ts";
 import { type Fields, readHash } from "../../argon2/text.ts";
-import { equalBytes } from "../../bytes.ts";
-import { UniscryptError } from "../../errors.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import { UniscryptError } from "../../base/errors.ts";
 import { storedLimits } from "../../stored/limits.ts";
 import { ARGON2 } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";

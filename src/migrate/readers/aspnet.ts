@@ -1,8 +1,8 @@
 /** ASP.NET Identity's hashes: PBKDF2, as base64 of a version byte and its fields. */
 import { createView } from "@noble/hashes/utils.js";
-import { fromBase64 } from "../../encoding.ts";
+import { fromBase64 } from "../../base/encoding.ts";
+import { malformed, readAs } from "../../base/unreadable.ts";
 import { ASP_NET_2, ASP_NET_3 } from "../../stored/marks.ts";
-import { malformed, readAs } from "../../unreadable.ts";
 import type { Digest } from "../pbkdf2.ts";
 import type { OldHash, Reading } from "./old-hash.ts";
 import { pbkdf2Reading } from "./pbkdf2.ts";

@@ -3,14 +3,14 @@ import { hmac } from "@noble/hashes/hmac.js";
 import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { encodeBase64 } from "bcryptjs";
+import { fromBase64, toBase64 } from "../../base/encoding.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed, readAs } from "../../base/unreadable.ts";
 import { derive } from "../../bcrypt/derive.ts";
 import { BCRYPT_BYTES, RARE_WAYS, USUAL, type Way } from "../../bcrypt/input.ts";
 import { BCRYPT_TEXT, isKeyOf, MAX_COST, readSetting, type Setting } from "../../bcrypt/text.ts";
-import { fromBase64, toBase64 } from "../../encoding.ts";
-import type { Secret } from "../../secrets.ts";
 import { ADONIS_BCRYPT, BCRYPT } from "../../stored/marks.ts";
-import { utf8 } from "../../text.ts";
-import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { WORDPRESS } from "./php.ts";
 

@@ -1,7 +1,7 @@
 /** Fields whose encoding the hash does not record. */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { fromEitherBase64, fromHex } from "../../encoding.ts";
-import { utf8 } from "../../text.ts";
+import { fromEitherBase64, fromHex } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
 
 /** Whether a text is whole bytes in hex. */
 export const isHex = (text: string): boolean => /^([\da-f]{2})+$/i.test(text);

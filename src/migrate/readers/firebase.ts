@@ -1,11 +1,11 @@
 /** Firebase's scrypt, which stores the project's signer key, encrypted under the derived key. */
-import { checkInteger, checkOptions } from "../../checks.ts";
-import { fromEitherBase64, toPaddedBase64 } from "../../encoding.ts";
-import { invalid, missing } from "../../errors.ts";
+import { checkInteger, checkOptions } from "../../base/checks.ts";
+import { fromEitherBase64, toPaddedBase64 } from "../../base/encoding.ts";
+import { invalid, missing } from "../../base/errors.ts";
+import { checkText } from "../../base/text.ts";
+import { MIN_KEY } from "../../base/unreadable.ts";
 import { tryHost } from "../../host/globals.ts";
 import { MAX_STORED } from "../../stored/options.ts";
-import { checkText } from "../../text.ts";
-import { MIN_KEY } from "../../unreadable.ts";
 
 /** A project's password hash parameters, under the names that the Firebase console gives them. */
 export type FirebaseSettings = {

@@ -1,6 +1,6 @@
 /** A stored hash of any kind, read and checked against the limits, but not yet run. */
-import { equalBytes } from "../../bytes.ts";
-import { overLimit, type UniscryptError } from "../../errors.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import { overLimit, type UniscryptError } from "../../base/errors.ts";
 import type { Call } from "../../pool/call.ts";
 import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
 import type { HashSettings } from "../../stored/options.ts";

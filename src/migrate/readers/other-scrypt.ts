@@ -1,12 +1,12 @@
 /** Other software's scrypt hashes whose readings depend on their fields, and so take code. */
 import { concatBytes } from "@noble/hashes/utils.js";
-import { fromEitherBase64 as base64, fromHex } from "../../encoding.ts";
+import { fromEitherBase64 as base64, fromHex } from "../../base/encoding.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed, readAs, unreadable } from "../../base/unreadable.ts";
 import { isValidN } from "../../scrypt/job.ts";
-import type { Secret } from "../../secrets.ts";
 import { COSTS_SALT_KEY, KEY_SALT, SALT_KEY } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
-import { utf8 } from "../../text.ts";
-import { malformed, readAs, unreadable } from "../../unreadable.ts";
 import { isHex, saltsOf } from "./encodings.ts";
 import type { OldHash } from "./old-hash.ts";
 import { type Scrypt, scryptReading } from "./scrypt.ts";

@@ -1,10 +1,10 @@
 /** PBKDF2 hashes as Django, Werkzeug and passlib store them, and in PHC form. */
 
-import { fromBase64, fromEitherBase64, fromHex } from "../../encoding.ts";
+import { fromBase64, fromEitherBase64, fromHex } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
+import { checkKey, malformed, readAs } from "../../base/unreadable.ts";
 import { perform } from "../../pool/engine.ts";
 import { PBKDF2 } from "../../stored/marks.ts";
-import { utf8 } from "../../text.ts";
-import { checkKey, malformed, readAs } from "../../unreadable.ts";
 import { DIGESTS, type Digest, onThisThread, onWebCrypto } from "../pbkdf2.ts";
 import { isHex, saltsOf } from "./encodings.ts";
 import { checkOtherCost, comparing, type Keyed, type OldHash, type Reading } from "./old-hash.ts";

@@ -1,6 +1,6 @@
 /** What WordPress and phpBB do to a password before they hash it. */
-import type { Secret } from "../../secrets.ts";
-import { utf8 } from "../../text.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8 } from "../../base/text.ts";
 import type { Escapes } from "./old-hash.ts";
 
 /** WordPress adds slashes to all that a form posts, and leaves them in the password. */

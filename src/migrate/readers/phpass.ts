@@ -1,12 +1,12 @@
 /** The portable hashes of phpass, which are iterated MD5: `$P$` from WordPress, `$H$` from phpBB. */
 import { md5 } from "@noble/hashes/legacy.js";
 import { concatBytes } from "@noble/hashes/utils.js";
-import { equalBytes } from "../../bytes.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed, readAs } from "../../base/unreadable.ts";
 import { perform } from "../../pool/engine.ts";
 import { DIGITS, readKey } from "../../stored/formats/crypt7.ts";
 import { PHPASS } from "../../stored/marks.ts";
-import { utf8 } from "../../text.ts";
-import { malformed, readAs } from "../../unreadable.ts";
 import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
 import { PHPBB, WORDPRESS } from "./php.ts";
 

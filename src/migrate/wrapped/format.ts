@@ -1,10 +1,10 @@
 /** The text of a wrapped hash: an old hash with its key blanked, and scrypt of that key. */
 
-import { ALPHANUMERIC, fromBase64, toBase64 } from "../../encoding.ts";
+import { ALPHANUMERIC, fromBase64, toBase64 } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed } from "../../base/unreadable.ts";
 import type { Fields } from "../../stored/codec.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
-import { utf8 } from "../../text.ts";
-import { malformed } from "../../unreadable.ts";
 import { textOf } from "../readers/encodings.ts";
 import type { KeyPlace } from "../readers/old-hash.ts";
 

@@ -1,9 +1,9 @@
 /** Decides whether a hash can be wrapped. That overwrites its only copy, so any doubt is a no. */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { equalBytes } from "../../bytes.ts";
-import type { Secret } from "../../secrets.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { meansNoPassword } from "../../base/unreadable.ts";
 import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
-import { meansNoPassword } from "../../unreadable.ts";
 import type { Candidates, Hints } from "../candidates.ts";
 import { withSaltsSpace } from "../layouts/doubts.ts";
 import type { OldHash } from "../readers/old-hash.ts";

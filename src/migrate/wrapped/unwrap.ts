@@ -1,9 +1,9 @@
 /** Reads a wrapped hash: each reading of the old one gives the password of the outer layer. */
-import { orFault, UniscryptError } from "../../errors.ts";
-import type { Secret } from "../../secrets.ts";
+import { orFault, UniscryptError } from "../../base/errors.ts";
+import type { Secret } from "../../base/secrets.ts";
+import { readAs, unreadable } from "../../base/unreadable.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { storedText } from "../../stored/parse.ts";
-import { readAs, unreadable } from "../../unreadable.ts";
 import { bareCandidates, type Candidates, type Hints } from "../candidates.ts";
 import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
 import { scryptReading } from "../readers/scrypt.ts";

@@ -1,9 +1,9 @@
-import { checkString } from "../../checks.ts";
-import { CONTROL, type Control } from "../../control.ts";
-import { invalid, orFault, UniscryptError } from "../../errors.ts";
-import { randomSalt } from "../../salt.ts";
+import { checkString } from "../../base/checks.ts";
+import { CONTROL, type Control } from "../../base/control.ts";
+import { invalid, orFault, UniscryptError } from "../../base/errors.ts";
+import { randomSalt } from "../../base/salt.ts";
+import type { Secret } from "../../base/secrets.ts";
 import { runAsync, type Steps } from "../../scrypt/steps.ts";
-import type { Secret } from "../../secrets.ts";
 import type { MaybeStored } from "../../stored/decoy.ts";
 import { checkWritable } from "../../stored/hash.ts";
 import { storedKey } from "../../stored/key.ts";

@@ -1,10 +1,10 @@
 /** Gives each job to the first backend that works here and does not refuse it. */
-import { outOfMemory } from "../../errors.ts";
+import { outOfMemory } from "../../base/errors.ts";
+import { Refusal } from "../../base/refusal.ts";
 import { recover } from "../../host/killed.ts";
 import type { Call } from "../../pool/call.ts";
 import type { SyncCaller } from "../../pool/direct.ts";
 import { type Engine, perEngine } from "../../pool/engine.ts";
-import { Refusal } from "../../refusal.ts";
 import { type Job, tableBytes } from "../job.ts";
 import type { Backend, BackendName } from "./backend.ts";
 import { RecentWork } from "./cold.ts";

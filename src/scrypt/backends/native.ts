@@ -1,7 +1,8 @@
 /** The backend on node:crypto's scrypt, or on what `configure` was given in its place. */
+
+import { Refusal } from "../../base/refusal.ts";
 import { tryHost } from "../../host/globals.ts";
 import type { Engine } from "../../pool/engine.ts";
-import { Refusal } from "../../refusal.ts";
 import type { Job } from "../job.ts";
 import { type Backend, countedBytes } from "./backend.ts";
 import { type SelfCheck, tinyJob } from "./self-check.ts";

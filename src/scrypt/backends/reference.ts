@@ -1,6 +1,6 @@
 /** scrypt-js: what every other backend must agree with, and the backend of last resort. */
 import scryptJs from "scrypt-js";
-import { orOutOfMemory } from "../../errors.ts";
+import { orOutOfMemory } from "../../base/errors.ts";
 import type { Queue } from "../../pool/queue.ts";
 import type { Job } from "../job.ts";
 import { type Backend, countedBytes } from "./backend.ts";

@@ -1,6 +1,7 @@
 /** A wrong key is worse than a slow one, so no code runs a job before it has got a tiny one right. */
+
+import { equalBytes } from "../../base/bytes.ts";
 import type { Trial } from "../../batch/kernel.ts";
-import { equalBytes } from "../../bytes.ts";
 import type { Job } from "../job.ts";
 import { lanesOf } from "../lanes/work.ts";
 import { referenceKey } from "./reference.ts";

@@ -1,5 +1,5 @@
 /** Warns of rules that are valid, but likely not what their writer meant. */
-import { checkOptions } from "../../checks.ts";
+import { checkOptions } from "../../base/checks.ts";
 import { readLength } from "../options.ts";
 import { parseRules } from "./parse.ts";
 import { planFor } from "./plan.ts";

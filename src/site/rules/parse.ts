@@ -1,6 +1,6 @@
 /** The language of HTML's `passwordrules` attribute. */
-import { UniscryptError } from "../../errors.ts";
-import { checkText } from "../../text.ts";
+import { UniscryptError } from "../../base/errors.ts";
+import { checkText } from "../../base/text.ts";
 
 /** The most characters running that may be equal, and that may rise or fall by one. */
 export type RunLimits = { repeating: number; sequential: number };

@@ -1,5 +1,5 @@
 /** All of the rules scheme that needs no secret: the length, and proof that the rules can be met. */
-import { checkInteger } from "../../checks.ts";
+import { checkInteger } from "../../base/checks.ts";
 import { badRules, parseRules, type RunLimits } from "./parse.ts";
 import { firstSolution, limitNames, type Slot } from "./solve.ts";
 

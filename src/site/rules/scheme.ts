@@ -2,9 +2,9 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { bytesToHex, concatBytes } from "@noble/hashes/utils.js";
+import type { Secret } from "../../base/secrets.ts";
+import { utf8 } from "../../base/text.ts";
 import type { Steps } from "../../scrypt/steps.ts";
-import type { Secret } from "../../secrets.ts";
-import { utf8 } from "../../text.ts";
 import { FULL_COST, siteKey } from "../derive.ts";
 import type { Identity, SitePassword } from "../scheme.ts";
 import type { Plan } from "./plan.ts";

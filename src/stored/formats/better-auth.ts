@@ -1,6 +1,6 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { fromHex, toAscii } from "../../encoding.ts";
-import { utf8 } from "../../text.ts";
+import { fromHex, toAscii } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
 import type { Codec } from "../codec.ts";
 
 /** `salt:key`, from Better Auth. The salt is hex that is used as text, and is written in lower case. */

@@ -1,4 +1,4 @@
-import { fromBase64, toPaddedBase64 } from "../../encoding.ts";
+import { fromBase64, toPaddedBase64 } from "../../base/encoding.ts";
 import { log2 } from "../../scrypt/job.ts";
 import type { Codec } from "../codec.ts";
 

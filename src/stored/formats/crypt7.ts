@@ -1,7 +1,7 @@
-import { ALPHANUMERIC, regroup, toAscii } from "../../encoding.ts";
+import { ALPHANUMERIC, regroup, toAscii } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed } from "../../base/unreadable.ts";
 import { log2 } from "../../scrypt/job.ts";
-import { utf8 } from "../../text.ts";
-import { malformed } from "../../unreadable.ts";
 import type { Codec } from "../codec.ts";
 
 /** The digits of crypt(3)'s base64. */

@@ -1,5 +1,5 @@
-import { ALPHANUMERIC, fromBase64, toAscii, toPaddedBase64 } from "../../encoding.ts";
-import { utf8 } from "../../text.ts";
+import { ALPHANUMERIC, fromBase64, toAscii, toPaddedBase64 } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
 import type { Codec } from "../codec.ts";
 
 /** `scrypt$16384$salt$8$1$key`, from Django. */

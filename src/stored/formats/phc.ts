@@ -1,4 +1,4 @@
-import { fromEitherBase64, toBase64 } from "../../encoding.ts";
+import { fromEitherBase64, toBase64 } from "../../base/encoding.ts";
 import type { Codec } from "../codec.ts";
 
 /** The shape of a PHC string whose parameters are `cost`, r and p, in any order and letter case. */

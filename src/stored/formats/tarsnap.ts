@@ -1,11 +1,11 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
 import { createView } from "@noble/hashes/utils.js";
-import { equalBytes } from "../../bytes.ts";
-import { fromBase64, fromHex, toBase64 } from "../../encoding.ts";
+import { equalBytes } from "../../base/bytes.ts";
+import { fromBase64, fromHex, toBase64 } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
+import { malformed } from "../../base/unreadable.ts";
 import { log2 } from "../../scrypt/job.ts";
-import { utf8 } from "../../text.ts";
-import { malformed } from "../../unreadable.ts";
 import type { Codec, Fields } from "../codec.ts";
 
 /** "scrypt", version 0, log2 N, r, p, the salt, a checksum of all that, and the HMAC. */

@@ -1,6 +1,6 @@
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { ALPHANUMERIC, fromHex, toAscii } from "../../encoding.ts";
-import { utf8 } from "../../text.ts";
+import { ALPHANUMERIC, fromHex, toAscii } from "../../base/encoding.ts";
+import { utf8 } from "../../base/text.ts";
 import type { Codec } from "../codec.ts";
 
 /** `scrypt:32768:8:1$salt$key`, from Flask. */

@@ -1,4 +1,4 @@
-import { tryHost } from "./host/globals.ts";
+import { tryHost } from "../host/globals.ts";
 
 /** The messages that have been shown. None holds data, so there are only a few. */
 export const warned: Set<string> = /* @__PURE__ */ new Set();

@@ -1,6 +1,7 @@
 /** Progress and cancellation. */
+
+import { inThisContext } from "../host/context.ts";
 import { invalid, UniscryptError } from "./errors.ts";
-import { inThisContext } from "./host/context.ts";
 
 /** An `AbortSignal` or, in a program that has no type for one, the part of it that is used. */
 export type Signal = typeof globalThis extends { AbortSignal: { prototype: infer Declared } }

@@ -1,7 +1,8 @@
 /** The ceilings on memory and work that every algorithm has. */
+
+import { onEdge } from "../host/globals.ts";
 import { MIB } from "./checks.ts";
 import { invalid, overLimit } from "./errors.ts";
-import { onEdge } from "./host/globals.ts";
 
 /** The limit on memory when none is given. A Cloudflare Worker has 128 MB for everything. */
 export const defaultMaxmem = (): number => (onEdge() ? 96 : 1024) * MIB;
