@@ -40,6 +40,11 @@ export abstract class Queue {
   /** Does work in its turn, or rejects with `BUSY`. A key that it gives is wiped when its call settles. */
   abstract run<T>(call: Call, work: Work<T>): Promise<T>;
 
+  /** How many workers are alive. */
+  get workerCount(): number {
+    return 0;
+  }
+
   /** Looks again for work that can start. */
   wake(): void {}
 

@@ -61,6 +61,10 @@ export class Scheduler extends Queue {
     this.workers.dismissUnwanted();
   }
 
+  override get workerCount(): number {
+    return this.workers.count;
+  }
+
   override restartIdleTime(): void {
     this.workers.restartIdleTime();
   }

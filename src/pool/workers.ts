@@ -23,6 +23,11 @@ export class Workers {
     this.parts = parts;
   }
 
+  /** How many are alive. */
+  get count(): number {
+    return this.workers.size;
+  }
+
   /** The most workers that may have a batch, now or when they have finished one. */
   get size(): number {
     const { host, settings } = this.parts;
