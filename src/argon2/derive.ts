@@ -4,8 +4,9 @@ import type { SyncCaller } from "../pool/direct.ts";
 import { perform } from "../pool/engine.ts";
 import { onKernel, onKernelSync } from "../pool/fallback.ts";
 import { fallbackWork, keyInOnePiece } from "./fallback.ts";
-import { argon2Kernel, workOf } from "./kernel.ts";
+import { argon2Kernel } from "./kernel.ts";
 import type { Job } from "./params.ts";
+import { workOf } from "./work.ts";
 
 /** A job's key, which is wiped when its call settles. */
 export const derive = async (call: Call, job: Job): Promise<Uint8Array> =>

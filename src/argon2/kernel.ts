@@ -1,52 +1,12 @@
-/** Argon2 as work for its kernel, and the check of that kernel. */
+/** Argon2's kernel, and its check. */
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { orOutOfMemory } from "../base/errors.ts";
 import { compile } from "../batch/compile.ts";
 import { type Check, Kernel } from "../batch/kernel.ts";
-import type { KernelWork } from "../batch/units.ts";
 import { perEngine } from "../pool/engine.ts";
-import { finalKey, writeFirstBlocks } from "./ends.ts";
-import { BLOCK, FORMS, SCRATCH, UNIT } from "./forms.ts";
+import { FORMS } from "./forms.ts";
 import { imported } from "./imported.ts";
-import { type Job, TYPES } from "./params.ts";
 import { KERNEL } from "./wasm.generated.ts";
-
-/** The blocks that are made in one slice. */
-const SLICE = 4096;
-
-function blockFor(job: Job): Uint8Array {
-  const block = orOutOfMemory(() => new Uint8Array(UNIT.blocks + 2 * job.p * BLOCK));
-  const words = new DataView(block.buffer);
-  words.setUint32(UNIT.type, TYPES.indexOf(job.type), true);
-  words.setUint32(UNIT.version, job.version, true);
-  words.setUint32(UNIT.passes, job.t, true);
-  writeFirstBlocks(job, block.subarray(UNIT.blocks));
-  return block;
-}
-
-/** All of a job's work but its kernel. */
-export function workOf(job: Job): Omit<KernelWork<Uint8Array>, "kernel"> {
-  const { m, t, p } = job;
-  // Memory is rounded down to four whole segments a lane.
-  const columns = 4 * Math.floor(m / (4 * p));
-  const blocks = p * columns;
-  return {
-    where: "kernel",
-    units: 1,
-    steps: t * blocks,
-    shape: {
-      args: [p, columns],
-      scratch: SCRATCH,
-      stride: UNIT.blocks + blocks * BLOCK,
-      bytes: blocks * BLOCK,
-      outputAt: 0,
-      slice: SLICE,
-      filling: blocks,
-    },
-    start: () => blockFor(job),
-    finish: (block) => finalKey(job, block.subarray(UNIT.blocks, UNIT.blocks + BLOCK)),
-  };
-}
+import { workOf } from "./work.ts";
 
 /** The check is RFC 9106's vector for Argon2id (section 5.3), which picks blocks in both ways. */
 function knownAnswerCheck(): Check {

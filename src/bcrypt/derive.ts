@@ -6,8 +6,9 @@ import type { SyncCaller } from "../pool/direct.ts";
 import { perform } from "../pool/engine.ts";
 import { onKernel, onKernelSync } from "../pool/fallback.ts";
 import { fallbackWork, keyInOnePiece, textFor } from "./fallback.ts";
-import { bcryptKernel, kernelWork } from "./kernel.ts";
+import { bcryptKernel } from "./kernel.ts";
 import type { Setting } from "./text.ts";
+import { workOf } from "./work.ts";
 
 function textOrWarning(input: Uint8Array): string | undefined {
   const text = textFor(input);
@@ -25,7 +26,10 @@ export async function derive(
   input: Uint8Array,
   setting: Setting,
 ): Promise<Uint8Array | undefined> {
-  const key = await onKernel(call, bcryptKernel, (kernel) => kernelWork(kernel, input, setting));
+  const key = await onKernel(call, bcryptKernel, (kernel) => ({
+    ...workOf(input, setting),
+    kernel,
+  }));
   if (key) return key;
   const text = textOrWarning(input);
   if (text === undefined) return undefined;
@@ -41,7 +45,10 @@ export function deriveSync(
   input: Uint8Array,
   setting: Setting,
 ): Uint8Array | undefined {
-  const key = onKernelSync(caller, bcryptKernel, (kernel) => kernelWork(kernel, input, setting));
+  const key = onKernelSync(caller, bcryptKernel, (kernel) => ({
+    ...workOf(input, setting),
+    kernel,
+  }));
   if (key) return key;
   const text = textOrWarning(input);
   return text === undefined ? undefined : keyInOnePiece(text, setting);

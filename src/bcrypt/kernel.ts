@@ -1,44 +1,17 @@
-/** bcrypt as work for its kernel, and the check of that kernel. */
+/** bcrypt's kernel, and its check. */
 
 import { equalBytes } from "../base/bytes.ts";
 import { utf8 } from "../base/text.ts";
-import { MAX_WIDTH, type Shape } from "../batch/code.ts";
+import { MAX_WIDTH } from "../batch/code.ts";
 import { compile } from "../batch/compile.ts";
 import { type Check, Kernel } from "../batch/kernel.ts";
-import type { KernelWork } from "../batch/units.ts";
 import { perEngine } from "../pool/engine.ts";
-import { FORMS, LANE, STRIDE } from "./forms.ts";
+import { FORMS } from "./forms.ts";
 import { imported } from "./imported.ts";
-import { BCRYPT_BYTES, USUAL } from "./input.ts";
-import { isKeyOf, KEY_BYTES, readSetting, SALT_BYTES, type Setting } from "./text.ts";
+import { USUAL } from "./input.ts";
+import { isKeyOf, readSetting, type Setting } from "./text.ts";
 import { KERNEL } from "./wasm.generated.ts";
-
-/** It is the same for every cost, so any hashes can share a batch. */
-const SHAPE: Shape = {
-  args: [0, 0],
-  scratch: MAX_WIDTH * STRIDE,
-  stride: STRIDE,
-  bytes: 0,
-  outputAt: 0,
-  slice: 32,
-  filling: 0,
-};
-
-/** Blowfish's words are big-endian, and the kernel's are not. */
-const swapped = (index: number): number => index ^ 3;
-
-function blockFor(input: Uint8Array, { cost, salt }: Setting): Uint8Array {
-  const block = new Uint8Array(LANE.subkeys);
-  for (let i = 0; i < BCRYPT_BYTES; i++) {
-    block[LANE.key + swapped(i)] = input[i];
-    block[LANE.salt + swapped(i)] = salt[i % SALT_BYTES];
-  }
-  new DataView(block.buffer).setUint32(LANE.rounds, 2 ** cost, true);
-  return block;
-}
-
-const keyIn = (block: Uint8Array): Uint8Array =>
-  new Uint8Array(KEY_BYTES).map((_, i) => block[LANE.key + swapped(i)]);
+import { blockFor, keyIn, SHAPE } from "./work.ts";
 
 /** From the tests of pyca/bcrypt. */
 const KNOWN = {
@@ -83,18 +56,3 @@ export const bcryptKernel: () => Kernel | undefined = /* @__PURE__ */ perEngine(
     return kernel?.works ? kernel : undefined;
   },
 );
-
-/** The work of one hash. */
-export const kernelWork = (
-  kernel: Kernel,
-  input: Uint8Array,
-  setting: Setting,
-): KernelWork<Uint8Array> => ({
-  where: "kernel",
-  kernel,
-  shape: SHAPE,
-  units: 1,
-  steps: 2 ** setting.cost,
-  start: () => blockFor(input, setting),
-  finish: keyIn,
-});

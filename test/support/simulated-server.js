@@ -1,10 +1,10 @@
 // The real queues on a simulated machine: its clock, threads and work are all made up.
 import * as argon2 from "../../src/argon2/forms.ts";
-import { workOf } from "../../src/argon2/kernel.ts";
+import { workOf } from "../../src/argon2/work.ts";
 import * as batches from "../../src/batch/batch.ts";
 import { Kernel } from "../../src/batch/kernel.ts";
 import * as bcrypt from "../../src/bcrypt/forms.ts";
-import { kernelWork } from "../../src/bcrypt/kernel.ts";
+import { workOf as bcryptWork } from "../../src/bcrypt/work.ts";
 import { THIS_HOST } from "../../src/host/host.ts";
 import { createEngine, perform, shareEngine, withCall } from "../../src/pool/engine.ts";
 import { FORMS } from "../../src/scrypt/lanes/forms.ts";
@@ -108,7 +108,8 @@ function newServer({ cores, onEdge, cost }, stub) {
   const steps = {
     scrypt: (call, job = cost) =>
       onKernel(call, { ...lanesOf({ ...job, maxmem: 2 ** 28 }), kernel: kernels.scrypt }),
-    bcrypt: (call, rounds) => onKernel(call, kernelWork(kernels.bcrypt, [], { cost: rounds })),
+    bcrypt: (call, rounds) =>
+      onKernel(call, { ...bcryptWork([], { cost: rounds }), kernel: kernels.bcrypt }),
     argon2: (call, costs) => onKernel(call, { ...workOf(costs), kernel: kernels.argon2 }),
     here,
     host: (call, ms) =>
