@@ -10,6 +10,7 @@ import {
 import type { Report } from "../base/control.ts";
 import { orOutOfMemory } from "../base/errors.ts";
 import { inSlices } from "../base/slices.ts";
+import type { Deriver } from "../pool/backends/whole-job.ts";
 import type { FunctionWork } from "../pool/task.ts";
 import type { Job } from "./params.ts";
 
@@ -36,12 +37,10 @@ const optionsOf = ({
   maxmem: 2 ** 32 - 1,
 });
 
-/** A job's key. */
-export const keyInOnePiece = (job: Job): Uint8Array =>
+const keyInOnePiece = (job: Job): Uint8Array =>
   orOutOfMemory(() => SYNC[job.type](job.password, job.salt, optionsOf(job)));
 
-/** The same as work for the pool. */
-export function fallbackWork(job: Job, report: Report): FunctionWork<Uint8Array> {
+function work(job: Job, report: Report): FunctionWork<Uint8Array> {
   const start = (beat: () => boolean): Promise<Uint8Array> => {
     const onProgress = (fraction: number): void => {
       // This is how noble's work is stopped and wiped. Nothing sees the error.
@@ -56,3 +55,6 @@ export function fallbackWork(job: Job, report: Report): FunctionWork<Uint8Array>
     run: (pause) => inSlices(pause, start, () => keyInOnePiece(job)),
   };
 }
+
+/** noble's Argon2 as a backend takes it. Its async form reports progress, and can be stopped. */
+export const NOBLE: Deriver<Job> = { sync: keyInOnePiece, work };

@@ -39,12 +39,15 @@ export const invalid = (message: string): UniscryptError =>
 export const overLimit = (message: string): UniscryptError =>
   new UniscryptError("LIMIT_EXCEEDED", message);
 
-/** An allocation that the runtime refused. */
-export const outOfMemory = (): UniscryptError =>
-  new UniscryptError(
-    "OUT_OF_MEMORY",
-    "could not allocate the memory: lower N, r or p, or Argon2's memoryCost",
-  );
+const NO_MEMORY = "could not allocate the memory";
+
+/** An allocation that the runtime refused. Code that knows no algorithm has no `remedy` to name. */
+export const outOfMemory = (remedy?: string): UniscryptError =>
+  new UniscryptError("OUT_OF_MEMORY", remedy ? `${NO_MEMORY}: ${remedy}` : NO_MEMORY);
+
+/** Gives a remedy to an {@link outOfMemory} that has none. Any other error comes back as it is. */
+export const withMemoryRemedy = (error: unknown, remedy: string): unknown =>
+  error instanceof UniscryptError && error.message === NO_MEMORY ? outOfMemory(remedy) : error;
 
 /** Whether an error is {@link outOfMemory}. */
 export const isOutOfMemory = (error: unknown): boolean =>

@@ -1,4 +1,4 @@
-import { tryHost } from "../host/globals.ts";
+/** Turns a kernel, which is embedded as hex, into a WebAssembly module. */
 import type { Host } from "../host/host.ts";
 
 /** A general decoder, with its checks, adds 3 ms to a process's first call. */
@@ -13,16 +13,26 @@ function fromHex(hex: string): Uint8Array {
   return bytes;
 }
 
+/** Whether an error tells of a lack of memory or stack. Firefox's are no `RangeError`s. */
+const isShortage = (error: unknown): boolean =>
+  /^RangeError|out of memory|allocat|recursion|stack overflow/i.test(String(error));
+
 /**
  * A kernel's module: the one that a bundler has `imported`, or else one compiled from `hex`. It is
  * `undefined` where WebAssembly, or a part of it that the kernel needs, is missing or forbidden.
+ * A lack of memory or stack may pass, so that is thrown instead.
  */
-export const compile = (
+export function compile(
   host: Host,
   hex: string,
   imported: unknown,
-): WebAssembly.Module | undefined =>
-  tryHost(() =>
+): WebAssembly.Module | undefined {
+  try {
     // A bundler may have made something else of the file, such as its URL.
-    imported && imported instanceof WebAssembly.Module ? imported : host.compile(fromHex(hex)),
-  );
+    if (imported && imported instanceof WebAssembly.Module) return imported;
+    return host.compile(fromHex(hex));
+  } catch (error) {
+    if (isShortage(error)) throw error;
+    return undefined;
+  }
+}

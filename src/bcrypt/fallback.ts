@@ -4,11 +4,16 @@ import { equalBytes } from "../base/bytes.ts";
 import type { Report } from "../base/control.ts";
 import { inSlices } from "../base/slices.ts";
 import { readKeepingSurrogates, utf8 } from "../base/text.ts";
+import type { Deriver } from "../pool/backends/whole-job.ts";
 import type { FunctionWork } from "../pool/task.ts";
+import type { Job } from "./job.ts";
 import { keyOf, type Setting, writeHash } from "./text.ts";
 
-/** bcryptjs takes only text. This is a text whose bytes, as it encodes them, start with `input`. */
-export function textFor(input: Uint8Array): string | undefined {
+/** Thrown for bytes that no text encodes to, since bcryptjs takes only text. */
+export class NotText extends Error {}
+
+/** A text whose bytes, as bcryptjs encodes them, start with `input`. */
+function textFor(input: Uint8Array): string {
   // The input may end within a character. One of these ends makes that whole.
   for (const filler of [0x80, 0xbf]) {
     let text = "";
@@ -24,19 +29,15 @@ export function textFor(input: Uint8Array): string | undefined {
     bytes.fill(0);
     if (fits) return text;
   }
-  return undefined;
+  throw new NotText();
 }
 
-/** The key for such a text. */
-export const keyInOnePiece = (text: string, setting: Setting): Uint8Array =>
+const keyInOnePiece = (text: string, setting: Setting): Uint8Array =>
   keyOf(hashSync(text, writeHash(setting)));
 
-/** The same as work for the pool. bcryptjs cannot be stopped, and pauses every 100 ms. */
-export function fallbackWork(
-  text: string,
-  setting: Setting,
-  report: Report,
-): FunctionWork<Uint8Array> {
+/** bcryptjs's async form cannot be stopped, and pauses every 100 ms. */
+function work({ input, setting }: Job, report: Report): FunctionWork<Uint8Array> {
+  const text = textFor(input);
   const start = (beat: () => void): Promise<Uint8Array> =>
     new Promise((resolve, reject) => {
       const done = (error: unknown, made = ""): void =>
@@ -51,3 +52,9 @@ export function fallbackWork(
     run: (pause) => inSlices(pause, start, () => keyInOnePiece(text, setting)),
   };
 }
+
+/** bcryptjs as a backend takes it. Both forms throw {@link NotText} before any work. */
+export const BCRYPTJS: Deriver<Job> = {
+  sync: ({ input, setting }) => keyInOnePiece(textFor(input), setting),
+  work,
+};

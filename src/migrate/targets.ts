@@ -1,11 +1,11 @@
 /** The `upgrade` option: what a current hash is, and so what an upgrade writes. */
-import { derive as deriveArgon2 } from "../argon2/derive.ts";
+import { derive as deriveArgon2 } from "../argon2/backends.ts";
 import { checkLimits, DEFAULTS, MAX_WORK } from "../argon2/params.ts";
 import { writeHash as writeArgon2 } from "../argon2/text.ts";
 import { checkInteger, checkOptions } from "../base/checks.ts";
 import { invalid } from "../base/errors.ts";
 import { randomSalt } from "../base/salt.ts";
-import { derive as deriveBcrypt } from "../bcrypt/derive.ts";
+import { derive as deriveBcrypt } from "../bcrypt/backends.ts";
 import { BCRYPT_BYTES, USUAL } from "../bcrypt/input.ts";
 import { KEY_BYTES, MAX_COST, SALT_BYTES, writeHash as writeBcrypt } from "../bcrypt/text.ts";
 import type { Call } from "../pool/call.ts";

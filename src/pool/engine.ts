@@ -10,7 +10,7 @@ import { SettingsInForce } from "./settings.ts";
 import { Spaces } from "./spaces.ts";
 import type { Work } from "./task.ts";
 
-/** An engine. Each part knows only those that are made before it. */
+/** The settings, memory and queue that all calls share. Each part knows only those made before it. */
 export type Engine = Parts & { queue: Queue };
 
 /** A new engine. It compiles nothing and starts nothing until it has work. */

@@ -12,11 +12,13 @@ export type Settings = {
   maxQueue?: number;
   /** The milliseconds for which idle workers and wiped memory are kept. The default is 6000. */
   idleTimeout?: number;
+  /** What the `native` backend runs on, in the place of the host's node:crypto. */
+  native?: object;
 };
 
-/** The settings in force. */
+/** The settings that were given, with the defaults for this host in the place of the rest. */
 export class SettingsInForce {
-  /** Those that were given. */
+  /** What `configure` has stored. `native` is read from here by whichever algorithm can use it. */
   readonly given: Settings = {};
   private readonly host: Host;
   // These read files of the system, which is too slow to do for every batch.

@@ -6,7 +6,7 @@ import { type Control, handOver, part, watch } from "../base/control.ts";
 import { type Secret, withSecrets } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
-import { backends } from "./backends/choice.ts";
+import { derive, deriveSync } from "./backends/list.ts";
 import type { Job } from "./job.ts";
 
 /** An algorithm that ends in a `T`. The keys that it is given are wiped when it ends. */
@@ -20,7 +20,7 @@ export function runSync<T>(start: (secret: Secret) => Steps<T>, control?: Contro
     const steps = start(secret);
     let step = steps.next();
     while (!step.done) {
-      step = steps.next(secret(backends().sync(step.value, { wipe, report })));
+      step = steps.next(secret(deriveSync({ wipe, report }, step.value)));
     }
     return handOver(step.value, whole);
   });
@@ -33,7 +33,7 @@ export async function runSteps<T>(call: Call, steps: Steps<T>): Promise<T> {
   for (let done = 0; !step.done; ) {
     const job: Job = step.value;
     const { share = 1 } = job;
-    step = steps.next(await call.inPart(done, share, () => backends().soonest(job, call)));
+    step = steps.next(await call.inPart(done, share, () => derive(call, job)));
     done += share;
   }
   return step.value;

@@ -7,7 +7,7 @@ import { defaultMaxmem, readLimits } from "../base/limits.ts";
 import { MAX_WIDTH } from "../batch/code.ts";
 import type { Call } from "../pool/call.ts";
 import { sharedEngine, withCall } from "../pool/engine.ts";
-import { backends } from "../scrypt/backends/choice.ts";
+import { backends } from "../scrypt/backends/list.ts";
 import { type Cost, tableBytes } from "../scrypt/job.ts";
 
 const r = 8;

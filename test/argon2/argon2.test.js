@@ -247,7 +247,14 @@ test("needsRehash answers as the argon2 package does", () => {
 });
 
 test("it has the names of both packages", () => {
-  const names = [...Object.keys(native), ...Object.keys(rust.default), "backend"];
+  const names = [
+    ...Object.keys(native),
+    ...Object.keys(rust.default),
+    "backend",
+    "configure",
+    "stats",
+    "UniscryptError",
+  ];
   expect(Object.keys(argon2).sort()).toEqual(
     [...new Set(names.filter((name) => !/^_|Task$/.test(name)))].sort(),
   );

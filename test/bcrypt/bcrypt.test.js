@@ -287,7 +287,16 @@ describe("arguments that are missing or of the wrong type", () => {
 
 test("the rest of bcryptjs is there, and answers alike", () => {
   expect(Object.keys(bcrypt).sort()).toEqual(
-    [...new Set([...Object.keys(js), ...Object.keys(native), "backend"])].sort(),
+    [
+      ...new Set([
+        ...Object.keys(js),
+        ...Object.keys(native),
+        "backend",
+        "configure",
+        "stats",
+        "UniscryptError",
+      ]),
+    ].sort(),
   );
   expect({ ...named, default: undefined }).toEqual(bcrypt);
   const hash = js.hashSync("a", 5);

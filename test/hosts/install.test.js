@@ -17,9 +17,9 @@ const EXPORTS = {
   "uniscrypt/node": "scrypt scryptSync",
   "uniscrypt/noble": "scrypt scryptAsync",
   "uniscrypt/bcrypt":
-    "backend compare compareSync decodeBase64 default encodeBase64 genSalt genSaltSync getRounds getSalt hash hashSync setRandomFallback truncates",
+    "UniscryptError backend compare compareSync configure decodeBase64 default encodeBase64 genSalt genSaltSync getRounds getSalt hash hashSync setRandomFallback stats truncates",
   "uniscrypt/argon2":
-    "Algorithm Version argon2d argon2i argon2id backend default hash hashRaw hashRawSync hashSync needsRehash parseOptions verify verifySync",
+    "Algorithm UniscryptError Version argon2d argon2i argon2id backend configure default hash hashRaw hashRawSync hashSync needsRehash parseOptions stats verify verifySync",
 };
 
 /** Loads every entry both ways, and checks its names, a result, and that each kernel is compiled once. */

@@ -104,11 +104,16 @@ test("stats counts the calls and the tables, and starts nothing", async () => {
   expect([stats().waiting, stats().running, pool.workers.length]).toEqual([0, 0, 0]);
   const calls = [{}, { r: 4 }, { r: 5 }].map(derive);
   await Promise.resolve();
-  expect(stats()).toEqual({ waiting: 2, running: 1, bytes: expect.closeTo(8 * MIB, -4) });
+  expect(stats()).toEqual({
+    waiting: 2,
+    running: 1,
+    bytes: expect.closeTo(8 * MIB, -4),
+    workers: 1,
+  });
   // Those that are in stay in.
   configure({ maxQueue: 0 });
   await Promise.all(calls);
-  expect(stats()).toEqual({ ...AT_REST, bytes: expect.closeTo(8 * MIB, -4) });
+  expect(stats()).toEqual({ ...AT_REST, bytes: expect.closeTo(8 * MIB, -4), workers: 1 });
 });
 
 describe("idleTimeout", () => {

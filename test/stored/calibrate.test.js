@@ -1,7 +1,7 @@
 // The machine is simulated: its clock moves by what each job would take.
 import { expect, test } from "vitest";
 import * as library from "../../src/index.ts";
-import { backends } from "../../src/scrypt/backends/choice.ts";
+import { backends } from "../../src/scrypt/backends/list.ts";
 import { fault } from "../support/helpers.js";
 import { freshLibrary, onHost } from "../support/library.js";
 

@@ -55,7 +55,7 @@ test("imports point down the layers", () => {
 
 test("the pool and the driver of batches know no algorithm", () => {
   const knowing = files
-    .filter((file) => /^(pool|batch)\/[\w-]+\.ts/.test(file))
+    .filter((file) => /^(pool|batch)\//.test(file) && !file.endsWith(".generated.ts"))
     .filter((file) =>
       /(?<!uni)scrypt|bcrypt|argon|\blanes?\b/i.test(readFileSync(join(ROOT, "src", file), "utf8")),
     );

@@ -10,19 +10,21 @@
  * ```
  * @module
  */
-import { derive, deriveSync } from "../../argon2/derive.ts";
-import { argon2Kernel } from "../../argon2/kernel.ts";
+import { backends, derive, deriveSync } from "../../argon2/backends.ts";
 import { type Job, TYPES } from "../../argon2/params.ts";
 import { writeHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../base/bytes.ts";
 import type { Signal } from "../../base/control.ts";
+import { UniscryptError } from "../../base/errors.ts";
 import { withSecrets } from "../../base/secrets.ts";
+import { type Configuration, configureFor, stats } from "../../pool/configure.ts";
 import { withCall } from "../../pool/engine.ts";
+import type { Settings } from "../../pool/settings.ts";
 import { asBuffer, type BufferOrBytes } from "../buffer.ts";
 import { Algorithm, checkOptions, jobFor, type Options, readCosts, Version } from "./options.ts";
 import { checkFor, fieldsOf } from "./stored.ts";
 
-export { Algorithm, type Options, Version };
+export { Algorithm, type Options, stats, UniscryptError, Version };
 
 /** The argon2 package's name for {@link Options}. */
 export type HashOptions = Options;
@@ -32,15 +34,15 @@ export type VerifyOptions = Pick<Options, "secret" | "maxmem" | "maxwork">;
 
 /** What a hash records of how it was made. */
 export interface ParsedHashOptions {
-  /** The variant. */
+  /** Which of Argon2d, Argon2i and Argon2id made it. */
   algorithm: Algorithm;
-  /** The version. */
+  /** `Version.V0x13`, or `Version.V0x10` for a hash of version 16 or of none. */
   version: Version;
   /** The memory in KiB. */
   memoryCost: number;
-  /** The passes. */
+  /** The passes over that memory. */
   timeCost: number;
-  /** The lanes. */
+  /** The lanes that the memory is split into. */
   parallelism: number;
   /** The bytes of key. */
   outputLen: number;
@@ -60,7 +62,12 @@ export const argon2id = 2;
 /** Makes a result of a key, which is then wiped. */
 type Output<T> = (job: Job, key: Uint8Array) => T;
 
-const raw: Output<BufferOrBytes> = (_job, key) => asBuffer(key.slice());
+/** V8 moves a small array that `slice` has made, and leaves a copy that the caller cannot wipe. */
+const raw: Output<BufferOrBytes> = (_job, key) => {
+  const copy = new Uint8Array(new ArrayBuffer(key.length));
+  copy.set(key);
+  return asBuffer(copy);
+};
 
 function hashAs<T>(
   output: Output<T>,
@@ -110,9 +117,15 @@ export function hash(
   return hashAs<string | BufferOrBytes>(options?.raw ? raw : writeHash, password, options, signal);
 }
 
+/** With `raw`, returns the key alone. */
+export function hashSync(password: Data, options: Options & { raw: true }): BufferOrBytes;
 /** {@link hash}, blocking the calling thread. */
-export function hashSync(password: Data, options?: Options | null): string {
-  return hashSyncAs(writeHash, password, options);
+export function hashSync(password: Data, options?: (Options & { raw?: boolean }) | null): string;
+export function hashSync(
+  password: Data,
+  options?: (Options & { raw?: boolean }) | null,
+): string | BufferOrBytes {
+  return hashSyncAs<string | BufferOrBytes>(options?.raw ? raw : writeHash, password, options);
 }
 
 /** Derives the key alone. Pass a `salt`, or it cannot be derived again. */
@@ -178,25 +191,42 @@ export function parseOptions(stored: Data): ParsedHashOptions {
   };
 }
 
+/**
+ * Changes the settings of the pool, which every entry shares, and returns those in force with the
+ * name of Argon2's backend. No setting changes a result.
+ *
+ * @throws `INVALID_ARGUMENT` for an unknown setting or a bad value. Nothing is changed then.
+ * @example
+ * ```ts
+ * const { backend } = configure({ workers: 2, maxQueue: 16 });
+ * ```
+ */
+export function configure(changes?: Settings): Configuration<"wasm" | "js"> {
+  return configureFor(backends(), changes);
+}
+
 /** Tells whether hashes are made by the WebAssembly kernel here, or by @noble/hashes. */
 export function backend(): "wasm" | "js" {
-  return argon2Kernel() ? "wasm" : "js";
+  return backends().current() === "wasm" ? "wasm" : "js";
 }
 
 /** The same names as one object. */
 export default {
   Algorithm,
+  UniscryptError,
   Version,
   argon2d: argon2d as typeof argon2d,
   argon2i: argon2i as typeof argon2i,
   argon2id: argon2id as typeof argon2id,
   backend,
+  configure,
   hash,
   hashRaw,
   hashRawSync,
   hashSync,
   needsRehash,
   parseOptions,
+  stats,
   verify,
   verifySync,
 };

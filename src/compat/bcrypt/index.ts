@@ -16,14 +16,15 @@ import { invalid, UniscryptError } from "../../base/errors.ts";
 import { withSecrets } from "../../base/secrets.ts";
 import { utf8Length } from "../../base/text.ts";
 import { unreadable } from "../../base/unreadable.ts";
-import { derive, deriveSync } from "../../bcrypt/derive.ts";
+import { backends, derive, deriveSync } from "../../bcrypt/backends.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
-import { bcryptKernel } from "../../bcrypt/kernel.ts";
 import { isKeyOf, type Setting, writeHash } from "../../bcrypt/text.ts";
+import { type Configuration, configureFor, stats } from "../../pool/configure.ts";
+import type { Settings } from "../../pool/settings.ts";
 import { newSetting, setRandomFallback, toCompare, toHash } from "./arguments.ts";
 import { type Abortable, answer, type Callback, callWith, type Progress } from "./calling.ts";
 
-export { setRandomFallback };
+export { setRandomFallback, stats, UniscryptError };
 
 type Data = string | Uint8Array;
 type Minor = "a" | "b";
@@ -162,16 +163,32 @@ export function decodeBase64(text: string, length: number): number[] {
   return decode(checkString(text, "the text"), length);
 }
 
-/** Tells whether hashes are made by the WebAssembly kernel here, or by bcryptjs. */
-export function backend(): "wasm" | "js" {
-  return bcryptKernel() ? "wasm" : "js";
+/**
+ * Changes the settings of the pool, which every entry shares, and returns those in force with the
+ * name of bcrypt's backend. No setting changes a result.
+ *
+ * @throws `INVALID_ARGUMENT` for an unknown setting or a bad value. Nothing is changed then.
+ * @example
+ * ```ts
+ * const { backend } = configure({ workers: 2, maxQueue: 16 });
+ * ```
+ */
+export function configure(changes?: Settings): Configuration<"wasm" | "js"> {
+  return configureFor(backends(), changes);
 }
 
-/** The same functions as one object. A test may replace them on it, as on the originals. */
+/** Tells whether hashes are made by the WebAssembly kernel here, or by bcryptjs. */
+export function backend(): "wasm" | "js" {
+  return backends().current() === "wasm" ? "wasm" : "js";
+}
+
+/** The same names as one object. A test may replace them on it, as on the originals. */
 export default {
+  UniscryptError,
   backend,
   compare,
   compareSync,
+  configure,
   decodeBase64,
   encodeBase64,
   genSalt,
@@ -181,5 +198,6 @@ export default {
   hash,
   hashSync,
   setRandomFallback,
+  stats,
   truncates,
 };

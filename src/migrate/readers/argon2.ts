@@ -1,5 +1,5 @@
 /** Argon2 hashes in PHC form, alone or as Django and Spring mark them. */
-import { derive } from "../../argon2/derive.ts";
+import { derive } from "../../argon2/backends.ts";
 import { checkLimits, MAX_WORK } from "../../argon2/params.ts";
 import { type Fields, readHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../base/bytes.ts";

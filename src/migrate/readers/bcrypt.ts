@@ -7,7 +7,7 @@ import { fromBase64, toBase64 } from "../../base/encoding.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed, readAs } from "../../base/unreadable.ts";
-import { derive } from "../../bcrypt/derive.ts";
+import { derive } from "../../bcrypt/backends.ts";
 import { BCRYPT_BYTES, RARE_WAYS, USUAL, type Way } from "../../bcrypt/input.ts";
 import { BCRYPT_TEXT, isKeyOf, MAX_COST, readSetting, type Setting } from "../../bcrypt/text.ts";
 import { ADONIS_BCRYPT, BCRYPT } from "../../stored/marks.ts";

@@ -2,10 +2,12 @@
 
 import { Refusal } from "../../base/refusal.ts";
 import { tryHost } from "../../host/globals.ts";
+import type { Backend } from "../../pool/backends/backend.ts";
+import { type Deriver, wholeJobBackend } from "../../pool/backends/whole-job.ts";
 import type { Engine } from "../../pool/engine.ts";
 import type { Job } from "../job.ts";
-import { type Backend, countedBytes } from "./backend.ts";
-import { type SelfCheck, tinyJob } from "./self-check.ts";
+import { countedBytes } from "./counted.ts";
+import { knownAnswer } from "./self-check.ts";
 
 type NativeOptions = { N: number; r: number; p: number; maxmem: number };
 
@@ -26,6 +28,12 @@ export type NativeScrypt = {
   ): ArrayLike<number>;
 };
 
+/** Whether a value has both of the functions of a {@link NativeScrypt}. */
+export function isNativeScrypt(value: unknown): value is NativeScrypt {
+  const native = value as Partial<NativeScrypt> | null | undefined;
+  return typeof native?.scrypt === "function" && typeof native.scryptSync === "function";
+}
+
 /** The job is within our limits already, so its `maxmem` is set well above all that it counts. */
 const argumentsOf = (job: Job): Parameters<NativeScrypt["scryptSync"]> => {
   const { password, salt, dkLen, N, r, p } = job;
@@ -43,29 +51,24 @@ function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
   return key;
 }
 
-/**
- * Returns the function that gives the backend, if there is a native scrypt and it works. It is
- * checked with so many `lanes`, and 1 will do only if it is to run no more.
- */
-export function nativeFinder(
-  { host, queue }: Engine,
-  given: () => NativeScrypt | undefined,
-  check: SelfCheck,
-  lanes: 1 | 2,
-): () => Backend | null {
+/** The backend. It is checked with so many `lanes`, and 1 will do only if it is to run no more. */
+export function nativeBackend(engine: Engine, lanes: 1 | 2): Backend<Job, "native"> {
+  const { host, settings } = engine;
   /** Set while a native function runs. One that calls this library must not be handed its own job. */
   let inside = false;
-  let checked: { native: NativeScrypt; backend: Backend | null } | undefined;
+  let found: { native: NativeScrypt; deriver: Deriver<Job> } | undefined;
 
   /** Calls a native function, and gives `undefined` if it throws. */
   function callNative<T>(call: () => T): T | undefined {
     inside = true;
-    const result = tryHost(call);
-    inside = false;
-    return result;
+    try {
+      return tryHost(call);
+    } finally {
+      inside = false;
+    }
   }
 
-  function backendOn(native: NativeScrypt): Backend | null {
+  function deriverOn(native: NativeScrypt): Deriver<Job> {
     const sync = (job: Job): Uint8Array =>
       takeKey(
         job,
@@ -80,31 +83,25 @@ export function nativeFinder(
         if (!started) resolve(undefined);
       }).then((key) => takeKey(job, key));
 
-    const key = tryHost(() => sync(tinyJob(lanes)));
-    if (!check.isRight(lanes, key)) return null;
-
-    // The async function is other code, and has a check of its own.
-    let asyncPasses: boolean | undefined;
-    async function run(job: Job): Promise<Uint8Array> {
-      // workerd has no other thread to run on.
-      if (host.onEdge()) return sync(job);
-      asyncPasses ??= check.isRight(lanes, await async(tinyJob(lanes)).catch(() => undefined));
-      if (!asyncPasses) throw new Refusal();
-      return async(job);
-    }
-
     return {
-      name: "native",
       sync,
-      async: (job, call) =>
-        queue.run(call, { where: "host", bytes: countedBytes(job), run: () => run(job) }),
+      work: (job) => ({
+        where: "host",
+        bytes: countedBytes(job),
+        // workerd has no other thread to run on.
+        run: async () => (host.onEdge() ? sync(job) : async(job)),
+      }),
     };
   }
 
-  return () => {
-    const native = given() ?? (host.nodeCrypto() as NativeScrypt | undefined);
-    if (!native || inside) return null;
-    if (checked?.native !== native) checked = { native, backend: backendOn(native) };
-    return checked.backend;
-  };
+  function find(): Deriver<Job> | undefined {
+    // What another entry's `configure` was given may have no scrypt.
+    const given = settings.given.native;
+    const native = isNativeScrypt(given) ? given : host.nodeCrypto();
+    if (inside || !isNativeScrypt(native)) return undefined;
+    if (found?.native !== native) found = { native, deriver: deriverOn(native) };
+    return found.deriver;
+  }
+
+  return wholeJobBackend(engine, { name: "native", find, knownAnswer: () => knownAnswer(lanes) });
 }
