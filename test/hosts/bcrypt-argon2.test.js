@@ -187,6 +187,19 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   });
 });
 
+describe.each(["bcrypt", "argon2"])("an app that configures uniscrypt/%s", (entry) => {
+  const source = `import { configure, stats, UniscryptError } from "uniscrypt/${entry}";
+    import all from "uniscrypt/${entry}";
+    globalThis.used = [configure, stats, UniscryptError, all];`;
+
+  test.each(BUNDLER_NAMES)("has no scrypt, as %s builds it", async (bundler) => {
+    const { code, warnings } = await bundle(bundler, inject("project"), source);
+    expect([code.match(/0061736d01000000/g).length, warnings]).toEqual([1, []]);
+    expect(code).toContain("maxQueue");
+    expect(/plainKernel=|scryptSync|syncScrypt|lower N/.exec(code)?.[0]).toBeUndefined();
+  });
+});
+
 describe.each(["bcrypt", "argon2", ""])("an app that imports only uniscrypt/%s", (entry) => {
   const source = `import { hash } from "${join("uniscrypt", entry)}"; export default { fetch: () => hash("a", 4) }; globalThis.used = hash;`;
 
