@@ -1,5 +1,6 @@
 /** The BLAKE2b at each end of Argon2 (RFC 9106, sections 3.2 and 3.3). */
 import { blake2b } from "@noble/hashes/blake2.js";
+import { secretBytes, secretDigest } from "../base/secret-bytes.ts";
 import { BLOCK } from "./forms.ts";
 import { type Job, TYPES } from "./params.ts";
 
@@ -10,22 +11,28 @@ const littleEndian = (value: number): Uint8Array =>
 
 /** BLAKE2b of some parts, among which a number is four bytes. */
 function hashOf(parts: (Uint8Array | number)[], length: number): Uint8Array {
-  const hash = blake2b.create({ dkLen: length });
-  for (const part of parts) hash.update(typeof part === "number" ? littleEndian(part) : part);
-  return hash.digest();
+  const bytes = parts.map((part) => (typeof part === "number" ? littleEndian(part) : part));
+  return secretDigest(blake2b.create({ dkLen: length }), ...bytes);
 }
 
 /** The hash function H' of any length, which fills `output`. */
 function longHash(parts: (Uint8Array | number)[], output: Uint8Array): void {
-  let digest = hashOf([output.length, ...parts], Math.min(output.length, 64));
-  let at = 0;
-  for (; output.length - at > 64; at += 32) {
-    output.set(digest, at);
-    const next = hashOf([digest], Math.min(output.length - at - 32, 64));
-    digest.fill(0);
-    digest = next;
+  const digest = hashOf([output.length, ...parts], Math.min(output.length, 64));
+  output.set(digest);
+  if (output.length > 64) {
+    // Each digest is of the one before, and overwrites its second half. Making a hasher costs more
+    // than using it, so one is reset for each.
+    const [fresh, hasher] = [blake2b.create(), blake2b.create()];
+    let at = 32;
+    for (; output.length - at > 64; at += 32) {
+      fresh._cloneInto(hasher).update(digest).digestInto(digest);
+      output.set(digest, at);
+    }
+    hasher.destroy();
+    const last = hashOf([digest], output.length - at);
+    output.set(last, at);
+    last.fill(0);
   }
-  output.set(digest, at);
   digest.fill(0);
 }
 
@@ -53,7 +60,7 @@ export function writeFirstBlocks(job: Job, blocks: Uint8Array): void {
 
 /** Step 8: the key that the final block gives. */
 export function finalKey({ keyLength }: Job, block: Uint8Array): Uint8Array {
-  const key = new Uint8Array(keyLength);
+  const key = secretBytes(keyLength);
   longHash([block], key);
   return key;
 }

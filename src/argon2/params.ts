@@ -31,13 +31,26 @@ export const MIN_SALT = 8;
 /** Of m·t, the KiB that are written in all. It allows four passes over 1 GiB. */
 export const MAX_WORK: number = 2 ** 22;
 
+/**
+ * What a lane counts as against `maxwork`. Each starts with 62 BLAKE2b hashes, and those of all the
+ * lanes are made in one piece on the calling thread. So the default allows 512 lanes.
+ */
+const LANE_WORK = 8192;
+
+/** Refuses lanes that would stop the event loop. `maxwork` can raise this limit, but not lower it. */
+export function checkLanes(p: number, maxwork = 0): void {
+  const what = `the work of starting Argon2's lanes, ${LANE_WORK}*p,`;
+  checkLimit(what, LANE_WORK * p, "maxwork", Math.max(maxwork, MAX_WORK));
+}
+
 /** Refuses costs that are over the limits. */
 export function checkLimits(
-  { m, t }: Pick<Params, "m" | "t">,
+  { m, t, p }: Pick<Params, "m" | "t" | "p">,
   { maxmem = defaultMaxmem(), maxwork = MAX_WORK }: { maxmem?: number; maxwork?: number },
 ): void {
   checkLimit("Argon2's memory", 1024 * m, "maxmem", maxmem);
   checkLimit("Argon2's work m*t", m * t, "maxwork", maxwork);
+  checkLanes(p, maxwork);
   // The kernel counts in 32 bits, and the limits are the same on every backend.
   if (1024 * m >= 2 ** 32 || m * t >= 2 ** 32) {
     throw overLimit("Argon2's memory must be under 4 GiB, and m*t under 2^32");

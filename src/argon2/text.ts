@@ -1,4 +1,5 @@
 /** Argon2's text, in PHC form: `$argon2id$v=19$m=…,t=…,p=…$salt$key`. */
+import { checkSize } from "../base/checks.ts";
 import { fromBase64, toBase64 } from "../base/encoding.ts";
 import { checkKey, malformed, readAs, unreadable } from "../base/unreadable.ts";
 import { MIN_SALT, type Params } from "./params.ts";
@@ -12,8 +13,18 @@ export const ARGON2_START: RegExp = /^\$(argon2(?:id|i|d))\$/;
 /** Hashes of version 16 were at first written with no version. */
 const REST = /^(?:v=(16|19)\$)?([^$]*)\$([^$]*)\$([^$]*)$/;
 
+/** m, t, p, keyid and data are all that there can be, so one more is enough to show a fault. */
+const MAX_PAIRS = 6;
+
+/** Decodes a field, unless it is longer than any that is written. */
+function readField(text: string, name: string): Uint8Array {
+  const padding = text.endsWith("==") ? 2 : text.endsWith("=") ? 1 : 0;
+  checkSize(Math.floor((6 * (text.length - padding)) / 8), `the stored hash's ${name}`);
+  return fromBase64(text);
+}
+
 function readCosts(text: string): Pick<Params, "m" | "t" | "p" | "data"> {
-  const pairs = text.split(",").map((pair) => /^(\w+)=(.*)$/.exec(pair) ?? ["", "", ""]);
+  const pairs = text.split(",", MAX_PAIRS).map((pair) => /^(\w+)=(.*)$/.exec(pair) ?? ["", "", ""]);
   const given = new Map(pairs.map(([, name, value]) => [name, value]));
   if (given.has("keyid")) {
     throw unreadable(
@@ -25,13 +36,13 @@ function readCosts(text: string): Pick<Params, "m" | "t" | "p" | "data"> {
   if (!t || !p || m < 8 * p || pairs.length !== (data === undefined ? 3 : 4)) {
     throw malformed("its m, t and p are not valid");
   }
-  return { m, t, p, data: data === undefined ? undefined : fromBase64(data) };
+  return { m, t, p, data: data === undefined ? undefined : readField(data, "data") };
 }
 
 /**
  * Reads a hash, whose parameters may be in any order. It is `undefined` if it does not start as one.
  *
- * @throws `MALFORMED_HASH`.
+ * @throws `MALFORMED_HASH`, or `LIMIT_EXCEEDED` for a field of over 1 MiB.
  */
 export function readHash(text: string): Fields | undefined {
   const [start, type] = ARGON2_START.exec(text) ?? [];
@@ -41,7 +52,7 @@ export function readHash(text: string): Fields | undefined {
     if (!fields) throw malformed("it does not hold a version, costs, a salt and a key");
     const [, version, costsText, saltText, keyText] = fields;
     const costs = readCosts(costsText);
-    const [salt, key] = [saltText, keyText].map(fromBase64);
+    const [salt, key] = [readField(saltText, "salt"), readField(keyText, "key")];
     checkKey(key);
     if (salt.length < MIN_SALT) throw malformed(`its salt is under ${MIN_SALT} bytes`);
     return {

@@ -1,6 +1,7 @@
 /** Bytes from callers. */
 import { checkSize } from "./checks.ts";
 import { invalid } from "./errors.ts";
+import { secretBytes } from "./secret-bytes.ts";
 import { checkText, utf8 } from "./text.ts";
 
 /** Text, which is encoded as UTF-8, or bytes: a `Uint8Array`, an `ArrayBuffer` or a list of 0 to 255. */
@@ -24,7 +25,7 @@ export function toBytes(given: Input, name: string): Uint8Array {
   const length = typeof input === "object" ? input?.length : -1;
   if (!Number.isInteger(length) || length < 0) throw invalid(fault);
   checkSize(length, name);
-  const bytes = new Uint8Array(length);
+  const bytes = secretBytes(length);
   for (let i = 0; i < length; i++) {
     const byte = input[i];
     if (typeof byte !== "number" || byte !== (byte & 255)) {

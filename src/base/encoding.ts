@@ -1,5 +1,6 @@
 /** The encodings inside stored hashes. They are written here because some runtimes have no atob. */
 import { hexToBytes } from "@noble/hashes/utils.js";
+import { secretBytes } from "./secret-bytes.ts";
 import { malformed } from "./unreadable.ts";
 
 /** Letters and digits, in base64's order. */
@@ -22,23 +23,50 @@ export function regroup(values: Iterable<number>, from: number, to: number): num
   return groups;
 }
 
-/** Base64 without padding. */
-export const toBase64 = (bytes: Uint8Array): string =>
-  regroup(bytes, 8, 6)
-    .map((digit) => BASE64[digit])
-    .join("");
+/** Base64 without padding. Fields may have megabytes, so it makes no list of digits. */
+export function toBase64(bytes: Uint8Array): string {
+  const text = secretBytes(Math.ceil((8 * bytes.length) / 6));
+  for (let i = 0; i < text.length; i++) {
+    const at = (6 * i) >> 3;
+    const pair = (bytes[at] << 8) | (at + 1 < bytes.length ? bytes[at + 1] : 0);
+    text[i] = BASE64.charCodeAt((pair >> (10 - ((6 * i) % 8))) & 63);
+  }
+  const result = toAscii(text);
+  text.fill(0);
+  return result;
+}
 
 /** Base64 with padding. */
 export const toPaddedBase64 = (bytes: Uint8Array): string =>
   toBase64(bytes).padEnd(4 * Math.ceil(bytes.length / 3), "=");
 
+/** The value of each digit of base64, at the place of its character code. */
+const VALUES: Uint8Array = /* @__PURE__ */ Uint8Array.from({ length: 128 }, (_, code) =>
+  BASE64.indexOf(String.fromCharCode(code)),
+);
+
 /** Reads base64, with or without padding. */
 export function fromBase64(padded: string): Uint8Array {
   const text = padded.replace(/==?$/, "");
-  const digits = Array.from(text, (character) => BASE64.indexOf(character));
-  const bytes = Uint8Array.from(regroup(digits, 6, 8).slice(0, (6 * digits.length) >> 3));
-  // Encoding it again catches stray characters, a cut-off end and spare bits alike.
-  if (toBase64(bytes) !== text) throw malformed("a field is not valid base64");
+  const fault = "a field is not valid base64";
+  if (/[^A-Za-z\d+/]/.test(text) || text.length % 4 === 1) throw malformed(fault);
+  // Firebase's signer key is a secret that comes as base64.
+  const bytes = secretBytes((6 * text.length) >> 3);
+  let pending = 0;
+  let bits = 0;
+  for (let i = 0, at = 0; i < text.length; i++) {
+    pending = (pending << 6) | VALUES[text.charCodeAt(i)];
+    bits += 6;
+    if (bits >= 8) {
+      bits -= 8;
+      bytes[at++] = pending >> bits;
+    }
+  }
+  const spareBits = pending & ((1 << bits) - 1);
+  if (spareBits) {
+    bytes.fill(0);
+    throw malformed(fault);
+  }
   return bytes;
 }
 
@@ -52,5 +80,14 @@ export function fromHex(text: string): Uint8Array {
   return hexToBytes(text);
 }
 
-/** A salt of ASCII bytes, as text. */
-export const toAscii = (bytes: Uint8Array): string => String.fromCharCode(...Array.from(bytes));
+/** Engines limit the arguments of one call. */
+const MAX_ARGUMENTS = 4096;
+
+/** Bytes as text, with one character for each. */
+export function toAscii(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length; at += MAX_ARGUMENTS) {
+    text += Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + MAX_ARGUMENTS));
+  }
+  return text;
+}

@@ -1,6 +1,7 @@
 /** Unicode text. It is encoded here because some runtimes have no TextEncoder. */
 import { checkSize, checkString, MIB } from "./checks.ts";
 import { missing, overLimit } from "./errors.ts";
+import { secretBytes } from "./secret-bytes.ts";
 
 /** Calls `visit` with each code point of a text. */
 export type Reader = (text: string, visit: (point: number) => void) => void;
@@ -8,18 +9,19 @@ export type Reader = (text: string, visit: (point: number) => void) => void;
 /** Whether a code point is half of a UTF-16 pair. */
 export const isSurrogate = (point: number): boolean => point >> 11 === 0x1b;
 
-/** Reads a lone surrogate as U+FFFD, as TextEncoder and Buffer do. */
-const readUnicode: Reader = (text, visit) => {
-  for (const character of text) {
-    const point = character.codePointAt(0) as number;
-    visit(isSurrogate(point) ? 0xfffd : point);
+/** Reads a lone surrogate as itself, as bcryptjs does. */
+export const readKeepingSurrogates: Reader = (text, visit) => {
+  // A loop over the characters would make a string of each.
+  for (let at = 0; at < text.length; at++) {
+    const point = text.codePointAt(at) as number;
+    if (point > 0xffff) at++;
+    visit(point);
   }
 };
 
-/** Reads a lone surrogate as itself, as bcryptjs does. */
-export const readKeepingSurrogates: Reader = (text, visit) => {
-  for (const character of text) visit(character.codePointAt(0) as number);
-};
+/** Reads a lone surrogate as U+FFFD, as TextEncoder and Buffer do. */
+const readUnicode: Reader = (text, visit) =>
+  readKeepingSurrogates(text, (point) => visit(isSurrogate(point) ? 0xfffd : point));
 
 /** A text's bytes with its lone surrogates kept, if it has any. */
 export function withSurrogates(text: string): Uint8Array | undefined {
@@ -41,7 +43,7 @@ export function utf8Length(text: string, read: Reader = readUnicode): number {
 
 /** Encodes text as UTF-8, straight into the one buffer that the caller can wipe. */
 export function utf8(text: string, read: Reader = readUnicode): Uint8Array {
-  const bytes = new Uint8Array(utf8Length(text, read));
+  const bytes = secretBytes(utf8Length(text, read));
   let at = 0;
   read(text, (point) => {
     let rest = continuationBytes(point);

@@ -1,5 +1,6 @@
 /** What bcrypt reads of a password: always 72 bytes, which its makers do not all fill alike. */
 import { sha512 } from "@noble/hashes/sha2.js";
+import { secretDigest } from "../base/secret-bytes.ts";
 import type { Setting } from "./text.ts";
 
 /** bcrypt reads no more than this many bytes of a password. */
@@ -43,7 +44,7 @@ const HASHED_FIRST: Way = {
   isFor: (length) => length > BCRYPT_BYTES,
   blindFrom: Infinity,
   input(password, setting) {
-    const digest = sha512(password);
+    const digest = secretDigest(sha512.create(), password);
     const input = USUAL.input(digest, setting);
     digest.fill(0);
     return input;

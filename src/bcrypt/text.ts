@@ -1,5 +1,6 @@
 /** bcrypt's text: `$2b$`, two digits of cost, `$`, 22 characters of salt and 31 of key. */
 import { decodeBase64, encodeBase64 } from "bcryptjs";
+import { secretCopy } from "../base/secret-bytes.ts";
 
 /** All of a hash but its key. */
 export type Setting = {
@@ -37,7 +38,7 @@ export function writeHash({ minor, cost, salt }: Setting, key?: Uint8Array): str
 
 /** The key in a hash. */
 export const keyOf = (hash: string): Uint8Array =>
-  Uint8Array.from(decodeBase64(hash.slice(-31), KEY_BYTES));
+  secretCopy(decodeBase64(hash.slice(-31), KEY_BYTES));
 
 /** Whether a key gives this very hash, in a time that does not depend on the key. */
 export function isKeyOf(hash: string, setting: Setting, key: Uint8Array): boolean {

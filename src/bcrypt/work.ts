@@ -1,4 +1,6 @@
 /** A bcrypt hash as work for its kernel. */
+
+import { secretBytes } from "../base/secret-bytes.ts";
 import { MAX_WIDTH, type Shape } from "../batch/code.ts";
 import type { KernelWork } from "../batch/units.ts";
 import { LANE, STRIDE } from "./forms.ts";
@@ -31,8 +33,11 @@ export function blockFor(input: Uint8Array, { cost, salt }: Setting): Uint8Array
 }
 
 /** The key in a block that the kernel has finished. */
-export const keyIn = (block: Uint8Array): Uint8Array =>
-  new Uint8Array(KEY_BYTES).map((_, i) => block[LANE.key + swapped(i)]);
+export function keyIn(block: Uint8Array): Uint8Array {
+  const key = secretBytes(KEY_BYTES);
+  for (let i = 0; i < KEY_BYTES; i++) key[i] = block[LANE.key + swapped(i)];
+  return key;
+}
 
 /** All of one hash's work but its kernel. */
 export const workOf = (

@@ -7,6 +7,7 @@ import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
 import { checkInteger, checkSize } from "../base/checks.ts";
 import type { Control } from "../base/control.ts";
 import { invalid, overLimit } from "../base/errors.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import { checkCost, checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
@@ -52,7 +53,7 @@ function* keySteps(secret: Secret, password: Input, salt: Input, opts: ScryptOpt
     password: secret(toBytes(password, "password")),
     salt: secret(toBytes(salt, "salt")),
   };
-  return key.slice();
+  return secretCopy(key);
 }
 
 /** Unlike the main entry, noble never reports 0, and ignores what the callback returns. */

@@ -6,6 +6,7 @@
 import { isArrayBuffer, toBytes } from "../base/bytes.ts";
 import { checkInteger, checkSize, MIB } from "../base/checks.ts";
 import { invalid, overLimit } from "../base/errors.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import { type Cost, checkCost, checkLimits, type Job } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
@@ -71,7 +72,7 @@ function jobFor(password: BinaryLike, salt: BinaryLike, keylen: number, options?
 function* keySteps(secret: Secret, job: Job): Steps<Uint8Array> {
   secret(job.password);
   secret(job.salt);
-  return job.dkLen ? (yield job).slice() : new Uint8Array(0);
+  return job.dkLen ? secretCopy(yield job) : new Uint8Array(0);
 }
 
 /**

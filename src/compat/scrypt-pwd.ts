@@ -3,10 +3,10 @@
  *
  * @module
  */
-import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes, type Input, toBytes } from "../base/bytes.ts";
 import { checkOptions, MIB } from "../base/checks.ts";
 import { UniscryptError } from "../base/errors.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import { type Secret, secrets } from "../base/secrets.ts";
 import { utf8 } from "../base/text.ts";
 import { runAsync, type Steps } from "../scrypt/steps.ts";
@@ -104,12 +104,12 @@ function joinedAsText(password: Input, pepper: Defaults["pepper"]): string | und
   const hasText =
     typeof password === "string" || Array.isArray(password) || ArrayBuffer.isView(password);
   if (!hasText) return undefined;
-  const text = `${password}${pepper}`;
   const [secret, wipe] = secrets();
   try {
     const parts = [secret(toBytes(password, "password")), secret(toBytes(pepper ?? "", "pepper"))];
+    const text = `${password}${pepper}`;
     const joined = secret(utf8(text));
-    return joined.length > MIB || equalBytes(secret(concatBytes(...parts)), joined)
+    return joined.length > MIB || equalBytes(secret(secretCopy(...parts)), joined)
       ? undefined
       : text;
   } finally {

@@ -2,6 +2,7 @@
 import { type Input, isArrayBuffer, toBytes } from "../base/bytes.ts";
 import { checkFlag, checkOptions } from "../base/checks.ts";
 import { invalid } from "../base/errors.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import { malformed } from "../base/unreadable.ts";
 import { inThisContext } from "../host/context.ts";
@@ -76,8 +77,11 @@ function readPeppers({ pepper, peppers }: Previous, secret: Secret): Uint8Array[
 /** A copy of a checked password in its own type, since its owner may wipe it before a hook runs. */
 function copyOf(password: Input, secret: Secret): Input {
   if (typeof password === "string") return password;
-  if (isArrayBuffer(password)) return secret(new Uint8Array(password.slice(0))).buffer;
-  // A Buffer's own `slice` makes no copy.
+  if (isArrayBuffer(password)) return secret(secretCopy(new Uint8Array(password))).buffer;
+  if (Object.prototype.toString.call(password) === "[object Uint8Array]") {
+    // So a Buffer's copy is a Buffer.
+    return Object.setPrototypeOf(secret(secretCopy(password)), Object.getPrototypeOf(password));
+  }
   if (ArrayBuffer.isView(password)) return secret(Uint8Array.prototype.slice.call(password));
   return secret(Array.from(password));
 }

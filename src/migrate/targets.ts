@@ -1,6 +1,6 @@
 /** The `upgrade` option: what a current hash is, and so what an upgrade writes. */
 import { derive as deriveArgon2 } from "../argon2/backends.ts";
-import { checkLimits, DEFAULTS, MAX_WORK } from "../argon2/params.ts";
+import { checkLanes, checkLimits, DEFAULTS, MAX_WORK } from "../argon2/params.ts";
 import { writeHash as writeArgon2 } from "../argon2/text.ts";
 import { checkInteger, checkOptions } from "../base/checks.ts";
 import { invalid } from "../base/errors.ts";
@@ -48,7 +48,8 @@ function argon2Target(
   const m = checkInteger(given.memoryCost ?? DEFAULTS.m, "upgrade.memoryCost, in KiB,", 8 * p);
   // A login must be able to run what is written, and `maxwork` is for scrypt's.
   checkInteger(m * t, "upgrade.memoryCost times timeCost", 1, MAX_WORK);
-  checkLimits({ m, t }, { maxmem: limits.maxmem });
+  checkLimits({ m, t, p }, { maxmem: limits.maxmem, maxwork: Infinity });
+  checkLanes(p, limits.maxwork);
   const params = { type: "argon2id", version: 19, m, t, p } as const;
   const { saltLength, keyLength } = DEFAULTS;
   return {

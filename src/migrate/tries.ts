@@ -1,6 +1,6 @@
 /** The plan of a login: which bytes are tried against which reading, and what a match would prove. */
-import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../base/bytes.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
 import type { Password, UnicodeForm } from "../stored/password.ts";
@@ -101,7 +101,7 @@ export function planTries(
 /** Makes the tries in order, and resolves to the first that matches. */
 export async function firstMatch(call: Call, tries: Try[]): Promise<Try | undefined> {
   for (const [i, each] of tries.entries()) {
-    const bytes = call.secret(concatBytes(each.bytes, each.pepper));
+    const bytes = call.secret(secretCopy(each.bytes, each.pepper));
     const matches = (): Promise<boolean> => {
       call.report(0);
       return each.reading.matches(bytes, call);

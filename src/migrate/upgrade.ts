@@ -1,6 +1,6 @@
-import { concatBytes } from "@noble/hashes/utils.js";
 import { type Input, toBytes } from "../base/bytes.ts";
 import { CONTROL, type Control } from "../base/control.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import { warnOnce } from "../base/warn.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
@@ -50,7 +50,7 @@ async function newHash(call: Call, login: Login): Promise<string | undefined> {
     );
     return undefined;
   }
-  return target.hash(call, call.secret(concatBytes(password.typed, pepper)));
+  return target.hash(call, call.secret(secretCopy(password.typed, pepper)));
 }
 
 /**

@@ -4,6 +4,7 @@ import { checkInteger, checkOptions, checkSize } from "../base/checks.ts";
 import { CONTROL, type Control } from "../base/control.ts";
 import { invalid } from "../base/errors.ts";
 import { readLimits } from "../base/limits.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import { type Cost, checkCost, checkLimits, LIMITS, type Limits } from "./job.ts";
 import { runAsync, runSync, type Steps } from "./steps.ts";
@@ -31,7 +32,7 @@ function* scryptSteps(
     password: secret(toBytes(password, "password")),
     salt: secret(toBytes(salt, "salt")),
   };
-  return key.slice();
+  return secretCopy(key);
 }
 
 /**

@@ -1,6 +1,6 @@
 /** From a password to the key that a hash stores. */
-import { concatBytes } from "@noble/hashes/utils.js";
 import { toBytes } from "../base/bytes.ts";
+import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import type { Steps } from "../scrypt/steps.ts";
 import type { Codec, Fields } from "./codec.ts";
@@ -17,7 +17,7 @@ export function candidates(
 ): Uint8Array[] {
   const spellings = password.spellings(formFor(settings, FORMATS[format]));
   const pepper = secret(toBytes(settings.pepper, "pepper"));
-  return spellings.map((bytes) => secret(concatBytes(bytes, pepper)));
+  return spellings.map((bytes) => secret(secretCopy(bytes, pepper)));
 }
 
 /** The key that `password` gives with these costs, this salt and this length of key. */

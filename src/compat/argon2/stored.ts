@@ -2,6 +2,7 @@
 import { checkLimits, type Job } from "../../argon2/params.ts";
 import { ARGON2_START, type Fields, readHash } from "../../argon2/text.ts";
 import { checkSize, MIB } from "../../base/checks.ts";
+import { toAscii } from "../../base/encoding.ts";
 import { invalid, UniscryptError } from "../../base/errors.ts";
 import { readLimits } from "../../base/limits.ts";
 import type { Secret } from "../../base/secrets.ts";
@@ -23,9 +24,7 @@ function textOf(stored: unknown): string {
   }
   const given = stored as string | Uint8Array;
   checkSize(given.length, "the stored hash", MAX_TEXT);
-  return typeof given === "string"
-    ? given
-    : Array.from(given, (byte) => String.fromCharCode(byte)).join("");
+  return typeof given === "string" ? given : toAscii(given);
 }
 
 /**

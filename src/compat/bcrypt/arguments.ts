@@ -1,11 +1,11 @@
 /** The arguments of the bcrypt and bcryptjs packages. What either takes is taken. */
 
-import { equalBytes, isArrayBuffer } from "../../base/bytes.ts";
+import { equalBytes, type Input, isArrayBuffer, toBytes } from "../../base/bytes.ts";
 import { checkString } from "../../base/checks.ts";
 import { invalid, overLimit } from "../../base/errors.ts";
 import { randomSalt } from "../../base/salt.ts";
 import type { Secret } from "../../base/secrets.ts";
-import { utf8, withSurrogates } from "../../base/text.ts";
+import { withSurrogates } from "../../base/text.ts";
 import { warnOnce } from "../../base/warn.ts";
 import { BCRYPT_BYTES, LENGTH_IN_A_BYTE, RARE_WAYS, USUAL } from "../../bcrypt/input.ts";
 import { MAX_COST, readSetting, SALT_BYTES, type Setting } from "../../bcrypt/text.ts";
@@ -48,10 +48,9 @@ function checkCost(setting: Setting): Setting {
 
 /** A copy of a password's bytes. A list of numbers is refused, since a request's JSON could be one. */
 function bytesOf(password: unknown): Uint8Array {
-  if (typeof password === "string") return utf8(password);
-  if (isArrayBuffer(password)) return new Uint8Array(password.slice(0));
-  if (Object.prototype.toString.call(password) === "[object Uint8Array]") {
-    return new Uint8Array(password as Uint8Array);
+  const isBytes = Object.prototype.toString.call(password) === "[object Uint8Array]";
+  if (typeof password === "string" || isArrayBuffer(password) || isBytes) {
+    return toBytes(password as Input, "the password");
   }
   throw invalid("the password must be a string, a Buffer or a Uint8Array");
 }

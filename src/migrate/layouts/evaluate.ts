@@ -1,5 +1,6 @@
 /** The one evaluator of templates, for a login and for the search of `identify`. */
 import { defaultMaxmem } from "../../base/limits.ts";
+import { secretBytes } from "../../base/secret-bytes.ts";
 import { utf8 } from "../../base/text.ts";
 import { type Applied, isDigest, type Part, type Template, type ValueName } from "./template.ts";
 
@@ -30,7 +31,7 @@ function joined(template: Template, values: Values): Uint8Array | undefined {
   const pieces = template.map((part) => bytesOf(part, values));
   let length = 0;
   for (const piece of pieces) length += piece?.length ?? Number.NaN;
-  const all = Number.isNaN(length) ? undefined : new Uint8Array(length);
+  const all = Number.isNaN(length) ? undefined : secretBytes(length);
   for (let i = 0, at = 0; i < pieces.length; i++) {
     const piece = pieces[i] ?? NOTHING;
     all?.set(piece, at);

@@ -1,6 +1,7 @@
 /** The functions of templates. They work on bytes, and make no string, which could not be wiped. */
 import { hmac } from "@noble/hashes/hmac.js";
 import { BASE64 } from "../../base/encoding.ts";
+import { secretBytes, secretDigest } from "../../base/secret-bytes.ts";
 import { DIGESTS } from "../pbkdf2.ts";
 
 /** The digests that a layout can name. */
@@ -21,7 +22,7 @@ export type TemplateFunction = {
 
 function hexWith(digits: string): TemplateFunction {
   const apply = (bytes: Uint8Array): Uint8Array => {
-    const text = new Uint8Array(2 * bytes.length);
+    const text = secretBytes(2 * bytes.length);
     for (let i = 0; i < bytes.length; i++) {
       text[2 * i] = digits.charCodeAt(bytes[i] >> 4);
       text[2 * i + 1] = digits.charCodeAt(bytes[i] & 15);
@@ -34,7 +35,7 @@ function hexWith(digits: string): TemplateFunction {
 const base64Length = (bytes: number): number => 4 * Math.ceil(bytes / 3);
 
 function base64(bytes: Uint8Array): Uint8Array {
-  const text = new Uint8Array(base64Length(bytes.length)).fill("=".charCodeAt(0));
+  const text = secretBytes(base64Length(bytes.length)).fill("=".charCodeAt(0));
   // A list of all the digits would take many times their bytes, on the heap.
   for (let i = 0; 6 * i < 8 * bytes.length; i++) {
     const at = Math.floor((6 * i) / 8);
@@ -70,7 +71,7 @@ function unitsOf(width: 1 | 2): TemplateFunction {
   const apply = (bytes: Uint8Array): Uint8Array | undefined => {
     let units = 0;
     if (!eachUnit(bytes, () => units++)) return undefined;
-    const text = new Uint8Array(width * units);
+    const text = secretBytes(width * units);
     let at = 0;
     eachUnit(bytes, (unit) => {
       for (let i = 0; i < width; i++) text[at++] = unit >> (8 * i);
@@ -91,8 +92,13 @@ function allFunctions(): Map<string, TemplateFunction> {
   for (const name of DIGEST_NAMES) {
     const digest = DIGESTS[name];
     const length = (): number => digest.outputLen;
-    const keyed = (bytes: Uint8Array, key: Uint8Array): Uint8Array => hmac(digest, key, bytes);
-    functions.set(name, { kind: "digest", apply: (bytes) => digest(bytes), length });
+    const keyed = (bytes: Uint8Array, key: Uint8Array): Uint8Array =>
+      secretDigest(hmac.create(digest, key), bytes);
+    functions.set(name, {
+      kind: "digest",
+      apply: (bytes) => secretDigest(digest.create(), bytes),
+      length,
+    });
     functions.set(`hmac_${name}`, { kind: "hmac", apply: keyed, length });
   }
   return functions;

@@ -1,5 +1,6 @@
 /** Layouts whose algorithm is a digest or an HMAC, which is run once or many times. */
 
+import { secretCopy } from "../../base/secret-bytes.ts";
 import { malformed } from "../../base/unreadable.ts";
 import type { Call } from "../../pool/call.ts";
 import { perform } from "../../pool/engine.ts";
@@ -63,7 +64,7 @@ export function passesReading(
           if (pause && pass % slice === 0) await pause();
           if (!nextDigest(pass ? later : first, values)) return undefined;
         }
-        return values.digest.slice();
+        return secretCopy(values.digest);
       } finally {
         values.digest.fill(0);
       }

@@ -1,6 +1,6 @@
 /** Argon2 hashes in PHC form, alone or as Django and Spring mark them. */
 import { derive } from "../../argon2/backends.ts";
-import { checkLimits, MAX_WORK } from "../../argon2/params.ts";
+import { checkLanes, checkLimits, MAX_WORK } from "../../argon2/params.ts";
 import { type Fields, readHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../base/bytes.ts";
 import { UniscryptError } from "../../base/errors.ts";
@@ -16,10 +16,11 @@ export type Argon2Hints = { argon2?: boolean; argon2Bytes?: number };
 export const argon2Costs = ({ m, t, p }: Pick<Fields, "m" | "t" | "p">): string =>
   `m=${m},t=${t},p=${p}`;
 
-function argon2Reading({ key, ...params }: Fields, maxmem: number): Reading {
-  const { m, t } = params;
+function argon2Reading({ key, ...params }: Fields, maxmem: number, maxwork?: number): Reading {
+  const { m, t, p } = params;
   checkLimits(params, { maxmem, maxwork: Infinity });
   checkOtherCost("Argon2 work m*t", m * t, MAX_WORK);
+  checkLanes(p, maxwork);
   return {
     costs: argon2Costs(params),
     matches: async (password, call) =>
@@ -42,7 +43,8 @@ export function readArgon2(
     );
   }
   const fields = readHash(hash) as Fields;
-  const readings = [argon2Reading(fields, Math.max(storedLimits(settings).maxmem, argon2Bytes))];
+  const maxmem = Math.max(storedLimits(settings).maxmem, argon2Bytes);
+  const readings = [argon2Reading(fields, maxmem, settings.limits.maxwork)];
   const standard = fields.type === "argon2id" && fields.version === 19 ? "argon2id" : undefined;
   return { layout: fields.type, readings, standard, needs: { setting: "previous.argon2" } };
 }

@@ -4,6 +4,7 @@ import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
 import { encodeBase64 } from "bcryptjs";
 import { fromBase64, toBase64 } from "../../base/encoding.ts";
+import { secretDigest } from "../../base/secret-bytes.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed, readAs } from "../../base/unreadable.ts";
@@ -25,12 +26,13 @@ type Variant = Pick<Reading, "escapes"> & {
 const PREHASHED: Record<string, Variant> = {
   bcrypt_sha256$: {
     layout: "bcrypt_sha256",
-    input: (password, secret) => bytesToHex(secret(sha256(password))),
+    input: (password, secret) => bytesToHex(secret(secretDigest(sha256.create(), password))),
   },
   $wp: {
     layout: "WordPress",
     escapes: WORDPRESS,
-    input: (password, secret) => toBase64(secret(hmac(sha384, utf8("wp-sha384"), password))),
+    input: (password, secret) =>
+      toBase64(secret(secretDigest(hmac.create(sha384, utf8("wp-sha384")), password))),
   },
 };
 

@@ -1,4 +1,6 @@
 /** What WordPress and phpBB do to a password before they hash it. */
+
+import { secretBytes } from "../../base/secret-bytes.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import type { Escapes } from "./old-hash.ts";
@@ -24,7 +26,7 @@ export function trimmed(bytes: Uint8Array): Uint8Array {
 export function escaped(bytes: Uint8Array, escapes: Escapes, secret: Secret): Uint8Array {
   const escapeOf = (byte: number): string | undefined => escapes[String.fromCharCode(byte)];
   const length = bytes.reduce((sum, byte) => sum + (escapeOf(byte)?.length ?? 1), 0);
-  const result = secret(new Uint8Array(length));
+  const result = secret(secretBytes(length));
   let at = 0;
   for (const byte of bytes) {
     const text = escapeOf(byte);

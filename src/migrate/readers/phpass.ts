@@ -1,7 +1,7 @@
 /** The portable hashes of phpass, which are iterated MD5: `$P$` from WordPress, `$H$` from phpBB. */
 import { md5 } from "@noble/hashes/legacy.js";
-import { concatBytes } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../base/bytes.ts";
+import { secretCopy } from "../../base/secret-bytes.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed, readAs } from "../../base/unreadable.ts";
 import { perform } from "../../pool/engine.ts";
@@ -34,15 +34,15 @@ function phpassReading(text: string): Reading {
       // A round hashes the last digest, the password, and at least 9 bytes of padding.
       const blocks = Math.ceil((key.length + password.length + 9) / 64);
       if (password.length > MAX_PASSWORD || rounds * blocks > BLOCKS.most) return false;
-      const input = call.secret(concatBytes(key, password));
+      const input = call.secret(secretCopy(key, password));
       const digest = input.subarray(0, key.length);
       const digestOf = (bytes: Uint8Array): void => {
-        const next = md5(bytes);
-        digest.set(next);
-        next.fill(0);
+        const hasher = md5.create();
+        hasher.update(bytes).digestInto(digest);
+        hasher.destroy();
       };
       async function run(pause: () => Promise<void>): Promise<boolean> {
-        digestOf(call.secret(concatBytes(utf8(salt), password)));
+        digestOf(call.secret(secretCopy(utf8(salt), password)));
         const slice = Math.ceil(BLOCKS.inSlice / blocks);
         try {
           for (let round = 0; round < rounds; round++) {

@@ -4,6 +4,8 @@
  * A lane is N + 2 blocks of 128·r bytes: the table V[0..N-1], then X and Y. ROMix's 2N steps start
  * from V[0] and end in X.
  */
+
+import { secretBytes } from "../../base/secret-bytes.ts";
 import { isSmall, type KernelWork, type Size } from "../../batch/units.ts";
 import { finalKey, firstBlocks } from "../ends.ts";
 import { type Cost, type Job, tableBytes } from "../job.ts";
@@ -34,7 +36,7 @@ export const isSmallJob = (cost: Cost): boolean => isSmall(sizeOf(cost));
 /** Rearranges words in place, taking word `factor`·i mod 16 of each chunk as word i. */
 function permute(blocks: Uint8Array, factor: number): Uint8Array {
   const words = new Int32Array(blocks.buffer, blocks.byteOffset, blocks.length / 4);
-  const chunk = new Int32Array(16);
+  const chunk = new Int32Array(secretBytes(64).buffer);
   for (let at = 0; at < words.length; at += 16) {
     for (let i = 0; i < 16; i++) chunk[i] = words[at + ((i * factor) & 15)];
     words.set(chunk, at);

@@ -1,7 +1,8 @@
 /** The rules scheme, which docs/site-passwords.md specifies. Its results never change. */
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256 } from "@noble/hashes/sha2.js";
-import { bytesToHex, concatBytes } from "@noble/hashes/utils.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
+import { secretCopy, secretDigest } from "../../base/secret-bytes.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import type { Steps } from "../../scrypt/steps.ts";
@@ -22,7 +23,8 @@ export function drawsFrom(secret: Secret, key: Uint8Array): Draw {
   let used = 0;
   return (count) => {
     for (;;) {
-      if (used % 32 === 0) block = secret(hmac(sha256, key, utf8(String(used / 32))));
+      if (used % 32 === 0)
+        block = secret(secretDigest(hmac.create(sha256, key), utf8(String(used / 32))));
       const byte = block[used++ % 32];
       // Taking the bytes above the last whole multiple would favour low numbers.
       if (byte < 256 - (256 % count)) return byte % count;
@@ -52,7 +54,7 @@ export function walk({ solution, runs }: Plan, draw: Draw): string {
 /** Joins texts with the byte 0xFF, which UTF-8 never holds, so no other input gives these bytes. */
 function fields(secret: Secret, texts: string[]): Uint8Array {
   const end = Uint8Array.of(0xff);
-  return secret(concatBytes(...texts.flatMap((text) => [secret(utf8(text)), end])));
+  return secret(secretCopy(...texts.flatMap((text) => [secret(utf8(text)), end])));
 }
 
 /** Derives a password that meets a site's rules. */
