@@ -21,13 +21,18 @@ export type Check = (run: Trial, width: number) => boolean;
 /** Stored hashes can name any number of costs. */
 const MAX_TIMINGS = 64;
 
-/** A kernel. A wrong key is worse than a slow one, so no form does work before it has passed `check`. */
+/** A check that cannot run may cost full collections, so the tries grow apart, up to so many jobs. */
+const MOST_SKIPPED = 256;
+
+/** A wrong key is worse than a slow one, so no form of a kernel does work before it has passed `check`. */
 export class Kernel {
   readonly code: Code;
   private readonly here: Here;
   private readonly all: Form[];
   private readonly check: Check;
   private readonly passes: Map<Form, boolean> = new Map();
+  /** How many chances to check a form are still to be let go, and how many the next failure adds. */
+  private skips = { left: 0, next: 0 };
   private readonly timings: Map<string, Timings> = new Map();
   /** The milliseconds that the first touch of 1 MiB of memory takes. */
   private freshCost?: number;
@@ -44,15 +49,32 @@ export class Kernel {
     return this.forms(1).some(({ width }) => width === 1);
   }
 
-  /** The forms that have not failed. Those wider than `width` are checked when first needed. */
+  /** The forms that have passed, and those wider than `width` that are yet to be checked. */
   private forms(width: number): Form[] {
-    return this.all.filter((form) => {
-      if (form.width <= width && !this.passes.has(form)) this.passes.set(form, this.tryForm(form));
-      return this.passes.get(form) !== false;
-    });
+    this.checkForms(this.all.filter((form) => form.width <= width && !this.passes.has(form)));
+    return this.all.filter((form) => this.passes.get(form) ?? form.width > width);
   }
 
-  private tryForm(form: Form): boolean {
+  /** Only a wrong answer rules a form out. A check that could not run is made again later. */
+  private checkForms(forms: Form[]): void {
+    if (!forms.length) return;
+    if (this.skips.left) {
+      this.skips.left--;
+      return;
+    }
+    for (const form of forms) {
+      const passes = this.tryForm(form);
+      if (passes === undefined) {
+        const { next } = this.skips;
+        this.skips = { left: next, next: Math.min(2 * next + 1, MOST_SKIPPED) };
+        return;
+      }
+      this.passes.set(form, passes);
+    }
+  }
+
+  /** Whether a form gives the right answers. It is `undefined` if its check could not run. */
+  private tryForm(form: Form): boolean | undefined {
     const run: Trial = (shape, each, blocks) => {
       const steps = blocks.map(() => each);
       const batch = { shape, blocks, steps, forms: [form], timings: noTimings() };
@@ -61,7 +83,7 @@ export class Kernel {
         while (advance() < Infinity);
       }, close);
     };
-    return !!tryHost(() => this.check(run, form.width));
+    return tryHost(() => this.check(run, form.width));
   }
 
   private timingsFor({ args }: Shape): Timings {

@@ -1,4 +1,5 @@
 /** What the pool and a runner say to each other, between threads or on one. */
+import { isOutOfMemory } from "../base/errors.ts";
 import type { Batch } from "./batch.ts";
 import type { Code } from "./code.ts";
 import type { Timings } from "./timings.ts";
@@ -13,7 +14,11 @@ export type Order = { kind: "run"; code: Code; batch: Batch } | { kind: "drop"; 
 export type Reply =
   | { kind: "progress"; step: number; outputs: Batch["blocks"] }
   | { kind: "done"; timings: Timings; outputs: Batch["blocks"] }
-  | { kind: "failed"; error?: unknown };
+  | { kind: "failed"; error?: unknown; lackedMemory?: boolean };
+
+/** A reply as a worker posts it. A batch that fails runs again on the calling thread, so no error travels. */
+export const forPosting = (reply: Reply): Reply =>
+  reply.kind === "failed" ? { kind: "failed", lackedMemory: isOutOfMemory(reply.error) } : reply;
 
 /** The buffers in a message. They are moved rather than copied, so that none is left unwiped. */
 export function buffersOf(message: Order | Reply): ArrayBufferLike[] {

@@ -36,9 +36,15 @@ function plans(times: Times, forms: Form[], most: number): { forms: Form[]; time
 }
 
 /**
- * The forms to run one slice of `units` units with. Timed slices whose number is a square give
- * each form a trial in turn, so a loser is tried again, but ever more rarely.
+ * The form whose turn it is for a trial, if any. Trials fall on slices 1, 4, 9, 16 and so on, and go
+ * round the forms, so a loser is tried again, but ever more rarely.
  */
+function formOnTrial(forms: Form[], slices: number): Form | undefined {
+  const trial = Math.sqrt(slices);
+  return Number.isInteger(trial) ? forms[trial % forms.length] : undefined;
+}
+
+/** The forms to run one slice of `units` units with. Only a slice that is `timed` holds a trial. */
 export function chooseForms(
   timings: Timings,
   forms: Form[],
@@ -48,7 +54,7 @@ export function chooseForms(
   const isHopeful = timed && ++timings.slices % HOPEFUL_EVERY === 0;
   const best = plans(estimate(timings, forms, isHopeful ? "hopeful" : "likely"), forms, units);
   const fitting = forms.filter((form) => form.width <= units);
-  const trial = timed ? fitting[Math.sqrt(timings.slices) % fitting.length] : undefined;
+  const trial = timed ? formOnTrial(fitting, timings.slices) : undefined;
   if (!trial) return best[units].forms;
   age(timings);
   return [trial, ...best[units - trial.width].forms];

@@ -5,7 +5,7 @@ import { nextTurn } from "../host/turn.ts";
 import { Arena } from "./arena.ts";
 import { openBatch } from "./batch.ts";
 import type { Plain } from "./code.ts";
-import { buffersOf, type Reply } from "./messages.ts";
+import { buffersOf, forPosting, type Reply } from "./messages.ts";
 import { runner } from "./runner.ts";
 
 /** JavaScript cannot be sent in a message, so such a kernel is put before this script. */
@@ -21,9 +21,7 @@ const port = parent ?? (globalThis as unknown as Port);
 // Memory cannot shrink, so the pool ends the worker to free it.
 let arena: Arena | undefined;
 
-// A batch that fails here is run again on the calling thread, so its error need not travel.
-const send = (reply: Reply): void =>
-  port.postMessage(reply.kind === "failed" ? { kind: "failed" } : reply, buffersOf(reply));
+const send = (reply: Reply): void => port.postMessage(forPosting(reply), buffersOf(reply));
 
 const obey = runner(
   (code, batch) => {

@@ -72,5 +72,15 @@ export function addresses(): "unlimited" | "limited" | "unknown" {
 /** Milliseconds, for timing. Where there is no clock, or it is frozen, no time passes. */
 export const now = (): number => tryHost(() => performance.now()) ?? 0;
 
-/** Milliseconds, for waits of seconds. More hosts have this clock than {@link now}'s. */
-export const wallClock = (): number => tryHost(() => Date.now()) ?? 0;
+let [lastReading, setBack] = [0, 0];
+
+/**
+ * Milliseconds, for waits of seconds. More hosts have this clock than {@link now}'s. It never goes
+ * back, though the system's may be set back.
+ */
+export function wallClock(): number {
+  const reading = tryHost(() => Date.now()) ?? 0;
+  setBack += Math.max(0, lastReading - reading);
+  lastReading = reading;
+  return reading + setBack;
+}

@@ -31,7 +31,8 @@ export function waitingBeside(
     if (task.seat === first.seat && isForKernel(task)) {
       const ready = Math.min(task.ready, LOOK_AHEAD - all);
       all += ready;
-      if (first.units.canShareWith(task.units)) partners.push(...Array(ready).fill(task));
+      const canShare = task.place === first.place && first.units.canShareWith(task.units);
+      if (canShare) partners.push(...Array(ready).fill(task));
     }
     if (all === LOOK_AHEAD || ++seen === LOOK_AHEAD) break;
   }
@@ -51,6 +52,12 @@ function takeUnit(task: KernelTask, list: TaskList): Unit {
     list.join(task);
   }
   return unit;
+}
+
+/** Has the rest of a task run on the calling thread. */
+export function moveHere(task: KernelTask, list: TaskList): void {
+  task.place = "here";
+  list.join(task);
 }
 
 /**
@@ -93,8 +100,7 @@ export function sendBatch(
     if ("error" in reply) units.fail(unit, tasks.length, reply.error);
     else units.restart(unit);
     // Whatever ended its worker might end the next one too.
-    task.seat = "here";
-    list.join(task);
+    moveHere(task, list);
   }
 
   const stand = sit();

@@ -21,7 +21,7 @@ export type Holder = {
 
 const total = (holders: Holder[]): number => holders.reduce((sum, { bytes }) => sum + bytes, 0);
 
-/** The account. Memory is reserved and released only through it, and each change keeps the limit. */
+/** The account. Noting a change gives no memory up: only {@link Budget.evict} does. */
 export class Budget {
   private readonly holders: Set<Holder> = new Set();
   private readonly settings: SettingsInForce;
@@ -58,11 +58,10 @@ export class Budget {
     return this.settings.memory - total(this.inUse("working"));
   }
 
-  /** Notes what a holder has memory for now. Kept memory then makes way, its own too. */
+  /** Notes what a holder has memory for now. */
   hold(holder: Holder, use: Use, bytes: number): void {
     Object.assign(holder, { use, bytes });
     this.holders.add(holder);
-    this.keepWithinLimit();
   }
 
   /** Notes that a holder has no memory any more. */
@@ -78,7 +77,7 @@ export class Budget {
   }
 
   /** Releases memory that is only kept, the largest first, until the limit holds. */
-  keepWithinLimit(): void {
+  evict(): void {
     let excess = total(this.inUse("kept", "working")) - this.settings.memory;
     if (excess <= 0) return;
     for (const holder of this.inUse("kept").sort((a, b) => b.bytes - a.bytes)) {

@@ -35,6 +35,7 @@ export class Call {
   private state: State = "outside";
   private isAdmitted = false;
   private since = 0;
+  private admittedAt?: number;
   /** The milliseconds that it has spent waiting, less those that it has spent running. */
   private excessWait = 0;
 
@@ -99,6 +100,13 @@ export class Call {
     if (state !== "outside") counts[state]++;
     this.state = state;
     this.since = now;
+    this.admittedAt ??= now;
+  }
+
+  /** The milliseconds since it was admitted. */
+  get age(): number {
+    const now = this.parts.host.wallClock();
+    return now - (this.admittedAt ?? now);
   }
 
   /** Whether it was aborted after it had spent most of its time waiting. */
@@ -118,7 +126,7 @@ export class Call {
     }
   }
 
-  /** Stops counting it. If it was only thought to be gone, its next move counts it again. */
+  /** Stops counting it. If it goes on, its next move counts it again. */
   setAside(): void {
     this.moveTo("outside");
   }

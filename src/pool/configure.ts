@@ -38,16 +38,11 @@ export function configureFor<Name>(
   changes: Settings | undefined,
 ): Configuration<Name> {
   const given = checkSettings(changes);
-  const { settings, budget, spaces, queue } = sharedEngine();
+  const { settings, queue } = sharedEngine();
   const before = settings.idleTimeout;
   Object.assign(settings.given, given);
   const { workers, memory, maxQueue, idleTimeout } = settings;
-  if (idleTimeout !== before) {
-    spaces.restartIdleTime();
-    queue.restartIdleTime();
-  }
-  budget.keepWithinLimit();
-  queue.wake();
+  queue.reconfigure({ idleTimeoutChanged: idleTimeout !== before });
   return { workers, memory, maxQueue, idleTimeout, backend: backends.current() };
 }
 

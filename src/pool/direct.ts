@@ -34,11 +34,16 @@ export function openRun<T>({ budget, spaces }: Parts, units: Units<T>): Run<T> {
   function endBatch(): void {
     batch?.close();
     batch = undefined;
+    spaces.evict();
   }
 
   return {
     advance() {
-      batch ??= nextBatch();
+      if (!batch) {
+        batch = nextBatch();
+        // No dispatch comes before the table is made.
+        spaces.evict();
+      }
       try {
         const step = batch.advance();
         for (const unit of out) unit.step = step;

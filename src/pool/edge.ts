@@ -31,7 +31,7 @@ const POLLS_UNTIL_ABANDONED = 50;
 /** A timer costs a millisecond, so a job rests only after so many slices. */
 const SLICES_PER_REST = 8;
 
-/** The queue. */
+/** A queue whose requests poll for their turn, and drive their own work. */
 export class EdgeQueue extends Queue {
   private readonly requests: WeakMap<Task, Request> = new WeakMap();
   private readonly working: Set<Task> = new Set();
@@ -43,16 +43,16 @@ export class EdgeQueue extends Queue {
   }
 
   private seatsOf(task: Task): Set<Task> {
-    return task.seat === "hook" ? this.hooks : this.working;
+    return task.place === "hook" ? this.hooks : this.working;
   }
 
   private requestOf(task: Task): Request {
     return this.requests.get(task) as Request;
   }
 
-  protected seatFor(task: Task): Start | undefined {
+  protected startFor(task: Task): Start | undefined {
     const seated = this.seatsOf(task);
-    if (seated.size >= (task.seat === "hook" ? this.hookSeats : 1)) return undefined;
+    if (seated.size >= (task.place === "hook" ? this.hookSeats : 1)) return undefined;
     return () => {
       seated.add(task);
       this.list.leave(task);
@@ -61,8 +61,13 @@ export class EdgeQueue extends Queue {
   }
 
   async run<T>(call: Call, work: Work<T>): Promise<T> {
+    // The self-check that chose this work's backend may have woken a table that was let go.
+    this.evict();
     const task = this.newTask(call, work);
     this.requests.set(task, { beats: 0, heardAt: this.parts.host.wallClock() });
+    if (task.ended) return task.result();
+    // A task may end while its request is away, which may never be back to settle the call.
+    task.onEnd(() => this.setAside(call));
     task.attempt(() => this.arrive(task));
     while (!task.ended && !task.atWork) await this.waitForSeat(task);
     if (task.ended) this.seatsOf(task).delete(task);
@@ -125,8 +130,12 @@ export class EdgeQueue extends Queue {
     this.requestOf(task).isAbandoned = true;
     if (this.seatsOf(task).delete(task)) task.countUnit(-1);
     this.gate.leave(task);
-    this.gate.forget(task.call);
-    task.call.setAside();
+    this.setAside(task.call);
+  }
+
+  private setAside(call: Call): void {
+    this.gate.forget(call);
+    call.setAside();
   }
 
   private async pause(task: Task): Promise<void> {
@@ -173,7 +182,9 @@ export class EdgeQueue extends Queue {
       if (task.ended) task.result();
     };
     // A request that is dropped would never give memory back, so what is kept only makes way.
-    budget.drop(budget.reserve(Math.min(task.bytes, settings.memory)));
+    const memory = budget.reserve(Math.min(task.bytes, settings.memory));
+    this.evict();
+    budget.drop(memory);
     const over = task.endWith(
       () => run(pause),
       () => this.seatsOf(task).delete(task),

@@ -3,7 +3,7 @@ import type { Seat, Task } from "./task.ts";
 
 type Link = { task: Task; ticket: number; seat: Seat; before?: Link; after?: Link };
 
-/** A list. */
+/** The waiting tasks, and how many wait for each kind of seat. */
 export class TaskList {
   private readonly links: Map<Task, Link> = new Map();
   private readonly counts: Map<Seat, number> = new Map();

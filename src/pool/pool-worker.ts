@@ -7,6 +7,7 @@ import { tryHost } from "../host/globals.ts";
 import type { Cancel } from "../host/idle.ts";
 import type { Thread } from "../host/threads.ts";
 import type { Holder, Use } from "./budget.ts";
+import { IdleTime, needs } from "./idle-time.ts";
 import type { Parts } from "./queue.ts";
 
 /**
@@ -25,6 +26,7 @@ export class PoolWorker implements Runner, Holder, Warmth {
   readonly script: Code["script"];
   /** Whether it is kept with no limit of time. It has no table then. */
   isOnStandby = false;
+  readonly idleTime: IdleTime;
   use: Use = "kept";
   bytes = 0;
   served = 0;
@@ -34,11 +36,10 @@ export class PoolWorker implements Runner, Holder, Warmth {
   private readonly events: Events;
   /** The names of the kernels that it has been sent. */
   private readonly kernels: Set<string> = new Set();
-  private hasSpoken = false;
+  private hasStarted = false;
   private hasEnded = false;
   private silentChecks = 0;
-  /** Of the idle timer or, while it has a batch, of the next check on its silence. */
-  private cancel?: Cancel;
+  private cancelCheck?: Cancel;
 
   /** Starts a worker, or throws. */
   constructor(parts: Parts, script: Code["script"], events: Events) {
@@ -50,31 +51,39 @@ export class PoolWorker implements Runner, Holder, Warmth {
       (reply) => this.hear(reply),
       () => this.release(),
     );
-    this.startIdleTime();
+    this.idleTime = new IdleTime(parts, events.onIdle);
+    this.becomeIdle();
+  }
+
+  /** Whether it has memory that nothing has needed for `idleTimeout`. It is given no more work then. */
+  get hasOutlivedTable(): boolean {
+    return this.bytes > 0 && this.idleTime.hasRunOut;
   }
 
   /** Stops its idle time, until it has had another batch. */
   standBy(): void {
     this.isOnStandby = true;
-    this.cancel?.();
+    this.idleTime.stop();
   }
 
-  private after(ms: number, action: () => void): void {
-    this.cancel?.();
-    this.cancel = this.parts.host.later(action, ms);
+  /** Counts its idle time from now, under the setting in force. */
+  restartIdleTime(): void {
+    this.idleTime.stop();
+    if (this.use === "kept" && !this.isOnStandby) this.idleTime.start();
   }
 
-  /** Starts its idle time. Only a worker with a batch keeps the process alive. */
-  startIdleTime(): void {
+  /** Only a worker with a batch keeps the process alive. */
+  private becomeIdle(): void {
+    this.cancelCheck?.();
     tryHost(() => this.thread.unref?.());
-    if (!this.isOnStandby) this.after(this.parts.settings.idleTimeout, this.events.onIdle);
+    this.idleTime.start();
   }
 
   private listen(): void {
-    this.after(SILENCE.checkMs, () => {
+    this.cancelCheck = this.parts.host.later(() => {
       if (++this.silentChecks < SILENCE.checks) this.listen();
       else this.release();
-    });
+    }, SILENCE.checkMs);
   }
 
   private hear(reply: Reply): void {
@@ -83,16 +92,19 @@ export class PoolWorker implements Runner, Holder, Warmth {
       return;
     }
     if (reply.kind === "failed") {
+      // A table that did not fit says nothing against the next worker.
+      this.hasStarted ||= !!reply.lackedMemory;
       this.release();
       return;
     }
-    this.hasSpoken = true;
+    this.hasStarted = true;
     this.silentChecks = 0;
+    // It is idle before any callback runs, since one may ask for memory or change the settings.
+    if (reply.kind === "done") {
+      this.parts.budget.hold(this, "kept", this.bytes);
+      this.becomeIdle();
+    }
     this.onReply?.(reply);
-    if (reply.kind !== "done") return;
-    this.startIdleTime();
-    // This comes last, since the budget may end a worker as soon as it is idle.
-    this.parts.budget.hold(this, "kept", this.bytes);
   }
 
   send(order: Order): void {
@@ -107,6 +119,7 @@ export class PoolWorker implements Runner, Holder, Warmth {
       this.kernels.add(name);
       this.isOnStandby = false;
       this.served += bytes;
+      if (needs(shape.bytes, this.bytes)) this.idleTime.stop();
       this.listen();
       budget.hold(this, budget.useFor(shape.bytes), Math.max(this.bytes, bytes));
     }
@@ -124,9 +137,10 @@ export class PoolWorker implements Runner, Holder, Warmth {
     if (this.hasEnded) return;
     this.hasEnded = true;
     this.parts.budget.drop(this);
-    this.cancel?.();
+    this.idleTime.stop();
+    this.cancelCheck?.();
     tryHost(() => this.thread.terminate());
-    this.events.onEnd(this.use !== "kept" && !this.hasSpoken);
+    this.events.onEnd(this.use !== "kept" && !this.hasStarted);
     this.onReply?.({ kind: "failed" });
   }
 }

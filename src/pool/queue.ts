@@ -22,8 +22,9 @@ export type Parts = {
 export type Start = (room: number) => void;
 
 /**
- * The most milliseconds for which a hook keeps its seat. It may never settle, and must not stop all
- * logins. But if an abort freed the seat at once, clients that leave could start any number.
+ * The most milliseconds for which a hook keeps its seat, and its call a place at the gate. It may
+ * never settle, and must not stop all logins. But if an abort freed the seat at once, clients that
+ * leave could start any number.
  */
 export const PATIENCE_MS = 2000;
 
@@ -51,11 +52,28 @@ export abstract class Queue {
   /** Makes way for a sync job. */
   beforeSync(): void {}
 
-  /** Counts the idle time of workers from now, under the setting in force. */
-  restartIdleTime(): void {}
+  /** Puts changed settings into effect. */
+  reconfigure({ idleTimeoutChanged }: { idleTimeoutChanged: boolean }): void {
+    if (idleTimeoutChanged) this.restartIdleTime();
+    this.evict();
+    this.wake();
+  }
+
+  /** Counts idle time from now, under the setting in force. */
+  protected restartIdleTime(): void {
+    this.parts.spaces.restartIdleTime();
+  }
+
+  /**
+   * Gives up what is only kept, and is in the way or no longer wanted. It comes after the starting
+   * of tasks, so it can never take what one of them has just been promised.
+   */
+  protected evict(): void {
+    this.parts.spaces.evict();
+  }
 
   /** The way to start a task, if there is a seat for it. */
-  protected abstract seatFor(task: Task): Start | undefined;
+  protected abstract startFor(task: Task): Start | undefined;
 
   /** How many calls with a signal may be open under overload. It is just enough to fill the seats. */
   protected abstract get mostOpen(): number;
@@ -77,7 +95,7 @@ export abstract class Queue {
       this.wake();
     });
     call.onSettled ??= () => {
-      this.gate.forget(call);
+      this.gate.settle(call);
       this.wake();
     };
     task.report(0);
@@ -94,12 +112,10 @@ export abstract class Queue {
     let isClaimed = false;
 
     const tryToStart = (task: Task): boolean => {
-      const start = this.seatFor(task);
+      const start = this.startFor(task);
       if (!start) return false;
       const room = parts.budget.roomFor(task.bytes);
-      // Even with no table, a task for a kernel ties up the memory that its worker has kept.
-      const needsRoom = task.seat === "kernel" || (task.bytes > 0 && task.seat !== "small");
-      if (needsRoom && (isClaimed || room < task.bytes)) {
+      if (task.waitsForRoom && (isClaimed || room < task.bytes)) {
         // An oversize table waits only for another, and holds no other up.
         isClaimed ||= !parts.budget.isOversize(task.bytes);
         return false;

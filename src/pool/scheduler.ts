@@ -5,13 +5,13 @@ import { MAX_WIDTH } from "../batch/code.ts";
 import type { Runner } from "../batch/messages.ts";
 import { runner } from "../batch/runner.ts";
 import { SMALL, slicesOf } from "../batch/units.ts";
-import { isForKernel, type KernelTask, sendBatch, waitingBeside } from "./batches.ts";
+import { isForKernel, type KernelTask, moveHere, sendBatch, waitingBeside } from "./batches.ts";
 import type { Call } from "./call.ts";
 import { PATIENCE_MS, type Parts, Queue, type Start } from "./queue.ts";
 import type { FunctionWork, Seat, Task, Work } from "./task.ts";
 import { Workers } from "./workers.ts";
 
-/** The scheduler. */
+/** A queue whose tasks run on workers, on the host's threads, or in turns on the calling thread. */
 export class Scheduler extends Queue {
   private readonly workers: Workers;
   /** What has each kind of seat, but for the workers. */
@@ -26,7 +26,7 @@ export class Scheduler extends Queue {
 
   constructor(parts: Parts) {
     super(parts);
-    this.workers = new Workers(parts);
+    this.workers = new Workers(parts, () => this.wake());
   }
 
   async run<T>(call: Call, work: Work<T>): Promise<T> {
@@ -52,21 +52,26 @@ export class Scheduler extends Queue {
 
   private dispatch(): void {
     const unplaced = this.unplaced.splice(0);
-    this.workers.dismissSurplus();
     this.startTasks();
     for (const task of unplaced) {
       if (!task.ended && !task.call.admit()) task.reject(busy());
     }
     this.leftWaiting = this.parts.counts.waiting > 0;
-    this.workers.dismissUnwanted();
+    this.evict();
   }
 
   override get workerCount(): number {
     return this.workers.count;
   }
 
-  override restartIdleTime(): void {
+  protected override restartIdleTime(): void {
+    super.restartIdleTime();
     this.workers.restartIdleTime();
+  }
+
+  protected override evict(): void {
+    this.workers.evict();
+    super.evict();
   }
 
   protected get mostOpen(): number {
@@ -89,22 +94,29 @@ export class Scheduler extends Queue {
     };
   }
 
-  protected seatFor(task: Task): Start | undefined {
-    const { workers } = this;
-    const { seat } = task;
-    if (!isForKernel(task)) return this.isFree(seat) ? () => this.startFunction(task) : undefined;
-
-    const onWorker = (): Start | undefined =>
-      workers.free > 0 ? (room) => this.startOnWorker(task, room) : undefined;
-    // A worker with an oversize table will not be free for long.
-    if (seat === "kernel" && workers.size > workers.onOversize) return onWorker();
-    if (seat === "oversize" && workers.size) return onWorker();
-
-    const here = seat === "kernel" ? "here" : seat;
-    if (this.isFree(here) && this.parts.spaces.hasFree(task.work.kernel.code)) {
-      return (room) => this.startHere(here, task, room);
+  protected startFor(task: Task): Start | undefined {
+    if (!isForKernel(task)) {
+      return this.isFree(task.seat) ? () => this.startFunction(task) : undefined;
     }
-    return seat === "small" && this.isWorthAWorker(task) ? onWorker() : undefined;
+    if (this.waitsForWorker(task)) return this.onFreeWorker(task);
+    const seat = task.seat === "worker" ? "here" : task.seat;
+    if (this.isFree(seat) && this.parts.spaces.hasFree(task.work.kernel.code)) {
+      return (room) => this.startHere(seat, task, room);
+    }
+    const maySpill = task.size === "small" && task.place === "worker";
+    return maySpill && this.isWorthAWorker(task) ? this.onFreeWorker(task) : undefined;
+  }
+
+  /** Whether a task would rather wait for a worker than run on the calling thread. */
+  private waitsForWorker({ place, size }: Task): boolean {
+    if (place !== "worker" || size === "small") return false;
+    const { most, onOversize } = this.workers;
+    // A worker with an oversize table will not be free for long.
+    return most > (size === "oversize" ? 0 : onOversize);
+  }
+
+  private onFreeWorker(task: KernelTask): Start | undefined {
+    return this.workers.free > 0 ? (room) => this.startOnWorker(task, room) : undefined;
   }
 
   /** Whether enough small tasks wait to make a batch that is not small. */
@@ -121,7 +133,11 @@ export class Scheduler extends Queue {
     const fitting = task.bytes ? Math.floor(room / task.bytes) : Infinity;
     const batches = Math.min(this.workers.free, all, fitting);
     const worker = this.workers.take(kernel.code, room - (batches - 1) * task.bytes);
-    if (!worker) return;
+    if (!worker) {
+      // Idle workers that cannot take it would be offered to it for ever.
+      if (this.workers.free > 0) moveHere(task, this.list);
+      return;
+    }
     const share = Math.min(partners.length, Math.ceil(all / batches));
     const width = kernel.widthFor(shape, share, Math.max(room / batches, worker.bytes), worker);
     sendBatch(worker, partners.slice(0, width), this.list, () => () => this.wake());
@@ -150,19 +166,36 @@ export class Scheduler extends Queue {
 
     // Work that cannot be stopped outlives an aborted call, and keeps its seat until it is over.
     const unseat = (): void => {
-      cancel?.();
       budget.drop(memory);
       stand();
     };
-    const isHook = work.where === "hook";
-    const isScarce = isHook && this.hookSeats < Infinity;
-    const cancel = isScarce ? host.later(unseat, PATIENCE_MS, { keepsAlive: true }) : undefined;
-    if (isHook && !cancel) task.onEnd(unseat);
     const pause = async (): Promise<void> => {
       await host.nextTurn();
       // Nothing sees this error, since the task has rejected already.
       if (task.ended) throw new Error("ended");
     };
-    task.endWith(() => work.run(pause), unseat);
+    // The work starts after this dispatch, which it could re-enter, and which makes room for it.
+    const run = (): Promise<unknown> =>
+      Promise.resolve().then(() => (task.ended ? undefined : work.run(pause)));
+    task.endWith(run, task.place === "hook" ? this.watchHook(task, unseat) : unseat);
+  }
+
+  /** Sees that a hook holds nothing for longer than {@link PATIENCE_MS}. It returns what its end must call. */
+  private watchHook(task: Task, unseat: () => void): () => void {
+    const isScarce = this.hookSeats < Infinity;
+    const giveUp = (): void => {
+      if (!task.ended) this.gate.forget(task.call);
+      unseat();
+    };
+    const holdsAnything = isScarce || !!task.call.signal;
+    const cancel = holdsAnything
+      ? this.parts.host.later(giveUp, PATIENCE_MS, { keepsAlive: true })
+      : undefined;
+    const whenOver = (): void => {
+      cancel?.();
+      unseat();
+    };
+    if (!isScarce || !cancel) task.onEnd(whenOver);
+    return whenOver;
   }
 }

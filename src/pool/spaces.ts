@@ -12,9 +12,9 @@ import type { Code } from "../batch/code.ts";
 import type { Warmth } from "../batch/kernel.ts";
 import { tryHost } from "../host/globals.ts";
 import type { Host } from "../host/host.ts";
-import type { Cancel } from "../host/idle.ts";
 import { guarded } from "../host/killed.ts";
 import type { Budget, Holder, Use } from "./budget.ts";
+import { IdleTime, needs } from "./idle-time.ts";
 import type { SettingsInForce } from "./settings.ts";
 
 /** Enough fresh memory to time on a clock that ticks once a millisecond. */
@@ -31,13 +31,14 @@ class Space implements Holder {
   /** The bytes of table that it has memory for. */
   capacity = 0;
   served = 0;
-  cancelRelease?: Cancel;
+  readonly idleTime: IdleTime;
   private readonly budget: Budget;
   private arena?: Arena;
   private lingering?: WeakRef<Arena>;
 
-  constructor(isPlain: boolean, budget: Budget) {
+  constructor(isPlain: boolean, budget: Budget, idleTime: IdleTime) {
     this.isPlain = isPlain;
+    this.idleTime = idleTime;
     this.budget = budget;
   }
 
@@ -48,7 +49,7 @@ class Space implements Holder {
 
   /** The bytes of table that the next batch would find memory for. */
   get warmBytes(): number {
-    return this.arena || this.lingering?.deref() ? this.capacity : 0;
+    return this.isGone ? 0 : this.capacity;
   }
 
   /** Puts it to work, and returns its arena. */
@@ -60,27 +61,31 @@ class Space implements Holder {
       this.lingering = tryHost(() => new WeakRef(made));
       arena = made;
     }
-    this.cancelRelease?.();
     Object.assign(this, { arena, use });
     return arena;
   }
 
   release(): void {
-    this.cancelRelease?.();
+    this.idleTime.stop();
     Object.assign(this, { arena: undefined, served: 0 });
     this.budget.drop(this);
   }
 
-  /** Leaves it to the garbage collector to say when its memory goes, if the host can. */
-  leaveToCollector(): void {
-    if (this.lingering) this.release();
+  /** Whether it has no memory, not even any that lingers. */
+  get isGone(): boolean {
+    return !this.arena && !this.lingering?.deref();
+  }
+
+  /** Whether its time is over. With no timers, the collector says when memory goes, if the host can. */
+  get isExpired(): boolean {
+    return this.idleTime.isOver || (this.idleTime.hasNoTimer && !!this.lingering);
   }
 }
 
-/** The calling thread's spaces. */
+/** The calling thread's spaces: which is to have a batch, and which is to give its memory up. */
 export class Spaces {
-  private readonly all: Space[] = [];
-  /** How many of WebAssembly's memories the host has addresses for, once that is known. */
+  private all: Space[] = [];
+  /** How many of WebAssembly's memories the host had addresses for, since all was last quiet. */
   private most = Infinity;
   private readonly host: Host;
   private readonly settings: SettingsInForce;
@@ -106,27 +111,43 @@ export class Spaces {
   }
 
   /**
-   * The free space with the most memory. Ordinary tables leave oversize memory alone, since even a
-   * look at it would keep it from the collector. But workerd has no room for both at once.
+   * Whether a space suits tables of this size. Smaller tables borrow only memory that is kept anyway
+   * and that the budget has room for, since even a look at the rest would keep it from the collector.
    */
-  private freeSpace(code: Code, table: number): Space {
-    const { budget, host } = this;
+  private suits(space: Space, table: number): boolean {
+    const { budget } = this;
+    if (budget.isOversize(space.capacity) !== budget.isOversize(table)) return false;
+    if (needs(table, space.capacity) || space.capacity < SAMPLE) return true;
+    return space.isKept && !space.idleTime.hasRunOut && space.capacity <= budget.roomFor(table);
+  }
+
+  /** The free space with the most memory, of those that suit. But workerd has no room for two. */
+  private freeSpace(code: Code, table: number): Space | undefined {
     const free = this.alike(code).filter(({ use }) => use === "kept");
-    const isOversize = budget.isOversize(table);
-    const sameSize = free.filter((space) => budget.isOversize(space.capacity) === isOversize);
-    const takesAny = isOversize || host.onEdge() || !this.mayAdd(code);
-    const choice = sameSize.length || !takesAny ? sameSize : free;
-    if (choice.length) return choice.sort((a, b) => b.warmBytes - a.warmBytes)[0];
+    const suited = free.filter((space) => this.suits(space, table));
+    const takesAny = this.budget.isOversize(table) || this.host.onEdge() || !this.mayAdd(code);
+    return (suited.length || !takesAny ? suited : free).sort(
+      (a, b) => b.warmBytes - a.warmBytes,
+    )[0];
+  }
+
+  private newSpace(code: Code): Space {
     if (!this.mayAdd(code)) throw new Refusal();
-    const space = new Space(!!code.plain, budget);
-    this.all.push(space);
+    const { host, settings, budget } = this;
+    const onOver = (): void => {
+      this.most = Infinity;
+      this.evict();
+    };
+    const space = new Space(!!code.plain, budget, new IdleTime({ host, settings }, onOver));
+    this.all = [...this.all.filter(({ isGone }) => !isGone), space];
     return space;
   }
 
   /** Each try for a memory that the host has no addresses for costs full collections, so one is enough. */
-  private occupy(code: Code, space: Space, use: Use): Arena {
+  private occupy(code: Code, table: number, use: Use): { space: Space; arena: Arena } {
+    const space = this.freeSpace(code, table) ?? this.newSpace(code);
     try {
-      return space.occupy(use);
+      return { space, arena: space.occupy(use) };
     } catch (refusal) {
       this.all.splice(this.all.indexOf(space), 1);
       this.most = Math.max(1, this.alike(code).length);
@@ -134,26 +155,24 @@ export class Spaces {
     }
   }
 
-  private startIdleTime(space: Space): void {
-    const { idleTimeout } = this.settings;
-    space.cancelRelease?.();
-    if (idleTimeout === 0) {
-      space.release();
-      return;
-    }
-    space.cancelRelease = this.host.later(() => space.release(), idleTimeout);
-    if (!space.cancelRelease) space.leaveToCollector();
-  }
-
   /** Counts the idle time of kept memory from now, under the setting in force. */
   restartIdleTime(): void {
-    for (const space of this.all) if (space.isKept) this.startIdleTime(space);
+    for (const { idleTime, isKept } of this.all) {
+      idleTime.stop();
+      if (isKept) idleTime.start();
+    }
+  }
+
+  /** Gives up memory that is only kept: first all whose time is over, then any beyond the budget. */
+  evict(): void {
+    for (const space of this.all) if (space.isKept && space.isExpired) space.release();
+    this.budget.evict();
   }
 
   /** What the next batch on this thread would find. */
   warmth(code: Code, table: number): Warmth {
-    const { warmBytes, served } = this.freeSpace(code, table);
-    return { bytes: warmBytes, served };
+    const space = this.freeSpace(code, table);
+    return { bytes: space?.warmBytes ?? 0, served: space?.served ?? 0 };
   }
 
   /**
@@ -162,10 +181,10 @@ export class Spaces {
    */
   timeFreshMemory(code: Code): number {
     const time = tryHost(() => {
-      const space = this.freeSpace(code, SAMPLE);
-      const arena = this.occupy(code, space, "kept");
+      const { space, arena } = this.occupy(code, SAMPLE, "kept");
       const start = arena.memory.buffer.byteLength;
-      this.startIdleTime(space);
+      this.budget.hold(space, "kept", space.capacity);
+      space.idleTime.start();
       // The margins let a system that has huge pages use one.
       arena.grow(start + 3 * SAMPLE);
       const bytes = new Uint8Array(arena.memory.buffer, start + SAMPLE, SAMPLE);
@@ -180,8 +199,8 @@ export class Spaces {
   open(code: Code, batch: Batch, fail?: (error: Error) => void): OpenBatch {
     const table = batch.shape.bytes;
     const need = batch.blocks.length * table;
-    const space = this.freeSpace(code, table);
-    const arena = this.occupy(code, space, this.budget.useFor(table));
+    const { space, arena } = this.occupy(code, table, this.budget.useFor(table));
+    if (needs(table, space.capacity)) space.idleTime.stop();
     const running = openBatch(arena, code, batch, this.host.now);
     let open = true;
 
@@ -197,7 +216,7 @@ export class Spaces {
       space.served += need;
       this.budget.hold(space, "kept", space.capacity);
       open = false;
-      if (space.isKept) this.startIdleTime(space);
+      space.idleTime.start();
     };
 
     const onKilled = (): void => {

@@ -16,13 +16,16 @@ export type FunctionWork<T> = {
 /** What an algorithm asks of the pool. */
 export type Work<T> = KernelWork<T> | FunctionWork<T>;
 
-/**
- * The kind of seat that a task waits for. It is where its work runs, but that the smallest and the
- * largest have seats of their own, so that no size waits behind a very different one.
- */
-export type Seat = Work<unknown>["where"] | "small" | "oversize";
+/** Where a task is to run. Work for a kernel falls back from a worker to the calling thread. */
+export type Place = FunctionWork<unknown>["where"] | "worker";
 
-/** A task. */
+/** A `small` task takes a few milliseconds, and an `oversize` one more than the whole budget. */
+export type Size = "small" | "ordinary" | "oversize";
+
+/** The kind of seat that a task waits for. */
+export type Seat = Place | Exclude<Size, "ordinary">;
+
+/** Work in the queue, with the count of what is running and, at last, its outcome. */
 export class Task<T = unknown> {
   readonly call: Call;
   readonly work: Work<T>;
@@ -30,7 +33,8 @@ export class Task<T = unknown> {
   readonly bytes: number;
   /** Which of its units are out or back, if it is for a kernel. */
   readonly units?: Units<T>;
-  seat: Seat;
+  readonly size: Size;
+  place: Place;
   /** How many of its units are at work. */
   unitsAtWork = 0;
   /** The slices of the units that it has started since it last took a ticket. */
@@ -44,9 +48,20 @@ export class Task<T = unknown> {
     this.work = work;
     this.bytes = isForKernel ? work.shape.bytes : (work.bytes ?? 0);
     this.units = isForKernel ? new Units(work) : undefined;
-    const seat = budget.isOversize(this.bytes) ? "oversize" : work.where;
-    this.seat = isForKernel && isSmall(work) ? "small" : seat;
+    this.place = isForKernel ? "worker" : work.where;
+    if (isForKernel && isSmall(work)) this.size = "small";
+    else this.size = budget.isOversize(this.bytes) ? "oversize" : "ordinary";
     call.tasks.add(this);
+  }
+
+  /** The smallest and the largest have seats of their own, so no size waits behind a very different one. */
+  get seat(): Seat {
+    return this.size === "ordinary" ? this.place : this.size;
+  }
+
+  /** Whether it waits for the budget. Even with no table, it would tie up what a worker has kept. */
+  get waitsForRoom(): boolean {
+    return this.size !== "small" && (this.bytes > 0 || this.place === "worker");
   }
 
   /** Whether it has its result or its error. */

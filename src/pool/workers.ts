@@ -1,5 +1,4 @@
 /** The workers, which are started on demand. A few stand by, empty, once all is quiet. */
-
 import type { Code } from "../batch/code.ts";
 import { tryHost } from "../host/globals.ts";
 import { PoolWorker } from "./pool-worker.ts";
@@ -11,85 +10,80 @@ const REST_MS = 30000;
 /** One for each unit of a default login. Each takes about 10 MiB. */
 const MOST_ON_STANDBY = 3;
 
-/** The workers. */
+/** The live workers of one engine: which is to have a batch, and which is to end. */
 export class Workers {
   private readonly parts: Parts;
-  private readonly workers: Set<PoolWorker> = new Set();
-  private restUntil = 0;
+  private readonly alive: Set<PoolWorker> = new Set();
+  private readonly onRested: () => void;
+  private isResting = false;
   /** Whether this is the copy of the library that may keep workers on standby. */
   private hasStandby = false;
 
-  constructor(parts: Parts) {
+  /** `onRested` is called when workers may be started again, after one has failed to. */
+  constructor(parts: Parts, onRested: () => void) {
     this.parts = parts;
+    this.onRested = onRested;
   }
 
   /** How many are alive. */
   get count(): number {
-    return this.workers.size;
+    return this.alive.size;
   }
 
   /** The most workers that may have a batch, now or when they have finished one. */
-  get size(): number {
-    const { host, settings } = this.parts;
-    const resting = host.wallClock() < this.restUntil;
-    return resting ? Math.min(this.workers.size, settings.workers) : settings.workers;
+  get most(): number {
+    const { workers } = this.parts.settings;
+    return this.isResting ? Math.min(this.count, workers) : workers;
   }
 
   /** The workers that have no batch. */
   private get idle(): PoolWorker[] {
-    return Array.from(this.workers).filter(({ use }) => use === "kept");
+    return Array.from(this.alive).filter(({ use }) => use === "kept");
   }
 
   /** How many more batches could start now, on idle workers or on new ones. */
   get free(): number {
-    return this.size - this.workers.size + this.idle.length;
+    return this.most - this.count + this.idle.length;
   }
 
   /** How many workers have an oversize table, and so will not be free for long. */
   get onOversize(): number {
-    return Array.from(this.workers).filter(({ use }) => use === "oversize").length;
-  }
-
-  /** Ends idle workers until there are at most `most`, or none is idle. */
-  private dismiss(most: number): void {
-    for (const worker of this.idle) if (this.workers.size > most) worker.release();
-  }
-
-  /** Ends idle workers beyond the setting. With none, it spares a small call the look at the host. */
-  dismissSurplus(): void {
-    if (this.workers.size) this.dismiss(this.parts.settings.workers);
-  }
-
-  /** Ends every idle worker, if none is to be kept at all. A timer would be too late for that. */
-  dismissUnwanted(): void {
-    if (this.parts.settings.idleTimeout === 0) this.dismiss(0);
+    return Array.from(this.alive).filter(({ use }) => use === "oversize").length;
   }
 
   /** Counts the idle time of workers from now, under the setting in force. */
   restartIdleTime(): void {
-    for (const worker of this.idle) worker.startIdleTime();
-    this.dismissUnwanted();
+    for (const worker of this.alive) worker.restartIdleTime();
   }
 
   /**
    * The idle worker with the most memory, up to `maxBytes`, that can run this code, or else a new
-   * one. `undefined` if that fails to start.
+   * one. `undefined` if none can be started. One that is passed over ends at the next eviction.
    */
   take({ script }: Code, maxBytes: number): PoolWorker | undefined {
     const [idle] = this.idle
       .filter((worker) => worker.script === script && worker.bytes <= maxBytes)
+      .filter((worker) => !worker.hasOutlivedTable)
       .sort((a, b) => b.bytes - a.bytes);
-    if (idle) return idle;
-    this.dismiss(this.size - 1);
-    return this.hire(script);
+    return idle ?? this.spawn(script);
+  }
+
+  /** Ends the idle workers that are beyond the setting, or whose time is over. */
+  evict(): void {
+    // With none, a small call is spared the look at the host that the setting takes.
+    for (const worker of this.idle) {
+      if (this.count > this.parts.settings.workers) worker.release();
+    }
+    for (const worker of this.idle) if (worker.idleTime.isOver) this.retire(worker);
   }
 
   /** Ends a worker whose idle time is over. An empty one stands by, so that the next call need not wait. */
   private retire(worker: PoolWorker): void {
-    const isWanted = this.workers.size <= Math.min(this.size, MOST_ON_STANDBY);
+    const isWanted =
+      this.parts.settings.idleTimeout > 0 && this.count <= Math.min(this.most, MOST_ON_STANDBY);
     if (worker.bytes || !isWanted) worker.release();
-    if (!isWanted || !this.parts.settings.idleTimeout) return;
-    (worker.bytes ? this.hire(worker.script) : worker)?.standBy();
+    if (!isWanted) return;
+    (worker.bytes ? this.spawn(worker.script) : worker)?.standBy();
     if (this.hasStandby) return;
     this.hasStandby = true;
     this.parts.host.takeStandby(() => {
@@ -98,19 +92,26 @@ export class Workers {
     });
   }
 
-  private hire(script: Code["script"]): PoolWorker | undefined {
-    const onIdle = (): void => this.retire(worker as PoolWorker);
+  private spawn(script: Code["script"]): PoolWorker | undefined {
+    if (this.isResting) return undefined;
     const onEnd = (failedToStart: boolean): void => {
-      this.workers.delete(worker as PoolWorker);
+      this.alive.delete(worker as PoolWorker);
       if (failedToStart) this.rest();
     };
-    const worker = tryHost(() => new PoolWorker(this.parts, script, { onIdle, onEnd }));
-    if (worker) this.workers.add(worker);
+    const events = { onIdle: () => this.evict(), onEnd };
+    const worker = tryHost(() => new PoolWorker(this.parts, script, events));
+    if (worker) this.alive.add(worker);
     else this.rest();
     return worker;
   }
 
+  /** It is counted by a timer, which no change to the system's clock can stretch. */
   private rest(): void {
-    this.restUntil = this.parts.host.wallClock() + REST_MS;
+    if (this.isResting) return;
+    this.isResting = true;
+    this.parts.host.later(() => {
+      this.isResting = false;
+      this.onRested();
+    }, REST_MS);
   }
 }

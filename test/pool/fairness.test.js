@@ -38,6 +38,11 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
     return expectFair({ ...plan, deadline: share * second });
   });
 
+  test("a few calls that succeed however late do not hide the others' deadlines", () => {
+    const plan = { onEdge, cores: 2, cost: DEFAULT, kinds: ["current"], load: 3, seed: 1 };
+    return expectFair({ ...plan, deadline: second, patient: 0.02 });
+  });
+
   describe.each([
     ["deadlines", { deadline: second }],
     ["maxQueue", { maxQueue: 16 }],

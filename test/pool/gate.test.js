@@ -7,9 +7,12 @@ import { Gate } from "../../src/pool/gate.ts";
 import { TaskList } from "../../src/pool/list.ts";
 import { Task } from "../../src/pool/task.ts";
 
+/** With the clock still, all calls are equally old. */
+const STILL = { ...THIS_HOST, wallClock: () => 0 };
+
 /** A gate that lets one call be open, before one seat, at which these calls have arrived. */
 function queueOf(names) {
-  const [engine, list] = [createEngine(THIS_HOST), new TaskList()];
+  const [engine, list] = [createEngine(STILL), new TaskList()];
   const gate = new Gate(list);
   const named = new Map();
   function enter(name, call) {
@@ -28,14 +31,14 @@ function queueOf(names) {
     task?.countUnit(1);
     task?.resolve();
     if (hasAnotherTask) enter(named.get(task), task.call);
-    else gate.forget(task?.call);
+    else if (task) gate.settle(task.call);
     return named.get(task) ?? "";
   }
   function expire() {
     const controller = new AbortController();
     const { call } = arrive("X", controller);
     controller.abort();
-    gate.forget(call);
+    gate.settle(call);
   }
   const serveAll = () => Array.from({ length: 20 }, () => serveNext()).join("");
   for (const name of names) arrive(name);
@@ -77,7 +80,7 @@ test("a call that has begun is never held, and goes before all that were let in 
 });
 
 test("each late call costs a place, down to a fifth, and sixteen in time win one back", () => {
-  const [engine, list] = [createEngine(THIS_HOST), new TaskList()];
+  const [engine, list] = [createEngine(STILL), new TaskList()];
   const gate = new Gate(list);
   const controllers = new Map();
   function arrive() {
@@ -93,7 +96,7 @@ test("each late call costs a place, down to a fifth, and sixteen in time win one
   function end(task, isLate) {
     if (isLate) controllers.get(task).abort();
     else task.resolve();
-    gate.forget(task.call);
+    gate.settle(task.call);
   }
   const tasks = Array.from({ length: 1000 }, arrive);
   end(tasks[0], true);

@@ -39,6 +39,8 @@ function silentWorkers(cores) {
 
 describe("the gate", () => {
   async function shedding(cores) {
+    // With the clock still, no success is older than the abort, which would end the overload.
+    manualTimers();
     onHost({ cores: () => cores });
     newLibrary();
     const held = heldCalls();

@@ -84,33 +84,37 @@ const step = fc.oneof(
 
 const OWN_ERROR = new Error("from the test");
 
-async function derivesRightly({ scrypt, syncScrypt }, { cost, ending }, salt, control) {
+async function derivesRightly({ scrypt, syncScrypt }, { cost, ending }, salt, control, heeding) {
   const args = ["password", salt, ...cost];
-  const key = ending === "sync" ? syncScrypt(...args) : await scrypt(...args, control);
+  const key = ending === "sync" ? syncScrypt(...args) : await heeding(scrypt(...args, control));
   return hex(key) === reference(...args);
 }
 
-async function logsInRightly({ verifySync }, { old, typed, hook }, _salt, control) {
+async function logsInRightly({ verifySync }, { old, typed, hook }, _salt, control, heeding) {
   const previous = { verify: HOOKS[hook], argon2: true, firebase: FIREBASE };
   const options = { N: 4096, p: 2, pepper: "pepper", previous, ...control };
-  const { valid, upgraded } = await verifyAndUpgrade(typed, await OLD[old], options);
+  const { valid, upgraded } = await heeding(verifyAndUpgrade(typed, await OLD[old], options));
   return typed === "pw" ? verifySync(typed, upgraded, { pepper: "pepper" }) : !valid;
 }
 
-async function hashesRightly(_library, { entry, size, ending }, salt, { signal }) {
+async function hashesRightly(_library, { entry, size, ending }, salt, { signal }, heeding) {
   if (entry === "bcrypt") {
     const stored =
-      ending === "sync" ? bcrypt.hashSync(salt, size) : await bcrypt.hash(salt, size, { signal });
+      ending === "sync"
+        ? bcrypt.hashSync(salt, size)
+        : await heeding(bcrypt.hash(salt, size, { signal }));
     return nativeBcrypt.compare(salt, stored);
   }
   const options = { memoryCost: 3 ** size, timeCost: 2, parallelism: size - 3 };
   const stored =
-    ending === "sync" ? argon2.hashSync(salt, options) : await argon2.hash(salt, options, signal);
+    ending === "sync"
+      ? argon2.hashSync(salt, options)
+      : await heeding(argon2.hash(salt, options, signal));
   return nativeArgon2.verify(stored, salt);
 }
 
 /** Makes a call, and resolves to what is wrong with how it ended, if anything. */
-async function faultOf(library, plan, salt) {
+async function faultOf(library, plan, salt, mayBeBusy) {
   const { ending, at } = plan;
   const controller = new AbortController();
   const act = {
@@ -123,13 +127,15 @@ async function faultOf(library, plan, salt) {
   const control = { onProgress: act && ((fraction) => fraction >= at && act()) };
   if (["abort", "signal"].includes(ending)) control.signal = controller.signal;
   if (ending === "abort") setTimeout(() => controller.abort(OWN_ERROR), 10 * at);
+  let wasAborted = false;
+  const heeding = (call) => call.finally(() => (wasAborted = controller.signal.aborted));
   try {
     const make = plan.entry ? hashesRightly : plan.old ? logsInRightly : derivesRightly;
-    const isRight = await make(library, plan, salt, control);
-    if (["cancel", "throw"].includes(ending)) return "was not stopped";
+    const isRight = await make(library, plan, salt, control, heeding);
+    if (wasAborted || ["cancel", "throw"].includes(ending)) return "was not stopped";
     return isRight ? undefined : "gave a wrong result";
   } catch (error) {
-    const isBusy = error.code === "BUSY" && ending !== "sync";
+    const isBusy = error.code === "BUSY" && ending !== "sync" && mayBeBusy();
     const isOwn = ending === "cancel" ? error.code === "CANCELLED" : error === OWN_ERROR;
     return isBusy || isOwn ? undefined : error;
   }
@@ -148,10 +154,16 @@ test.each([
   await fc.assert(
     fc.asyncProperty(steps, async (all) => {
       const faults = [];
+      library.configure({ maxQueue: undefined });
+      let hasHadBound = false;
+      const mayBeBusy = () => hasHadBound;
       for (const { settings, turns = 0, copies = 0, ...rest } of all) {
         if (settings) library.configure({ ...settings });
+        hasHadBound ||= settings?.maxQueue !== undefined;
         for (let i = 0; i < turns; i++) await nextTurn();
-        for (let i = 0; i < copies; i++) faults.push(faultOf(library, rest, `${faults.length}`));
+        for (let i = 0; i < copies; i++) {
+          faults.push(faultOf(library, rest, `${faults.length}`, mayBeBusy));
+        }
       }
       expect((await Promise.all(faults)).filter(Boolean)).toEqual([]);
       expect(library.stats()).toMatchObject({ waiting: 0, running: 0 });

@@ -9,6 +9,7 @@ import { THIS_HOST } from "../../src/host/host.ts";
 import { createEngine, perform, shareEngine, withCall } from "../../src/pool/engine.ts";
 import { FORMS } from "../../src/scrypt/lanes/forms.ts";
 import { lanesOf } from "../../src/scrypt/lanes/work.ts";
+import { newClock } from "./simulated-clock.js";
 import { randomFrom } from "./simulated-machine.js";
 
 /** The milliseconds that 32 slices of one to four units take side by side, on each kernel. */
@@ -17,37 +18,6 @@ const BATCH_MS = { scrypt: [57, 104, 108, 124], bcrypt: [51, 52, 58, 76], argon2
 const slicesIn = ({ steps, shape }) => Math.max(...steps) / shape.slice;
 const batchMs = (code, batch) =>
   (BATCH_MS[code.name][batch.blocks.length - 1] * slicesIn(batch)) / 32;
-
-/** A clock that jumps from one event to the next. `block` is work that holds the thread. */
-function newClock() {
-  const events = [];
-  const clock = {
-    time: 0,
-    block(ms) {
-      clock.time += ms;
-    },
-    after(ms, action) {
-      const event = { due: clock.time + ms, action };
-      events.splice(events.findLastIndex(({ due }) => due <= event.due) + 1, 0, event);
-      return () => Object.assign(event, { action: undefined });
-    },
-    sleep: (ms) => new Promise((resolve) => clock.after(ms, resolve)),
-    async runUntil(promise) {
-      let isOver = false;
-      const result = promise.finally(() => (isOver = true));
-      for (;;) {
-        await new Promise(setImmediate);
-        if (isOver) return result;
-        while (events.length && !events[0].action) events.shift();
-        if (!events.length) throw new Error("a call never settled");
-        const { due, action } = events.shift();
-        clock.time = Math.max(clock.time, due);
-        action();
-      }
-    },
-  };
-  return clock;
-}
 
 function newWorker(clock, onMessage) {
   let stop;
@@ -150,11 +120,12 @@ export const LOGINS = {
 const COUNTED = 1000;
 
 /**
- * Offers `load` times the capacity for a mix, whose `kinds` are drawn evenly. It resolves to the
- * share of each kind's logins that are answered, and to the part of the capacity that those make.
+ * Offers `load` times the capacity for a mix, whose `kinds` are drawn evenly. A `patient` part of the
+ * logins have a signal that never fires. It resolves to the share of each kind's logins that are
+ * answered, and to the part of the capacity that those make.
  */
 export async function overload(plan, stub) {
-  const { kinds, load, deadline, maxQueue, seed } = plan;
+  const { kinds, load, deadline, maxQueue, seed, patient = 0 } = plan;
   const { clock, engine, steps } = newServer(plan, stub);
   const random = randomFrom(seed);
   const draw = () => kinds[Math.floor(random() * kinds.length)];
@@ -183,7 +154,8 @@ export async function overload(plan, stub) {
       due -= gap * Math.log(1 - random());
       if (due > clock.time) await clock.sleep(due - clock.time);
       const [kind, controller] = [draw(), deadline && new AbortController()];
-      if (deadline) clock.after(deadline, () => controller.abort({ code: "LATE" }));
+      const isPatient = patient && random() < patient;
+      if (deadline && !isPatient) clock.after(deadline, () => controller.abort({ code: "LATE" }));
       const refused = (error) => ["LATE", "BUSY"].includes(error.code) || Promise.reject(error);
       const call = logIn(kind, controller?.signal).catch(refused);
       calls.push(call.then((failed) => ({ kind, failed, sent: due, at: clock.time })));

@@ -54,7 +54,8 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
         this.held = Math.max(this.held, this.bytes);
         pool.bytes += this.bytes;
         pool.peakBytes = Math.max(pool.peakBytes, pool.bytes);
-        pool.peakHeld = Math.max(pool.peakHeld, pool.held());
+        // Eviction is the last step of the dispatch that sends this.
+        queueMicrotask(() => (pool.peakHeld = Math.max(pool.peakHeld, pool.held())));
       }
       super.postMessage(order, transfer);
     }
