@@ -26,7 +26,7 @@ type Verdict = { text: string; passed: boolean };
 /** The text to print, whether a password matched, a verdict, or nothing. */
 export type Result = string | boolean | Verdict | undefined;
 
-/** A command. */
+/** What one word after `uniscrypt` accepts, and does. */
 export type Command = {
   operand?: string;
   flags: Flags;

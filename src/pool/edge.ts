@@ -61,8 +61,6 @@ export class EdgeQueue extends Queue {
   }
 
   async run<T>(call: Call, work: Work<T>): Promise<T> {
-    // The self-check that chose this work's backend may have woken a table that was let go.
-    this.evict();
     const task = this.newTask(call, work);
     this.requests.set(task, { beats: 0, heardAt: this.parts.host.wallClock() });
     if (task.ended) return task.result();

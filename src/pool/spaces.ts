@@ -17,6 +17,9 @@ import type { Budget, Holder, Use } from "./budget.ts";
 import { IdleTime, needs } from "./idle-time.ts";
 import type { SettingsInForce } from "./settings.ts";
 
+/** Less memory than this is not worth a choice. */
+const TINY = 2 * MIB;
+
 /** Enough fresh memory to time on a clock that ticks once a millisecond. */
 const SAMPLE = 2 * MIB;
 
@@ -117,18 +120,17 @@ export class Spaces {
   private suits(space: Space, table: number): boolean {
     const { budget } = this;
     if (budget.isOversize(space.capacity) !== budget.isOversize(table)) return false;
-    if (needs(table, space.capacity) || space.capacity < SAMPLE) return true;
+    if (needs(table, space.capacity) || space.capacity < TINY) return true;
     return space.isKept && !space.idleTime.hasRunOut && space.capacity <= budget.roomFor(table);
   }
 
-  /** The free space with the most memory, of those that suit. But workerd has no room for two. */
+  /** The free space with the most memory, of those that suit. But workerd has no room for two tables. */
   private freeSpace(code: Code, table: number): Space | undefined {
     const free = this.alike(code).filter(({ use }) => use === "kept");
     const suited = free.filter((space) => this.suits(space, table));
-    const takesAny = this.budget.isOversize(table) || this.host.onEdge() || !this.mayAdd(code);
-    return (suited.length || !takesAny ? suited : free).sort(
-      (a, b) => b.warmBytes - a.warmBytes,
-    )[0];
+    const mustShare = this.host.onEdge() && table >= TINY;
+    const takesAny = !suited.length && (this.budget.isOversize(table) || !this.mayAdd(code));
+    return (mustShare || takesAny ? free : suited).sort((a, b) => b.warmBytes - a.warmBytes)[0];
   }
 
   private newSpace(code: Code): Space {

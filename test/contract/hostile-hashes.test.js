@@ -52,15 +52,8 @@ describe.each([
   const withBlocks = (r, p) =>
     `$scrypt$n=2,r=${r},p=${p}$${salt}$${base64(scryptSync("pw", SALT, 32, { N: 2, r, p }))}`;
 
-  test("up to 1 MiB is read, even under a low maxwork", async () => {
-    expect(await check(withBlocks(512, 16), { N: 2, maxwork: 2 ** 14 })).toBe(true);
-  });
-
-  test("more is refused, until maxwork or the costs are raised", async () => {
-    const stored = withBlocks(512, 17);
-    await expect(check(stored)).rejects.toThrow(fault("LIMIT_EXCEEDED", /block buffer.*maxwork/));
-    expect(await check(stored, { maxwork: 2048 * 512 * 17 })).toBe(true);
-    expect(await check(stored, { N: 2, r: 512, p: 17 })).toBe(true);
+  test("of over 1 MiB is read, since hash can write one", async () => {
+    expect(await check(withBlocks(512, 17))).toBe(true);
   });
 });
 

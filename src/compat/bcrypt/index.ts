@@ -14,7 +14,7 @@ import { decodeBase64 as decode, encodeBase64 as encode } from "bcryptjs";
 import { checkString } from "../../base/checks.ts";
 import { invalid, UniscryptError } from "../../base/errors.ts";
 import { withSecrets } from "../../base/secrets.ts";
-import { utf8Length } from "../../base/text.ts";
+import { checkText, utf8Length } from "../../base/text.ts";
 import { unreadable } from "../../base/unreadable.ts";
 import { backends, derive, deriveSync } from "../../bcrypt/backends.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
@@ -147,7 +147,7 @@ export function getSalt(hash: string): string {
 
 /** Whether a password has more than the 72 bytes that bcrypt reads. */
 export function truncates(password: string): boolean {
-  return utf8Length(checkString(password, "the password")) > BCRYPT_BYTES;
+  return utf8Length(checkText(password, "the password")) > BCRYPT_BYTES;
 }
 
 /** Writes the first `length` bytes in bcrypt's own base64. */

@@ -1,6 +1,7 @@
 /** The backend on node:crypto's scrypt, or on what `configure` was given in its place. */
 
 import { Refusal } from "../../base/refusal.ts";
+import { secretCopy } from "../../base/secret-bytes.ts";
 import { tryHost } from "../../host/globals.ts";
 import type { Backend } from "../../pool/backends/backend.ts";
 import { type Deriver, wholeJobBackend } from "../../pool/backends/whole-job.ts";
@@ -46,7 +47,7 @@ const argumentsOf = (job: Job): Parameters<NativeScrypt["scryptSync"]> => {
  */
 function takeKey(job: Job, given: ArrayLike<number> | undefined): Uint8Array {
   if (given?.length !== job.dkLen) throw new Refusal();
-  const key = new Uint8Array(given);
+  const key = secretCopy(given);
   (given as Partial<Uint8Array>).fill?.(0);
   return key;
 }
