@@ -149,7 +149,7 @@ const config: RollupOptions[] = [
     plugins: [dts()],
     // It warns that some aliases are not exported. They resolve to types that every program has.
     onwarn: (warning, warn) =>
-      /re-export: ((BufferOr)?Bytes|MaybeStored|Signal|, )+\./.test(warning.message) ||
+      /re-export: ((BufferOr)?Bytes|MaybeStored|Settings|Signal|, )+\./.test(warning.message) ||
       warn(warning),
     output: [modules("esm", "es", "d.mts"), modules("cjs", "es", "d.cts")].map((output) => ({
       ...output,

@@ -4,8 +4,11 @@ import { invalid } from "../base/errors.ts";
 import { sharedEngine } from "./engine.ts";
 import type { Settings } from "./settings.ts";
 
-/** The settings in force, and the backend that the entry's own algorithm runs on. */
-export type Configuration<Name> = {
+/**
+ * The settings in force, and the backend that the entry's own algorithm runs on. Each entry spells
+ * this out, since a program's own declarations could not name a type that is not exported.
+ */
+type Configuration<Name> = {
   workers: number;
   memory: number;
   maxQueue: number;

@@ -1,6 +1,6 @@
 /** The main entry's `configure` and `engine`, which name scrypt's backend. */
 import { invalid } from "../base/errors.ts";
-import { type Configuration, configureFor } from "../pool/configure.ts";
+import { configureFor } from "../pool/configure.ts";
 import type { Settings } from "../pool/settings.ts";
 import { type BackendName, backends } from "./backends/list.ts";
 import { isNativeScrypt, type NativeScrypt } from "./backends/native.ts";
@@ -21,7 +21,13 @@ type EngineSettings = Omit<Settings, "native"> & {
  * const { backend } = configure({ workers: 2, memory: 128 * 2 ** 20, maxQueue: 16 });
  * ```
  */
-export function configure(changes?: EngineSettings): Configuration<BackendName> {
+export function configure(changes?: EngineSettings): {
+  workers: number;
+  memory: number;
+  maxQueue: number;
+  idleTimeout: number;
+  backend: BackendName;
+} {
   if (changes?.native !== undefined && !isNativeScrypt(changes.native)) {
     throw invalid("native must be an object with the functions scrypt and scryptSync");
   }

@@ -17,7 +17,7 @@ import { equalBytes } from "../../base/bytes.ts";
 import type { Signal } from "../../base/control.ts";
 import { UniscryptError } from "../../base/errors.ts";
 import { withSecrets } from "../../base/secrets.ts";
-import { type Configuration, configureFor, stats } from "../../pool/configure.ts";
+import { configureFor, stats } from "../../pool/configure.ts";
 import { withCall } from "../../pool/engine.ts";
 import type { Settings } from "../../pool/settings.ts";
 import { asBuffer, type BufferOrBytes } from "../buffer.ts";
@@ -201,7 +201,13 @@ export function parseOptions(stored: Data): ParsedHashOptions {
  * const { backend } = configure({ workers: 2, maxQueue: 16 });
  * ```
  */
-export function configure(changes?: Settings): Configuration<"wasm" | "js"> {
+export function configure(changes?: Settings): {
+  workers: number;
+  memory: number;
+  maxQueue: number;
+  idleTimeout: number;
+  backend: "wasm" | "js";
+} {
   return configureFor(backends(), changes);
 }
 

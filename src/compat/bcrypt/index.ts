@@ -19,7 +19,7 @@ import { unreadable } from "../../base/unreadable.ts";
 import { backends, derive, deriveSync } from "../../bcrypt/backends.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
 import { isKeyOf, type Setting, writeHash } from "../../bcrypt/text.ts";
-import { type Configuration, configureFor, stats } from "../../pool/configure.ts";
+import { configureFor, stats } from "../../pool/configure.ts";
 import type { Settings } from "../../pool/settings.ts";
 import { newSetting, setRandomFallback, toCompare, toHash } from "./arguments.ts";
 import { type Abortable, answer, type Callback, callWith, type Progress } from "./calling.ts";
@@ -173,7 +173,13 @@ export function decodeBase64(text: string, length: number): number[] {
  * const { backend } = configure({ workers: 2, maxQueue: 16 });
  * ```
  */
-export function configure(changes?: Settings): Configuration<"wasm" | "js"> {
+export function configure(changes?: Settings): {
+  workers: number;
+  memory: number;
+  maxQueue: number;
+  idleTimeout: number;
+  backend: "wasm" | "js";
+} {
   return configureFor(backends(), changes);
 }
 
