@@ -17,10 +17,10 @@ import type { Task } from "./task.ts";
 /** How many newer calls may be let in before the oldest is. Its signal may never fire. */
 const MOST_PASSED = 7;
 
-/** How many calls must be in time to win back the place that a late one costs. */
-const IN_TIME_PER_PLACE = 16;
+/** How many calls must be in time to win back the slot that a late one costs. */
+const IN_TIME_PER_SLOT = 16;
 
-/** The part of its places that the gate always keeps. It is one for each worker. */
+/** The part of its slots that the gate always keeps. It is one for each worker. */
 const LEAST_SHARE = 1 / 5;
 
 /** Holds calls back under overload. At other times, every task goes straight to the list. */
@@ -32,7 +32,7 @@ export class Gate {
   /** The open calls that were the newest when let in, and so had all of their time. */
   private readonly fresh: WeakSet<Call> = new WeakSet();
   /** How many fewer than the most may be open. */
-  private lostPlaces = 0;
+  private lostSlots = 0;
   private readonly overload: Overload = new Overload();
   /** The hooks that are past it, by their calls' signal. */
   private readonly hooks: WeakMap<AbortSignal, Set<Task>> = new WeakMap();
@@ -85,14 +85,14 @@ export class Gate {
     }
   }
 
-  private placesOf(most: number): number {
-    this.lostPlaces = Math.min(this.lostPlaces, most - Math.ceil(most * LEAST_SHARE));
-    return most - this.lostPlaces;
+  private slotsOf(most: number): number {
+    this.lostSlots = Math.min(this.lostSlots, most - Math.ceil(most * LEAST_SHARE));
+    return most - this.lostSlots;
   }
 
-  /** Lets calls in while it has places, of at most `most`. With none left to let in, overload is over. */
+  /** Lets calls in while it has slots, of at most `most`. With none left to let in, overload is over. */
   letIn(most: () => number): void {
-    while (this.overload.isOn && this.open.size < this.placesOf(most())) {
+    while (this.overload.isOn && this.open.size < this.slotsOf(most())) {
       const isNewest = ++this.passed % (MOST_PASSED + 1) > 0;
       const task = isNewest ? this.held.last : this.held.first;
       if (!task) {
@@ -115,8 +115,8 @@ export class Gate {
   settle(call: Call): void {
     const { signal, hasBegun } = call;
     if (this.fresh.delete(call)) {
-      const change = signal?.aborted ? 1 : -1 / IN_TIME_PER_PLACE;
-      this.lostPlaces = Math.max(0, this.lostPlaces + change);
+      const change = signal?.aborted ? 1 : -1 / IN_TIME_PER_SLOT;
+      this.lostSlots = Math.max(0, this.lostSlots + change);
     }
     this.forget(call);
     if (signal && hasBegun && !signal.aborted) this.overload.noteSuccess(call);

@@ -22,7 +22,7 @@ export type Parts = {
 export type Start = (room: number) => void;
 
 /**
- * The most milliseconds for which a hook keeps its seat, and its call a place at the gate. It may
+ * The most milliseconds for which a hook keeps its seat, and its call a slot at the gate. It may
  * never settle, and must not stop all logins. But if an abort freed the seat at once, clients that
  * leave could start any number.
  */
