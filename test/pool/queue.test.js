@@ -5,6 +5,7 @@ import bcrypt from "../../src/compat/bcrypt/index.ts";
 import { nextTurn } from "../../src/host/turn.ts";
 import { perform, withCall } from "../../src/pool/engine.ts";
 import { TaskList } from "../../src/pool/list.ts";
+import { PATIENCE_MS } from "../../src/pool/queue.ts";
 import { checkedLibrary } from "../support/checked.js";
 import {
   alter,
@@ -40,14 +41,14 @@ function silentWorkers(cores) {
 describe("the gate", () => {
   async function shedding(cores) {
     // With the clock still, no success is older than the abort, which would end the overload.
-    manualTimers();
+    const { advance } = manualTimers();
     onHost({ cores: () => cores });
     newLibrary();
     const held = heldCalls();
     const expiring = new AbortController();
     held.call("first", "here");
     const expired = held.call("expired", "here", expiring.signal);
-    return { ...held, expire: () => expiring.abort() ?? expired };
+    return { ...held, advance, expire: () => expiring.abort() ?? expired };
   }
 
   test("is not shut by calls that wait for another kind of seat", async () => {
@@ -76,6 +77,19 @@ describe("the gate", () => {
     finishNext();
     await nextTurn();
     expect(started).toHaveLength(2 + most);
+  });
+
+  test("takes their places back from hooks that never settle", async () => {
+    const { call, started, expire, advance } = await shedding(1);
+    for (let i = 0; i < 15; i++) call("hook", "hook", new AbortController().signal);
+    await expire();
+    await nextTurn();
+    advance(PATIENCE_MS - 1);
+    await nextTurn();
+    expect(started).toHaveLength(1 + 10);
+    advance(1);
+    await nextTurn();
+    expect(started).toHaveLength(1 + 15);
   });
 
   test.each([
@@ -119,6 +133,20 @@ test.each([false, true])(
     expect(visits).toBeLessThan(10 * calls.length);
   },
 );
+
+test("on the edge, an aborted call stops counting though its request is never back", async () => {
+  onHost({ onEdge: () => true, nextTurn: () => new Promise(() => {}) });
+  const { stats } = newLibrary();
+  const { call } = heldCalls();
+  const leaving = new AbortController();
+  call("first", "here");
+  call("dropped", "here", leaving.signal);
+  await nextTurn();
+  const { waiting, running } = stats();
+  leaving.abort();
+  await nextTurn();
+  expect(stats()).toMatchObject({ waiting: waiting - 1, running });
+});
 
 test("a task deep in the list starts if its own seat is free", async () => {
   newLibrary();

@@ -1,5 +1,7 @@
 // Faults that once outlasted the call that they hit, on real kernels and workers.
 import { expect, onTestFinished, test, vi } from "vitest";
+import { MAX_WIDTH } from "../../src/batch/code.ts";
+import { Kernel } from "../../src/batch/kernel.ts";
 import argon2 from "../../src/compat/argon2/index.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
 import { wallClock } from "../../src/host/globals.ts";
@@ -70,6 +72,33 @@ test.each([1, 0])("with %i workers, bcrypt keeps no Argon2 table alive", async (
   }
   expect(held).toEqual([32, 32, 32, 32, 32, 32, 0, 0]);
   if (!workers) expect(used.at(-1)).toBeLessThan(MIB);
+});
+
+test("a worker that is never idle still gives up a table that nothing needs", async () => {
+  const { advance } = manualTimers();
+  watchWorkers();
+  const { configure, stats } = newLibrary();
+  configure({ workers: 1, idleTimeout: 100 });
+  await argon2.hash("pw", { ...SMALL, memoryCost: 32768 });
+  const backlog = many(4 * MAX_WIDTH, () => bcrypt.hash("pw", 7).then(() => stats().bytes));
+  await backlog[0];
+  expect(stats().bytes).toBeGreaterThanOrEqual(32 * MIB);
+  advance(100);
+  const held = await Promise.all(backlog);
+  // This call is in neither the batch that was running nor the last.
+  expect(held[3 * MAX_WIDTH - 1]).toBeLessThan(MIB);
+});
+
+test("a check that cannot run is tried ever more rarely, but after 256 jobs at most", () => {
+  const tries = [];
+  let job = 0;
+  const kernel = new Kernel({}, { name: "any" }, [{ name: "one", width: 1 }], () => {
+    tries.push(job);
+    throw new RangeError("no addresses");
+  });
+  for (; job < 1100; job++) expect(kernel.works).toBe(false);
+  const skipped = tries.slice(1).map((at, i) => at - tries[i] - 1);
+  expect(skipped).toEqual([0, 1, 3, 7, 15, 31, 63, 127, 255, 256, 256]);
 });
 
 test("the clock for waits never goes back", () => {
