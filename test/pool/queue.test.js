@@ -79,7 +79,19 @@ describe("the gate", () => {
     expect(started).toHaveLength(2 + most);
   });
 
-  test("takes their places back from hooks that never settle", async () => {
+  test("though full, lets in a call that has the signal of a running hook", async () => {
+    const { call, started, expire } = await shedding(1);
+    const signals = Array.from({ length: 10 }, () => new AbortController().signal);
+    for (const signal of signals) call("hook", "hook", signal);
+    await expire();
+    await nextTurn();
+    call("stranger", "host", new AbortController().signal);
+    call("inner", "host", signals[0]);
+    await nextTurn();
+    expect(started).toEqual(["first", ...Array(10).fill("hook"), "inner"]);
+  });
+
+  test("takes places back from hooks that never settle", async () => {
     const { call, started, expire, advance } = await shedding(1);
     for (let i = 0; i < 15; i++) call("hook", "hook", new AbortController().signal);
     await expire();
