@@ -8,7 +8,7 @@ import {
   argon2idAsync,
 } from "@noble/hashes/argon2.js";
 import type { Report } from "../base/control.ts";
-import { orOutOfMemory } from "../base/errors.ts";
+import { orOutOfMemory, UniscryptError } from "../base/errors.ts";
 import { inSlices } from "../base/slices.ts";
 import type { Deriver } from "../pool/backends/whole-job.ts";
 import type { FunctionWork } from "../pool/task.ts";
@@ -37,8 +37,15 @@ const optionsOf = ({
   maxmem: 2 ** 32 - 1,
 });
 
-const keyInOnePiece = (job: Job): Uint8Array =>
-  orOutOfMemory(() => SYNC[job.type](job.password, job.salt, optionsOf(job)));
+function keyInOnePiece(job: Job): Uint8Array {
+  if (job.m < 8 * job.p) {
+    throw new UniscryptError(
+      "MISSING_FEATURE",
+      "an Argon2 hash of under 8 KiB a lane needs WebAssembly",
+    );
+  }
+  return orOutOfMemory(() => SYNC[job.type](job.password, job.salt, optionsOf(job)));
+}
 
 function work(job: Job, report: Report): FunctionWork<Uint8Array> {
   const start = (beat: () => boolean): Promise<Uint8Array> => {

@@ -35,7 +35,10 @@ export const MAX_WORK: number = 2 ** 22;
  * What a lane counts as against `maxwork`. Each starts with 62 BLAKE2b hashes, and those of all the
  * lanes are made in one piece on the calling thread. So the default allows 512 lanes.
  */
-const LANE_WORK = 8192;
+export const LANE_WORK = 8192;
+
+/** The KiB that a hash uses. Old versions of Bun stated less than the 8 that each lane needs. */
+export const memoryOf = ({ m, p }: Pick<Params, "m" | "p">): number => Math.max(m, 8 * p);
 
 /** Refuses lanes that would stop the event loop. `maxwork` can raise this limit, but not lower it. */
 export function checkLanes(p: number, maxwork = 0): void {
@@ -45,9 +48,10 @@ export function checkLanes(p: number, maxwork = 0): void {
 
 /** Refuses costs that are over the limits. */
 export function checkLimits(
-  { m, t, p }: Pick<Params, "m" | "t" | "p">,
+  costs: Pick<Params, "m" | "t" | "p">,
   { maxmem = defaultMaxmem(), maxwork = MAX_WORK }: { maxmem?: number; maxwork?: number },
 ): void {
+  const [m, { t, p }] = [memoryOf(costs), costs];
   checkLimit("Argon2's memory", 1024 * m, "maxmem", maxmem);
   checkLimit("Argon2's work m*t", m * t, "maxwork", maxwork);
   checkLanes(p, maxwork);

@@ -1,8 +1,9 @@
 /** Argon2's text, in PHC form: `$argon2id$v=19$m=…,t=…,p=…$salt$key`. */
 import { checkSize } from "../base/checks.ts";
 import { fromBase64, toBase64 } from "../base/encoding.ts";
-import { checkKey, malformed, readAs, unreadable } from "../base/unreadable.ts";
-import { MIN_SALT, type Params } from "./params.ts";
+import { withoutNuls } from "../base/text.ts";
+import { checkKey, malformed, readAs } from "../base/unreadable.ts";
+import { LANE_WORK, MAX_WORK, MIN_SALT, type Params } from "./params.ts";
 
 /** A hash's fields. */
 export type Fields = Params & { key: Uint8Array };
@@ -26,14 +27,13 @@ function readField(text: string, name: string): Uint8Array {
 function readCosts(text: string): Pick<Params, "m" | "t" | "p" | "data"> {
   const pairs = text.split(",", MAX_PAIRS).map((pair) => /^(\w+)=(.*)$/.exec(pair) ?? ["", "", ""]);
   const given = new Map(pairs.map(([, name, value]) => [name, value]));
-  if (given.has("keyid")) {
-    throw unreadable(
-      "is Argon2 under a key that it names, which is not read: in verifyAndUpgrade, pass previous.verify",
-    );
-  }
   const [m, t, p] = ["m", "t", "p"].map((name) => Number(/^\d+$/.exec(given.get(name) ?? "")));
   const data = given.get("data");
-  if (!t || !p || m < 8 * p || pairs.length !== (data === undefined ? 3 : 4)) {
+  // A keyid only names the secret, and does not go into the key.
+  const count = 3 + ["data", "keyid"].filter((name) => given.has(name)).length;
+  // Old versions of Bun stated too little memory. With costs beyond the usual limits, that is damage.
+  const isEnough = m >= 8 * p || (m > 0 && p * Math.max(8 * t, LANE_WORK) <= MAX_WORK);
+  if (!t || !p || !isEnough || pairs.length !== count) {
     throw malformed("its m, t and p are not valid");
   }
   return { m, t, p, data: data === undefined ? undefined : readField(data, "data") };
@@ -48,7 +48,7 @@ export function readHash(text: string): Fields | undefined {
   const [start, type] = ARGON2_START.exec(text) ?? [];
   if (!start) return undefined;
   return readAs(type, () => {
-    const fields = REST.exec(text.slice(start.length));
+    const fields = REST.exec(withoutNuls(text).slice(start.length));
     if (!fields) throw malformed("it does not hold a version, costs, a salt and a key");
     const [, version, costsText, saltText, keyText] = fields;
     const costs = readCosts(costsText);

@@ -3,7 +3,7 @@ import { orOutOfMemory } from "../base/errors.ts";
 import type { KernelWork } from "../batch/units.ts";
 import { finalKey, writeFirstBlocks } from "./ends.ts";
 import { BLOCK, SCRATCH, UNIT } from "./forms.ts";
-import { type Job, TYPES } from "./params.ts";
+import { type Job, memoryOf, TYPES } from "./params.ts";
 
 /** The blocks that are made in one slice. */
 const SLICE = 4096;
@@ -20,9 +20,9 @@ function blockFor(job: Job): Uint8Array {
 
 /** All of a job's work but its kernel. */
 export function workOf(job: Job): Omit<KernelWork<Uint8Array>, "kernel"> {
-  const { m, t, p } = job;
+  const { t, p } = job;
   // Memory is rounded down to four whole segments a lane.
-  const columns = 4 * Math.floor(m / (4 * p));
+  const columns = 4 * Math.floor(memoryOf(job) / (4 * p));
   const blocks = p * columns;
   return {
     where: "kernel",

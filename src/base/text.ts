@@ -90,3 +90,10 @@ export function normalize(text: string, name: string, form = "NFC"): string {
   }
   return text.normalize(form);
 }
+
+/** A text less the NULs at its end. A regular expression would take quadratic time on some. */
+export function withoutNuls(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === "\0") end--;
+  return text.slice(0, end);
+}

@@ -12,6 +12,7 @@ import { type Cost, checkCost, checkLimits, type Job } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
 import { ALIASES, type HashOptions } from "../stored/options.ts";
 import { asBuffer, type BufferOrBytes } from "./buffer.ts";
+import { callBack } from "./callback.ts";
 import { warnOfWrongCase } from "./wrong-case.ts";
 
 /** Text, which is encoded as UTF-8, or anything that holds bytes. */
@@ -110,9 +111,10 @@ export function scrypt(
     fifth === undefined ? [undefined, fourth] : [fourth as Options, fifth];
   if (typeof callback !== "function") throw invalid("callback must be a function");
   const job = jobFor(password, salt, keylen, options);
-  runAsync((secret) => keySteps(secret, job)).then(
+  callBack(
+    runAsync((secret) => keySteps(secret, job)),
     (key) => callback(null, asBuffer(key)),
-    callback as (error: Error) => void,
+    callback as (error: unknown) => void,
   );
 }
 

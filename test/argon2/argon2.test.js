@@ -174,7 +174,7 @@ describe("bad input", () => {
     [{ version: "constructor" }, "INVALID_ARGUMENT", /version/],
     [{ salt: Buffer.alloc(7) }, "INVALID_ARGUMENT", /salt.*8 bytes/],
     [{ secret: "text" }, "INVALID_ARGUMENT", /secret must be a Buffer/],
-    [12, "INVALID_ARGUMENT", /options/],
+    [true, "INVALID_ARGUMENT", /options/],
     [{ memoryCost: 2 ** 20 + 1 }, "LIMIT_EXCEEDED", /maxmem/],
     [{ timeCost: 65 }, "LIMIT_EXCEEDED", /maxwork/],
     [{ memoryCost: 2 ** 22, maxmem: Infinity, maxwork: Infinity }, "LIMIT_EXCEEDED", /4 GiB/],

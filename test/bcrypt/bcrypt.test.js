@@ -246,7 +246,6 @@ describe("arguments that are missing or of the wrong type", () => {
     [10.5],
     [40],
     [-1],
-    [256],
     [5, "a"],
     [5, "b"],
     [5, "c"],
@@ -279,7 +278,7 @@ describe("arguments that are missing or of the wrong type", () => {
   });
 
   test("a cost over 16 is refused", async () => {
-    const limit = fault("LIMIT_EXCEEDED", /at most 16/);
+    const limit = fault("LIMIT_EXCEEDED", /4 to 16/);
     expect(() => bcrypt.hashSync("a", 17)).toThrow(limit);
     await expect(bcrypt.compare("a", HASH.replace("$04", "$31"))).rejects.toThrow(limit);
   });

@@ -125,7 +125,7 @@ test("phpass takes no password so long that it would take minutes", async () => 
 });
 
 test.each([
-  sample("Argon2id").replace("p=1", "p=33"),
+  sample("Argon2id").replace("p=1", "p=513"),
   sample("Argon2id").replace("t=2", "t=0"),
   sample("Argon2id").replace("t=2", "m=256"),
   sample("Argon2id").replace(/[^$]*$/, "AAAA"),
@@ -151,7 +151,6 @@ test.each([
   "{SSHA}x",
   "$S$Dx",
   "*D821809F681A40A6E379B50D0463EFAE20BDD122",
-  sample("Argon2id").replace("p=1", "p=1,keyid=AA"),
   `400$8$1$${"a".repeat(40)}$${"b".repeat(40)}`,
 ])("the advice for %s is the one thing that can work", async (stored) => {
   const advice = /^(?!.*(previous\.read|reset)).*previous\.verify/;

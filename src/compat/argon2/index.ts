@@ -109,6 +109,8 @@ export function hash(
   options?: (Options & { raw?: boolean }) | null,
   signal?: Signal | null,
 ): Promise<string>;
+/** The same, as a mock sees it: Jest goes by the last overload, and one for either package must fit. */
+export function hash(password: string, options?: Options): Promise<string>;
 export function hash(
   password: Data,
   options?: (Options & { raw?: boolean }) | null,
@@ -151,6 +153,14 @@ export function hashRawSync(password: Data, options?: Options | null): BufferOrB
  * if (await verify(user.passwordHash, password)) logIn(user);
  * ```
  */
+export function verify(
+  stored: Data,
+  password: Data,
+  options?: Options | null,
+  signal?: Signal | null,
+): Promise<boolean>;
+/** The same, as a mock sees it. */
+export function verify(stored: string, password: string, options?: Options): Promise<boolean>;
 export function verify(
   stored: Data,
   password: Data,
@@ -217,7 +227,7 @@ export function backend(): "wasm" | "js" {
 }
 
 /** The same names as one object. */
-export default {
+const argon2 = {
   Algorithm,
   UniscryptError,
   Version,
@@ -236,3 +246,18 @@ export default {
   verify,
   verifySync,
 };
+
+/** Inside the namespace, its own names hide these. */
+type Outer = [Options, VerifyOptions];
+
+/** The argon2 package's types can be reached through its default export too. */
+declare namespace argon2 {
+  /** How a password is hashed. */
+  export type Options = Outer[0];
+  /** Another name for that. */
+  export type HashOptions = Outer[0];
+  /** The options of `verify`. */
+  export type VerifyOptions = Outer[1];
+}
+
+export default argon2;

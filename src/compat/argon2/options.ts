@@ -69,9 +69,17 @@ const NAMES = [
   ...["outputLen", "salt", "secret", "associatedData", "raw", "maxmem", "maxwork"],
 ];
 
+/** Many programs have `hash(password, 10)`, which the argon2 package takes for no options. */
+const isLeftFromBcrypt = (options: unknown): boolean =>
+  typeof options === "number" || (typeof options === "string" && /^(\d+$|\$2)/.test(options));
+
 /** Returns the options. Both packages ignore an unknown one, so it gets a warning and no error. */
 export function checkOptions<T extends Options>(options: T | null | undefined): Partial<T> {
   if (options === undefined || options === null) return {};
+  if (isLeftFromBcrypt(options)) {
+    warnOnce("Argon2's options are an object, so bcrypt's cost or salt in their place is ignored");
+    return {};
+  }
   if (typeof options !== "object") throw invalid("options must be an object");
   for (const name of Object.keys(options)) {
     if (!NAMES.includes(name)) warnOnce(`Argon2 has no option "${name}", so it is ignored`);

@@ -4,15 +4,22 @@ import type { Control, Signal } from "../../base/control.ts";
 import { invalid } from "../../base/errors.ts";
 import type { Call } from "../../pool/call.ts";
 import { withCall } from "../../pool/engine.ts";
+import { callBack } from "../callback.ts";
 
 /**
  * Gets the result. `error` is `undefined` if there is none, as from bcrypt. Its type leaves that
  * out, so that a callback which is written for bcryptjs's `null` fits too.
  */
-export type Callback<T> = (error: Error, result: T) => unknown;
+export type OnResult<T> = (error: Error, result: T) => unknown;
+
+/** A callback as bcryptjs types it. */
+export type Callback<T> = (error: Error | null, result?: T) => void;
+
+/** A callback that a mock may call in either package's way. */
+export type EitherCallback<T> = (error: Error | null | undefined, result?: T) => void;
 
 /** Gets rising fractions from 0 to 1. */
-export type Progress = (fraction: number) => unknown;
+export type ProgressCallback = (fraction: number) => void;
 
 /** What may stand in the callback's place. */
 export type Abortable = { signal?: Signal };
@@ -34,7 +41,7 @@ export function answer<T>(args: unknown[], result: Promise<T>): Promise<T> | und
     | ((error: unknown, result?: T) => void)
     | undefined;
   if (!callback) return result;
-  result.then((value) => callback(undefined, value), callback);
+  callBack(result, (value) => callback(undefined, value), callback);
   return undefined;
 }
 

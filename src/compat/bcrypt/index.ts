@@ -18,16 +18,34 @@ import { checkText, utf8Length } from "../../base/text.ts";
 import { unreadable } from "../../base/unreadable.ts";
 import { backends, derive, deriveSync } from "../../bcrypt/backends.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
-import { isKeyOf, type Setting, writeHash } from "../../bcrypt/text.ts";
+import { type Setting, writeHash } from "../../bcrypt/text.ts";
 import { configureFor, stats } from "../../pool/configure.ts";
 import type { Settings } from "../../pool/settings.ts";
-import { newSetting, setRandomFallback, toCompare, toHash } from "./arguments.ts";
-import { type Abortable, answer, type Callback, callWith, type Progress } from "./calling.ts";
+import {
+  newSetting,
+  type RandomFallback,
+  setRandomFallback,
+  toCompare,
+  toHash,
+} from "./arguments.ts";
+import {
+  type Abortable,
+  answer,
+  type Callback,
+  callWith,
+  type EitherCallback,
+  type OnResult,
+  type ProgressCallback,
+} from "./calling.ts";
 
+export type { Callback, ProgressCallback, RandomFallback };
 export { setRandomFallback, stats, UniscryptError };
 
 type Data = string | Uint8Array;
-type Minor = "a" | "b";
+type Minor = "a" | "b" | "y";
+
+// Jest types a mock by a function's last overload. So where a function takes more than one of the
+// packages does, its last overload takes only what both do, and a mock written for either fits.
 
 /** {@link genSalt}, at once. */
 export function genSaltSync(rounds?: number, minor?: Minor): string {
@@ -37,11 +55,11 @@ export function genSaltSync(rounds?: number, minor?: Minor): string {
 /** Makes a random salt that holds a cost. By default it starts with `$2b$10$`. */
 export function genSalt(rounds?: number, minor?: Minor): Promise<string>;
 /** The same, with a callback. */
-export function genSalt(callback: Callback<string>): void;
+export function genSalt(callback: OnResult<string>): void;
 /** The same, with a cost and a callback. */
-export function genSalt(rounds: number, callback: Callback<string>): void;
+export function genSalt(rounds: number, callback: OnResult<string>): void;
 /** The same, with a cost, a version and a callback. */
-export function genSalt(rounds: number, minor: Minor, callback: Callback<string>): void;
+export function genSalt(rounds: number, minor: Minor, callback: OnResult<string>): void;
 export function genSalt(...args: unknown[]): Promise<string> | undefined {
   const [rounds, minor] = args.map((arg) => (typeof arg === "function" ? undefined : arg));
   return answer(args, new Promise((resolve) => resolve(writeHash(newSetting(rounds, minor)))));
@@ -71,8 +89,14 @@ export function hash(password: Data, salt: string | number, options?: Abortable)
 export function hash(
   password: Data,
   salt: string | number,
-  callback?: Callback<string>,
-  progress?: Progress,
+  callback?: OnResult<string>,
+  progress?: ProgressCallback,
+): void;
+/** The same, as a mock sees it. */
+export function hash(
+  password: string,
+  salt: string | number,
+  callback: EitherCallback<string>,
 ): void;
 export function hash(...args: unknown[]): Promise<string> | undefined {
   return callWith(args, async (call) => {
@@ -81,7 +105,16 @@ export function hash(...args: unknown[]): Promise<string> | undefined {
   });
 }
 
+/** What `util.promisify` makes of {@link hash}. Its last overload would leave bytes out. */
+export declare namespace hash {
+  /** It is only a type. */
+  function __promisify__(password: Data, salt: string | number): Promise<string>;
+}
+
 /** {@link hash}, blocking the calling thread. The default cost is 10. */
+export function hashSync(password: Data, salt?: string | number): string;
+/** The same, as a mock sees it. */
+export function hashSync(password: string, salt: string | number): string;
 export function hashSync(password: Data, salt: string | number = 10): string {
   return withSecrets((secret, wipe) => {
     const { setting, input } = toHash(password, salt, secret);
@@ -91,7 +124,8 @@ export function hashSync(password: Data, salt: string | number = 10): string {
 }
 
 /**
- * Checks a password against a hash, in constant time. It is false for text that is no bcrypt hash.
+ * Checks a password against a hash, in constant time. It is false for text that is no bcrypt hash,
+ * and takes as long as ever if that starts with a version, a cost and a salt.
  *
  * @throws As {@link hash} does.
  * @example
@@ -104,29 +138,39 @@ export function compare(password: Data, hash: string, options?: Abortable): Prom
 export function compare(
   password: Data,
   hash: string,
-  callback?: Callback<boolean>,
-  progress?: Progress,
+  callback?: OnResult<boolean>,
+  progress?: ProgressCallback,
 ): void;
+/** The same, as a mock sees it. */
+export function compare(password: string, hash: string, callback: EitherCallback<boolean>): void;
 export function compare(...args: unknown[]): Promise<boolean> | undefined {
-  const stored = args[1] as string;
   return callWith(args, async (call) => {
-    const tries = toCompare(args[0], stored, call.secret);
-    for (const [i, { setting, input }] of tries.entries()) {
+    const tries = toCompare(args[0], args[1], call.secret);
+    for (const [i, { setting, input, matches }] of tries.entries()) {
       const key = await call.inPart(i / tries.length, 1 / tries.length, () =>
         derive(call, input, setting),
       );
-      if (key && isKeyOf(stored, setting, key)) return true;
+      if (key && matches(key)) return true;
     }
     return false;
   });
 }
 
+/** What `util.promisify` makes of {@link compare}. */
+export declare namespace compare {
+  /** It is only a type. */
+  function __promisify__(password: Data, hash: string): Promise<boolean>;
+}
+
 /** {@link compare}, blocking the calling thread. */
+export function compareSync(password: Data, hash: string): boolean;
+/** The same, as a mock sees it. */
+export function compareSync(password: string, hash: string): boolean;
 export function compareSync(password: Data, hash: string): boolean {
   return withSecrets((secret, wipe) =>
-    toCompare(password, hash, secret).some(({ setting, input }) => {
+    toCompare(password, hash, secret).some(({ setting, input, matches }) => {
       const key = deriveSync({ wipe }, input, setting);
-      return !!key && isKeyOf(hash, setting, secret(key));
+      return !!key && matches(secret(key));
     }),
   );
 }
@@ -189,7 +233,7 @@ export function backend(): "wasm" | "js" {
 }
 
 /** The same names as one object. A test may replace them on it, as on the originals. */
-export default {
+const bcrypt = {
   UniscryptError,
   backend,
   compare,
@@ -207,3 +251,18 @@ export default {
   stats,
   truncates,
 };
+
+/** Inside the namespace, its own names hide these. */
+type Outer<T> = [Callback<T>, ProgressCallback, RandomFallback];
+
+/** bcryptjs's types can be reached through its default export too. */
+declare namespace bcrypt {
+  /** A callback as bcryptjs types it. */
+  export type Callback<T> = Outer<T>[0];
+  /** Gets rising fractions from 0 to 1. */
+  export type ProgressCallback = Outer<never>[1];
+  /** A source of random bytes. */
+  export type RandomFallback = Outer<never>[2];
+}
+
+export default bcrypt;
