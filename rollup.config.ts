@@ -7,21 +7,16 @@ import typescript from "@rollup/plugin-typescript";
 import type { OutputOptions, Plugin, RollupOptions } from "rollup";
 import { dts } from "rollup-plugin-dts";
 import { forBundlers } from "./build/bundlers.ts";
+import { ENTRIES, fileOf } from "./build/entries.ts";
 import { licences } from "./build/licences.ts";
+import { forNode } from "./build/node.ts";
 import { singlePage } from "./build/page.ts";
-import { forwardChunk, replaceIn, rewrite } from "./build/replace.ts";
+import { replaceIn, rewrite } from "./build/replace.ts";
 import { importKernels, KERNEL_FILES, KERNEL_PATHS } from "./build/workerd.ts";
 
-const entries = {
-  index: "src/index.ts",
-  migrate: "src/migrate/index.ts",
-  "scrypt-pwd": "src/compat/scrypt-pwd.ts",
-  bleskomat: "src/compat/bleskomat.ts",
-  node: "src/compat/node.ts",
-  noble: "src/compat/noble.ts",
-  bcrypt: "src/compat/bcrypt/index.ts",
-  argon2: "src/compat/argon2/index.ts",
-};
+const entries = Object.fromEntries(
+  Object.entries(ENTRIES).map(([entry, source]) => [fileOf(entry), source]),
+);
 
 /** Only the command has any, and csv-parse names one with no prefix. */
 const external = [/^node:/, "stream"];
@@ -63,9 +58,13 @@ const bundling = (): Plugin[] => [
   commonjs(),
 ];
 
+/** The folders and files in src/ that hold an entry. Rollup splits their code by who uses it. */
+const ENTRY_FOLDERS = Object.values(ENTRIES).map((source) => source.split(/[/.]/)[1]);
+
 /** Where a module goes, by its path from src/. With a chunk for each algorithm, an app loads only its own. */
 const CHUNKS: [RegExp, string | undefined][] = [
-  [/^(index|cli|saved-sites|compat|migrate)\b|hashes\/(legacy|sha3)\.js$/, undefined],
+  [new RegExp(`^(${ENTRY_FOLDERS.join("|")})\\b`), undefined],
+  [/^(cli|saved-sites)\b|hashes\/(legacy|sha3)\.js$/, undefined],
   [/csv-parse|streamparser/, "parsers"],
   [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
   [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
@@ -125,14 +124,7 @@ const config: RollupOptions[] = [
     input: entries,
     external,
     plugins: [...bundling(), noNodeCrypto()],
-    output: [
-      { ...modules("cjs", "cjs", "cjs"), plugins: [withoutComments] },
-      // In Node, `import` takes the chunks that `require` does, so that a program has one engine.
-      {
-        ...modules("node", "es", "mjs"),
-        plugins: ["pool", "core"].map((name) => forwardChunk(name, `../cjs/${name}.cjs`)),
-      },
-    ],
+    output: { ...modules("cjs", "cjs", "cjs"), plugins: [withoutComments, forNode()] },
   },
   {
     input: entries,

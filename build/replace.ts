@@ -23,27 +23,3 @@ export function rewrite(file: string, change: (code: string) => string): Plugin 
     },
   };
 }
-
-/**
- * Makes the ES chunk `name` pass on the exports of the CommonJS file at `path`, in place of its own
- * code. It goes through a tiny file, since Node scans one that is imported, which would take 30 ms.
- */
-export const forwardChunk = (name: string, path: string): Plugin => ({
-  name: `forward ${name}`,
-  generateBundle(_options, bundle) {
-    const chunk = Object.values(bundle).find((file) => file.name === name);
-    if (chunk?.type !== "chunk") return this.error(`the build has no chunk ${name} to replace`);
-    const source = `const all = require("${path}");\nmodule.exports = all;\n`;
-    this.emitFile({ type: "asset", fileName: chunk.fileName.replace(/\.\w+$/, ".cjs"), source });
-    const forward = (names: string, exported: string): string =>
-      `import all from "./${name}.cjs";\nconst { ${names} } = all;\nexport { ${exported} };\n`;
-    chunk.code = forward(chunk.exports.join(", "), chunk.exports.join(", "));
-    // Each ES file adds a millisecond to an import, so one that only passes names on skips this one.
-    const passesOn = new RegExp(`^export \\{ (.*) \\} from '\\./${name}\\.\\w+';\\s*$`);
-    for (const file of Object.values(bundle)) {
-      if (file.type !== "chunk") continue;
-      const exported = passesOn.exec(file.code)?.[1];
-      if (exported) file.code = forward(exported.replace(/ as \w+/g, ""), exported);
-    }
-  },
-});

@@ -1,7 +1,8 @@
 // A build step that finds nothing to replace must fail, and not leave a package that seems to work.
 import { rollup } from "rollup";
 import { expect, test } from "vitest";
-import { forwardChunk, replaceIn, rewrite } from "../../build/replace.ts";
+import { forNode } from "../../build/node.ts";
+import { replaceIn, rewrite } from "../../build/replace.ts";
 
 async function build(plugin) {
   const bundle = await rollup({ input: "src/version.ts", plugins: [source, plugin] });
@@ -19,7 +20,10 @@ test("a module is rewritten, or the build fails", async () => {
   await expect(build(rewrite("src/moved.ts", String))).rejects.toThrow("no src/moved.ts");
 });
 
-test("a chunk is forwarded, or the build fails", async () => {
-  expect(await build(forwardChunk("version", "x"))).toContain("const { version } = all;");
-  await expect(build(forwardChunk("core", "x"))).rejects.toThrow("no chunk core");
+test("a default export becomes the CommonJS exports, or the build fails", async () => {
+  const plugins = [{ load: () => "export const a = 1; export default { a };" }, forNode()];
+  const bundle = await rollup({ input: "src/version.ts", plugins });
+  const { output } = await bundle.generate({ format: "cjs", exports: "named" });
+  expect(output[0].code).toContain("exports.default = exports;");
+  await expect(bundle.generate({ format: "es" })).rejects.toThrow("no default to replace");
 });

@@ -74,6 +74,19 @@ test("import and require in one program share one engine", async () => {
   expect(await node(script, { cwd: inject("project") })).toBe("1 wasm-simd true\n");
 });
 
+test.each(Object.keys(EXPORTS).filter((name) => EXPORTS[name].includes(" default ")))(
+  "the default export of %s is what require gives, so a stub reaches both",
+  async (name) => {
+    const script = `import { createRequire } from "node:module";
+      import imported, { hash } from "${name}";
+      const required = createRequire(process.cwd() + "/")("${name}");
+      console.log(imported === required, required.default === required, hash === required.hash);
+      imported.hash = () => "stub";
+      console.log(required.hash());`;
+    expect(await node(script, { cwd: inject("project") })).toBe("true true true\nstub\n");
+  },
+);
+
 test("require() works where ES modules cannot be required", async () => {
   const script =
     'require("uniscrypt/migrate"); console.log(require("uniscrypt").syncScrypt("", "", 16, 1, 1, 1)[0])';

@@ -10,7 +10,9 @@ export const NEWEST = join(HOSTS, "newest");
 export const NEWEST_BIN = join(NEWEST, "node_modules/.bin");
 
 /** The path of a command that this package installs. */
-export const hostBin = (name) => join(HOSTS, "node_modules/.bin", name);
+export const hostBin = (name) =>
+  // Jest 29 is installed too, and either may get the link.
+  join(HOSTS, name === "jest" ? "node_modules/jest/bin/jest.js" : `node_modules/.bin/${name}`);
 
 /**
  * Makes an app of these files, with the library that is installed at `library`. It lies inside this
