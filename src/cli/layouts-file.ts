@@ -24,9 +24,9 @@ function readJson(path: string, name: string): Needed {
 function readOptions(path: string, name: string): NonNullable<Needed["previous"]> {
   const { previous } = checkOptions(readJson(path, name), ["previous"], name);
   const checked = orFault(() => {
-    const given = checkOptions(previous, ["layouts", "argon2", "guess"], "previous");
+    const given = checkOptions(previous, ["layouts", "argon2", "crypt", "guess"], "previous");
     checkLayouts(given.layouts);
-    for (const flag of ["argon2", "guess"] as const)
+    for (const flag of ["argon2", "crypt", "guess"] as const)
       checkFlag(given[flag], `previous.${flag}`, true);
     return given;
   });
@@ -42,8 +42,8 @@ export function optionsFrom(given: Given): Needed {
   return merged(paths.map((path, i) => ({ previous: readOptions(path, nameOf(i)) })));
 }
 
-/** What the command reads old hashes with: Argon2, and what the files say. */
+/** What the command reads old hashes with: Argon2, crypt(3), and what the files say. */
 export function hintsFrom(given: Given): Hints {
   const { layouts, guess } = optionsFrom(given).previous ?? {};
-  return { argon2: true, guess, layouts: checkLayouts(layouts) };
+  return { argon2: true, crypt: true, guess, layouts: checkLayouts(layouts) };
 }

@@ -2,7 +2,9 @@
 import type { Layout } from "../migrate/layouts/layout.ts";
 
 /** The options that `verifyAndUpgrade` needs for some hashes, but for the site's secret. */
-export type Needed = { previous?: { layouts?: Layout[]; argon2?: boolean; guess?: boolean } };
+export type Needed = {
+  previous?: { layouts?: Layout[]; argon2?: boolean; crypt?: boolean; guess?: boolean };
+};
 
 /** Options that read all that each of these does. Layouts keep their order, and stand once. */
 export function merged(all: Needed[]): Needed {
@@ -14,6 +16,7 @@ export function merged(all: Needed[]): Needed {
   const previous = {
     ...(layouts.size ? { layouts: [...layouts.values()] } : {}),
     ...(parts.some(({ argon2 }) => argon2) ? { argon2: true } : {}),
+    ...(parts.some(({ crypt }) => crypt) ? { crypt: true } : {}),
     ...(parts.some(({ guess }) => guess === false) ? { guess: false } : {}),
   };
   return Object.keys(previous).length ? { previous } : {};

@@ -4,8 +4,10 @@ import type { Secret } from "../base/secrets.ts";
 import { isUnreadable } from "../base/unreadable.ts";
 import { unknownShape } from "../stored/foreign.ts";
 import { FORMATS, type Format } from "../stored/formats/index.ts";
+import { bareHash, unpadded } from "../stored/marks.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { readFormat, type Stored, storedText } from "../stored/parse.ts";
+import { readAsStored } from "./as-stored.ts";
 import type { CheckedLayout } from "./layouts/check.ts";
 import { withSaltsSpace } from "./layouts/doubts.ts";
 import { readKnown } from "./layouts/known.ts";
@@ -13,6 +15,7 @@ import { readingBy } from "./layouts/reading.ts";
 import { type Argon2Hints, readArgon2 } from "./readers/argon2.ts";
 import { readAspNet } from "./readers/aspnet.ts";
 import { plainBcrypt, readBcrypt } from "./readers/bcrypt.ts";
+import { readCrypt } from "./readers/crypt.ts";
 import type { OldHash } from "./readers/old-hash.ts";
 import { readCoded } from "./readers/other-scrypt.ts";
 import { readPbkdf2 } from "./readers/pbkdf2.ts";
@@ -22,6 +25,7 @@ import { scryptReading } from "./readers/scrypt.ts";
 /** What the program has said of its old hashes. */
 export type Hints = Argon2Hints & {
   format?: Format;
+  crypt?: boolean;
   guess?: boolean;
   signerKey?: Uint8Array;
   layouts?: CheckedLayout[];
@@ -37,6 +41,9 @@ export type Candidates = {
   notRun?: UniscryptError;
 };
 
+/** A hash that was read from part of a text. The place of its key is not one in the whole text. */
+const unwrappable = (hash: OldHash): OldHash => ({ ...hash, keyPlace: undefined });
+
 function inFormat(stored: Stored, settings: HashSettings): OldHash {
   const codec = FORMATS[stored.format];
   // A `normalize` option is about the format that is written, and says nothing of a previous one.
@@ -46,18 +53,8 @@ function inFormat(stored: Stored, settings: HashSettings): OldHash {
   return { layout: stored.format, readings, stored, isAssumed: codec.onlyByName };
 }
 
-/**
- * Reads a stored hash with the built-in readers, and checks every reading against the limits.
- *
- * @throws `MALFORMED_HASH`, `UNSUPPORTED_HASH` or `LIMIT_EXCEEDED`.
- */
-export function builtInHash(
-  stored: string,
-  settings: HashSettings,
-  secret: Secret,
-  hints: Hints = {},
-): OldHash {
-  const text = storedText(stored);
+/** Reads a text as it stands, with the built-in readers other than crypt(3)'s and Drupal's. */
+function readText(text: string, settings: HashSettings, secret: Secret, hints: Hints): OldHash {
   // Naming a format whose shape is common rules out the other readings of that shape.
   const named = [settings.format, hints.format].find(
     (format) => format && FORMATS[format].onlyByName && FORMATS[format].shape.test(text),
@@ -77,6 +74,27 @@ export function builtInHash(
   return hash;
 }
 
+/**
+ * Reads a stored hash with the built-in readers, and checks every reading against the limits.
+ *
+ * @throws `MALFORMED_HASH`, `UNSUPPORTED_HASH` or `LIMIT_EXCEEDED`.
+ */
+export function builtInHash(
+  stored: string,
+  settings: HashSettings,
+  secret: Secret,
+  hints: Hints = {},
+): OldHash {
+  const text = storedText(stored);
+  const bare = bareHash(text);
+  const crypt = hints.crypt && readCrypt(bare);
+  if (crypt) return crypt;
+  return readAsStored(text, bare, (each) => {
+    const hash = readText(each, settings, secret, hints);
+    return each === text ? hash : unwrappable(hash);
+  });
+}
+
 /** Whether a layout is bcrypt of the password itself, with nothing round it. */
 const isPlainBcrypt = ({ family, shape, input }: CheckedLayout): boolean =>
   family === "bcrypt" &&
@@ -85,8 +103,8 @@ const isPlainBcrypt = ({ family, shape, input }: CheckedLayout): boolean =>
   input.length === 1 &&
   "value" in input[0];
 
-/** A stored hash by each of the program's layouts that it fits. */
-export function statedCandidates(
+/** A text as it stands, by each of the program's layouts that it fits. */
+function byLayouts(
   stored: string,
   settings: HashSettings,
   secret: Secret,
@@ -110,6 +128,24 @@ export function statedCandidates(
     }
   });
   return found;
+}
+
+/** A stored hash by each of the program's layouts that it fits, with or without what its store added. */
+export function statedCandidates(
+  stored: string,
+  settings: HashSettings,
+  secret: Secret,
+  hints: Hints,
+): Candidates {
+  const { hashes, notRun } = byLayouts(stored, settings, secret, hints);
+  const text = stored.trim();
+  for (const part of new Set([unpadded(text), bareHash(text)])) {
+    if (part === text) continue;
+    // A layout that spells out a mark is the row's, and one of its family that does not is not.
+    const isNew = ({ family }: OldHash): boolean => !hashes.some((it) => it.family === family);
+    hashes.push(...byLayouts(part, settings, secret, hints).hashes.filter(isNew).map(unwrappable));
+  }
+  return { hashes, notRun };
 }
 
 /** Whether a built-in reader's error is that it read the hash whole, and could not run it. */

@@ -7,6 +7,7 @@ import { perform } from "../pool/engine.ts";
 import { decoyFor, type MaybeStored } from "../stored/decoy.ts";
 import { WRAPPED } from "../stored/foreign.ts";
 import { FORMATS } from "../stored/formats/index.ts";
+import { unpadded } from "../stored/marks.ts";
 import type { HashSettings } from "../stored/options.ts";
 import { isCurrent, readFormat, storedText } from "../stored/parse.ts";
 import { formFor, type Password } from "../stored/password.ts";
@@ -110,10 +111,10 @@ function isForHook(text: string, { format }: HashSettings): boolean {
   }
 }
 
-/** Whether an upgrade to the target may have written a hash. The hook's own may look the same. */
-function looksUpgraded(call: Call, text: string, { settings, previous, target }: Login): boolean {
-  const hash = target && orFault(() => builtInHash(text, settings, call.secret, previous));
-  return !!hash && !(hash instanceof UniscryptError) && isOnTarget(hash, target);
+/** Whether an upgrade may have written a hash. The hook's own may look the same. */
+function looksUpgraded(call: Call, text: string, login: Login): boolean {
+  const hash = orFault(() => builtInHash(text, login.settings, call.secret, login.previous));
+  return !(hash instanceof UniscryptError) && hasCurrentCosts(hash, login);
 }
 
 /** Resolves to the match, or to `undefined` for a wrong password or no hash that can be read. */
@@ -132,7 +133,7 @@ export async function logIn(
     return candidates ? byReaders(call, candidates, login) : refuse(call, login, true);
   };
   // The hooks know only the program's own hashes, and might refuse a wrapped one.
-  if (WRAPPED.test(text)) return byAllReaders();
+  if (WRAPPED.test(unpadded(text))) return byAllReaders();
   const own = orReport(() => readOwn(stored, login), text, settings.onUnreadable);
   if (own !== undefined) return own ? byReaders(call, own, login) : refuse(call, login, true);
   const { verify } = previous;

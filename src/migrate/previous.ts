@@ -24,6 +24,8 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
   peppers?: readonly Input[];
   /** Whether to read Argon2 hashes, and so replace them unless they are current. */
   argon2?: boolean;
+  /** Whether to read crypt(3)'s `$1$`, `$5$` and `$6$`, htpasswd's `$apr1$`, and Drupal's hashes. */
+  crypt?: boolean;
   /** False turns off the built-in readings of `salt:key` and `key.salt`, which name no algorithm. */
   guess?: boolean;
   /** The Firebase project's settings, for the hashes that `fromFirebase` makes. */
@@ -92,8 +94,8 @@ export function readPrevious(
   secret: Secret,
   password: Input,
 ): CheckedPrevious {
-  const names = ["format", "pepper", "peppers", "argon2", "guess", "firebase", "layouts", "secret"];
-  const given = checkOptions(previous, [...names, "read", "verify"], "previous");
+  const names = ["format", "pepper", "peppers", "argon2", "crypt", "guess", "firebase", "layouts"];
+  const given = checkOptions(previous, [...names, "secret", "read", "verify"], "previous");
   const { format, firebase, read, verify } = given;
   for (const [name, hook] of Object.entries({ read, verify })) {
     if (hook !== undefined && typeof hook !== "function") {
@@ -114,6 +116,7 @@ export function readPrevious(
     format: format === undefined ? undefined : checkFormat(format),
     peppers: readPeppers(given, secret),
     argon2: checkFlag(given.argon2, "previous.argon2", false),
+    crypt: checkFlag(given.crypt, "previous.crypt", false),
     guess: checkFlag(given.guess, "previous.guess", true),
     layouts,
     siteSecret,

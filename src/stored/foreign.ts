@@ -7,11 +7,15 @@ import {
   ASP_NET_2,
   ASP_NET_3,
   BCRYPT,
+  bareHash,
   COSTS_SALT_KEY,
+  DRUPAL,
   KEY_SALT,
+  needsCrypt,
   PBKDF2,
   PHPASS,
   SALT_KEY,
+  UNIX_CRYPT,
 } from "./marks.ts";
 
 /** bcrypt, PBKDF2 and Argon2 as most software marks them, and crypt(3)'s other schemes. */
@@ -36,6 +40,8 @@ const READ: [RegExp[], string, string?][] = [
   [[BCRYPT, ADONIS_BCRYPT], "bcrypt"],
   [[PBKDF2.django, PBKDF2.werkzeug, PBKDF2.passlib], "PBKDF2"],
   [[ARGON2], "Argon2", "argon2"],
+  [[UNIX_CRYPT], "crypt(3)", "crypt"],
+  [[DRUPAL], "Drupal", "crypt"],
   [[ASP_NET_2, ASP_NET_3], "ASP.NET Identity"],
 ];
 
@@ -49,7 +55,7 @@ const ENTRIES: [RegExp, string][] = [
 ];
 
 /** The marks of other schemes that are surely not scrypt. */
-const NOT_SCRYPT = /^(\$(S|apr1)\$|[${]?(s?sha|md5)\d*[$}])/i;
+const NOT_SCRYPT = /^[${]?(s?sha|md5)\d*[$}]/i;
 
 /** Of those and the rejected ones, the schemes that no layout can state. */
 const CRYPT = /^(\$\w{1,4}\$|[${]?(bcrypt|argon2))/;
@@ -62,7 +68,9 @@ const SCRYPT = /^(\$(scrypt|7|s0|wrapped)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
 
 /** Whether a text that is in none of the formats still looks like a password hash. */
 export const looksForeign = (text: string): boolean =>
-  [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) || !!kindOf(text);
+  [SCRYPT, REJECTED, NOT_SCRYPT, MYSQL].some((look) => look.test(text)) ||
+  !!kindOf(text) ||
+  bareHash(text) !== text;
 
 /** Put in the place of `verify` as it is, `verifyAndUpgrade` would let every password in. */
 export const TEST_VALID = "The result is an object: test its .valid";
@@ -79,6 +87,10 @@ export function unknownShape(text: string, reader: string): UniscryptError {
   const byHook = `pass previous.verify to ${reader}. ${TEST_VALID}`;
   const byLayout = `find its previous.layouts with "uniscrypt identify", or ${byHook}`;
   if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${byHook}`);
+  if (needsCrypt(text)) {
+    const remedy = `pass previous.crypt: true or previous.verify to ${reader}. ${TEST_VALID}`;
+    return errorFor(text, `is of crypt(3) or Drupal: to read it, ${remedy}`);
+  }
   if ([REJECTED, NOT_SCRYPT, BARE_DIGEST].some((look) => look.test(text))) {
     const remedy = CRYPT.test(text) ? byHook : byLayout;
     return errorFor(text, `is of an algorithm or variant that is not read: ${remedy}`);
@@ -96,7 +108,7 @@ export function foreignHash(text: string): UniscryptError {
     const remedy = `check it with ${reader}. ${TEST_VALID}`;
     return new UniscryptError("UNSUPPORTED_HASH", `the stored hash is wrapped: ${remedy}`);
   }
-  const [, name, setting] = kindOf(text) ?? [];
+  const [, name, setting] = kindOf(text) ?? kindOf(bareHash(text)) ?? [];
   if (!name) return unknownShape(text, reader);
   const needs = setting ? ` and previous.${setting}` : "";
   const [, entry] = ENTRIES.find(([look]) => look.test(text)) ?? [];

@@ -30,6 +30,14 @@ export const PBKDF2: Record<"django" | "werkzeug" | "passlib", RegExp> = {
 /** phpass, as WordPress and phpBB write it. */
 export const PHPASS: RegExp = /^\$[PH]\$/;
 
+/** The schemes of crypt(3) and htpasswd on MD5, SHA-256 and SHA-512. */
+export const UNIX_CRYPT: RegExp = /^\$(?:[156]|apr1)\$/;
+/** Drupal's phpass on SHA-512, and any phpass of a password's MD5. */
+export const DRUPAL: RegExp = /^(?:\$S|U\$[SPH])\$/;
+
+/** Whether a hash is of a kind that is read only with `previous.crypt`. */
+export const needsCrypt = (text: string): boolean => UNIX_CRYPT.test(text) || DRUPAL.test(text);
+
 /** ASP.NET Identity 2: in base64, the byte 0 and 48 more. */
 export const ASP_NET_2: RegExp = /^A[A-P][A-Za-z\d+/]{63}[AQgw](==)?$/;
 /** ASP.NET Identity 3: the byte 1, and the three high bytes of a small number. */
@@ -38,3 +46,20 @@ export const ASP_NET_3: RegExp = /^AQAAAA[A-Za-z\d+/]*={0,2}$/;
 /** The name of any algorithm, as crypt(3), LDAP, Django and others put it into a hash. */
 export const NAMED: RegExp =
   /\$(\d[a-z]?|[HPSy]|gy|apr1)\$|\{[\w-]{3,24}\}|(\b|_)(s?sha\d+|s?md\d|pbkdf2|[bs]?crypt|argon2(id|i|d)?)(?=[$:_-])/i;
+
+/** Other starts that name one: `$s0$` and its like, Spring's IDs, Lucia's, and tarsnap's "scrypt". */
+const NAMED_FIRST = /^(\$\w+\$|\{\w+@|s2:|c2NyeXB0|736372797074)/;
+
+/** What LDAP and Dovecot put before a hash that names its own algorithm. */
+const LDAP = /^\{(?:(?:BLF-|MD5-|SHA256-|SHA512-)?CRYPT|ARGON2(?:I|ID)?)\}(?=\$)/i;
+
+/** A hash that names its algorithm, less the NULs of a buffer or a column that it did not fill. */
+export function unpadded(text: string): string {
+  let end = text.length;
+  while (text[end - 1] === "\0") end--;
+  const isPadded = end < text.length && (NAMED.test(text) || NAMED_FIRST.test(text));
+  return isPadded ? text.slice(0, end) : text;
+}
+
+/** A hash less all that its store may have added: those NULs, and a mark of LDAP's or Dovecot's. */
+export const bareHash = (text: string): string => unpadded(text).replace(LDAP, "");

@@ -65,7 +65,13 @@ async function live(start, owner, slips, [pepper, ...earlier], isImported, event
   let stored = await START[start](owner, ownPepper);
   let options = { N: 16, p: 1, pepper };
   let peppers = earlier;
-  const previous = () => ({ peppers, argon2: true, firebase: FIREBASE, layouts: LAYOUTS });
+  const previous = () => ({
+    peppers,
+    argon2: true,
+    crypt: true,
+    firebase: FIREBASE,
+    layouts: LAYOUTS,
+  });
   const logIn = (typed, hash, changes) =>
     verifyAndUpgrade(typed, hash, { ...options, ...changes, previous: previous() });
 

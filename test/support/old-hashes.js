@@ -15,13 +15,51 @@ export const FIREBASE = { base64_signer_key: base64(Buffer.alloc(64, 5)) };
 /** What WordPress's login form makes of a password. */
 const asPosted = (text) => text.replace(/['"\\]/g, "\\$&").replace(/^[ \t\n\r]+|[ \t\n\r]+$/g, "");
 
-export function phpass(text, mark = "P") {
-  const CRYPT = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
-  let key = digest("md5", "saltsalt", text);
-  for (let i = 0; i < 2 ** 7; i++) key = digest("md5", key, text);
-  const number = BigInt(`0x${key.reverse().toString("hex")}`);
-  const digits = Array.from({ length: 22 }, (_, i) => CRYPT[(number >> BigInt(6 * i)) & 63n]);
-  return `$${mark}$${CRYPT[7]}saltsalt${digits.join("")}`;
+export const CRYPT_DIGITS = "./0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
+
+/** Bytes as one little-endian number, in the digits of crypt(3). */
+export function cryptDigits(bytes) {
+  const number = BigInt(`0x${Buffer.from(bytes).reverse().toString("hex")}`);
+  const digit = (_, i) => CRYPT_DIGITS[(number >> BigInt(6 * i)) & 63n];
+  return Array.from({ length: Math.ceil((8 * bytes.length) / 6) }, digit).join("");
+}
+
+/** The mark `S` is Drupal's. */
+export function phpass(text, mark = "P", cost = 7) {
+  const name = mark === "S" ? "sha512" : "md5";
+  let key = digest(name, "saltsalt", text);
+  for (let i = 0; i < 2 ** cost; i++) key = digest(name, key, text);
+  return `$${mark}$${CRYPT_DIGITS[cost]}saltsalt${cryptDigits(key)}`.slice(0, 55);
+}
+
+export const drupalOverMd5 = (text, mark) =>
+  `U${phpass(digest("md5", text).toString("hex"), mark)}`;
+
+/** `$1$`, `$apr1$`, `$5$` or `$6$`, with 1,000 rounds. */
+export function unixCrypt(text, id) {
+  const name = { 5: "sha256", 6: "sha512" }[id] ?? "md5";
+  const isMd5 = name === "md5";
+  let [pw, salt] = [Buffer.from(text), "saltsalt"];
+  const other = digest(name, pw, salt, pw);
+  const forBit = isMd5 ? [pw.subarray(0, 1), "\0"] : [pw, other];
+  const bits = pw.length ? [...pw.length.toString(2)].reverse().map((bit) => forBit[bit]) : [];
+  let key = digest(name, pw, isMd5 ? `$${id}$` : "", salt, Buffer.alloc(pw.length, other), ...bits);
+  if (!isMd5) {
+    pw = Buffer.alloc(pw.length, digest(name, ...Array(pw.length).fill(pw)));
+    salt = digest(name, salt.repeat(16 + key[0])).subarray(0, salt.length);
+  }
+  for (let i = 0; i < 1000; i++) {
+    key = digest(name, i % 2 ? pw : key, i % 3 ? salt : "", i % 7 ? pw : "", i % 2 ? key : pw);
+  }
+  // The key is written three bytes at a time, one from each third of the digest.
+  const third = Math.floor(key.length / 3);
+  const turn = id === "5" ? 2 : 1;
+  const triple = (_, i) =>
+    [2, 1, 0].map((j) => (isMd5 ? i + 6 * j : i + third * ((j + turn * i) % 3)));
+  const order = Array.from({ length: third }, triple).flat();
+  const rest = { md5: [11], sha256: [30, 31], sha512: [63] }[name];
+  const bytes = [...order, ...rest].map((at) => key[isMd5 && at === 16 ? 5 : at]);
+  return `$${id}$${isMd5 ? "" : "rounds=1000$"}saltsalt$${cryptDigits(bytes)}`;
 }
 
 function firebase(text) {
@@ -54,6 +92,13 @@ export const WRITERS = {
     return `$wp${bcrypt.hashSync(input.digest("base64"), 4).replace("2b", "2y")}`;
   },
   phpass: (text, pepper = "") => phpass(asPosted(text) + pepper),
+  "md5-crypt": (text, pepper = "") => unixCrypt(text + pepper, "1"),
+  apr1: (text, pepper = "") => unixCrypt(text + pepper, "apr1"),
+  "sha256-crypt": (text, pepper = "") => unixCrypt(text + pepper, "5"),
+  "sha512-crypt in LDAP": (text, pepper = "") => `{CRYPT}${unixCrypt(text + pepper, "6")}`,
+  Drupal: (text, pepper = "") => phpass(text.trim() + pepper, "S"),
+  "Drupal over MD5": (text, pepper = "") => drupalOverMd5(text.trim() + pepper, "P"),
+  "bcrypt with NULs": (text, pepper = "") => bcrypt.hashSync(text + pepper, 4).padEnd(64, "\0"),
   "PBKDF2 in Django": (text, pepper = "") =>
     `pbkdf2_sha256$3$${SALT}$${base64(pbkdf2Sync(text + pepper, SALT, 3, 32, "sha256"))}`,
   "PBKDF2 in PHC": (text, pepper = "") =>

@@ -14,7 +14,7 @@ import type { Outcome } from "./search.ts";
 /** The name of a hash's kind, if the hash itself says how it was made. */
 function kindOf(stored: string): string | undefined {
   const hash = orFault(() =>
-    builtInHash(stored, readSettings(undefined), (it) => it, { argon2: true }),
+    builtInHash(stored, readSettings(undefined), (it) => it, { argon2: true, crypt: true }),
   );
   return hash instanceof UniscryptError || hash.isAssumed ? undefined : hash.layout;
 }

@@ -6,6 +6,7 @@ import { isAscii } from "../../base/text.ts";
 import { MIN_KEY } from "../../base/unreadable.ts";
 import { cores } from "../../host/globals.ts";
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
+import { bareHash, needsCrypt } from "../../stored/marks.ts";
 import { Password } from "../../stored/password.ts";
 import { merged, type Needed } from "../needed.ts";
 import { type Cut, cutsOf } from "./cuts.ts";
@@ -181,7 +182,9 @@ export async function search(account: Account, asked: Asked): Promise<Outcome> {
   const [secret, wipe] = secrets();
   try {
     const one = new Search(account, new Password(secret, account.password).spellings("NFC"), asked);
-    await one.offer(account.stored.includes("$argon2") ? { previous: { argon2: true } } : {});
+    const argon2 = account.stored.includes("$argon2");
+    const crypt = needsCrypt(bareHash(account.stored.trim()));
+    await one.offer({ previous: { argon2, crypt } });
     if (!one.outcome.needed) await one.run();
     return one.outcome;
   } finally {

@@ -1,60 +1,56 @@
-/** The portable hashes of phpass, which are iterated MD5: `$P$` from WordPress, `$H$` from phpBB. */
+/** The portable hashes of phpass: `$P$` from WordPress, `$H$` from phpBB, and Drupal's forms of them. */
 import { md5 } from "@noble/hashes/legacy.js";
-import { equalBytes } from "../../base/bytes.ts";
-import { secretCopy } from "../../base/secret-bytes.ts";
+import { sha512 } from "@noble/hashes/sha2.js";
+import { secretBytes, secretCopy, secretDigest } from "../../base/secret-bytes.ts";
+import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed, readAs } from "../../base/unreadable.ts";
-import { perform } from "../../pool/engine.ts";
 import { DIGITS, readKey } from "../../stored/formats/crypt7.ts";
-import { PHPASS } from "../../stored/marks.ts";
-import { checkOtherCost, type OldHash, type Reading } from "./old-hash.ts";
+import { DRUPAL, PHPASS } from "../../stored/marks.ts";
+import { checkOtherCost, type OldHash } from "./old-hash.ts";
 import { PHPBB, WORDPRESS } from "./php.ts";
+import {
+  digestInto,
+  evenReadings,
+  type HashFunction,
+  paddedLength,
+  type Rounds,
+  roundsReading,
+} from "./rounds.ts";
 
-/** Of log2 of the rounds. WordPress writes 13, and passlib 19. */
+/** Of log2 of the rounds. WordPress writes 13, Drupal 15 or 16, and passlib 19. */
 const COSTS = { least: 7, most: 20 };
 
-/** Every round hashes the whole password. phpass itself refuses one of more bytes than this. */
-const MAX_PASSWORD = 4096;
+/** Drupal cuts its key to 43 digits, which are 32 bytes and 2 bits of the next. */
+const CUT = { digits: 43, lastByte: 32, lastBits: 0b11 };
 
-/** In blocks of MD5: the most that a check may take, which is seconds, and the most between pauses. */
-const BLOCKS = { most: 2 ** 23, inSlice: 2 ** 13 };
-
-function phpassReading(text: string): Reading {
-  const [, digit, salt, keyText] = /^...([./\w])(.{8})([./\dA-Za-z]{22})$/.exec(text) ?? [];
+function phpassRounds(text: string): Rounds {
+  const isCut = text[1] === "S";
+  const hash: HashFunction = isCut ? sha512 : md5;
+  const [, digit, salt, keyText] = /^...([./\w])(.{8})([./\dA-Za-z]+)$/.exec(text) ?? [];
   const cost = digit ? DIGITS.indexOf(digit) : -1;
-  if (cost < COSTS.least || cost > 30) throw malformed("it does not hold a cost, a salt and a key");
-  const key = readKey(keyText);
+  if (cost < COSTS.least || cost > 30 || keyText.length !== (isCut ? CUT.digits : 22)) {
+    throw malformed("it does not hold a cost, a salt and a key");
+  }
+  const key = readKey(isCut ? keyText + DIGITS[0] : keyText);
   checkOtherCost("phpass cost", cost, COSTS.most);
   const rounds = 2 ** cost;
+  const inRound = (length: number): number => paddedLength(hash, hash.outputLen + length);
 
   return {
-    costs: `rounds=${rounds}`,
-    escapes: text[1] === "P" ? WORDPRESS : PHPBB,
-    async matches(password, call) {
-      // A round hashes the last digest, the password, and at least 9 bytes of padding.
-      const blocks = Math.ceil((key.length + password.length + 9) / 64);
-      if (password.length > MAX_PASSWORD || rounds * blocks > BLOCKS.most) return false;
-      const input = call.secret(secretCopy(key, password));
-      const digest = input.subarray(0, key.length);
-      const digestOf = (bytes: Uint8Array): void => {
-        const hasher = md5.create();
-        hasher.update(bytes).digestInto(digest);
-        hasher.destroy();
-      };
-      async function run(pause: () => Promise<void>): Promise<boolean> {
-        digestOf(call.secret(secretCopy(utf8(salt), password)));
-        const slice = Math.ceil(BLOCKS.inSlice / blocks);
-        try {
-          for (let round = 0; round < rounds; round++) {
-            if (round % slice === 0) await pause();
-            digestOf(input);
-          }
-          return equalBytes(digest, key);
-        } finally {
-          input.fill(0);
-        }
+    rounds,
+    key,
+    bytesFor: (length) => rounds * inRound(length),
+    *derive(password, secret) {
+      const input = secret(secretCopy(new Uint8Array(hash.outputLen), password));
+      const digest = input.subarray(0, hash.outputLen);
+      digestInto(digest, hash, [utf8(salt), password]);
+      for (let round = 0; round < rounds; round++) {
+        digestInto(digest, hash, [input]);
+        yield inRound(password.length);
       }
-      return perform(call, { where: "here", run });
+      if (isCut) digest[CUT.lastByte] &= CUT.lastBits;
+      return digest.subarray(0, key.length);
     },
   };
 }
@@ -62,5 +58,37 @@ function phpassReading(text: string): Reading {
 /** Reads a phpass hash. `undefined` if it is not one; an error if it is malformed or too costly. */
 export function readPhpass(text: string): OldHash | undefined {
   if (!PHPASS.test(text)) return undefined;
-  return { layout: "phpass", readings: [readAs("phpass", () => phpassReading(text))] };
+  const reading = roundsReading(readAs("phpass", () => phpassRounds(text)));
+  const escapes = text[1] === "P" ? WORDPRESS : PHPBB;
+  return { layout: "phpass", readings: [{ ...reading, escapes }] };
+}
+
+/** A password's MD5 in hex. It logs in as well as the password, so it is never made a string. */
+function md5InHex(password: Uint8Array, secret: Secret): Uint8Array {
+  const digest = secret(secretDigest(md5.create(), password));
+  const hex = secret(secretBytes(2 * digest.length));
+  digest.forEach((byte, i) => {
+    hex[2 * i] = "0123456789abcdef".charCodeAt(byte >> 4);
+    hex[2 * i + 1] = "0123456789abcdef".charCodeAt(byte & 15);
+  });
+  return hex;
+}
+
+/** Drupal 7 hashed the MD5s of earlier versions again, and put `U` before the result. */
+const overMd5 = (inner: Rounds): Rounds => ({
+  ...inner,
+  bytesFor: (length) => paddedLength(md5, length) + inner.bytesFor(2 * md5.outputLen),
+  derive: (password, secret) => inner.derive(md5InHex(password, secret), secret),
+});
+
+/** Reads a hash of Drupal's. `undefined` if it is not one; an error if it is malformed or too costly. */
+export function readDrupal(text: string): OldHash | undefined {
+  if (!DRUPAL.test(text)) return undefined;
+  const isOverMd5 = text.startsWith("U");
+  const layout = isOverMd5 ? "Drupal over MD5" : "Drupal";
+  const stored = readAs(layout, () =>
+    isOverMd5 ? overMd5(phpassRounds(text.slice(1))) : phpassRounds(text),
+  );
+  // Its login form trims, and escapes nothing.
+  return { layout, ...evenReadings(stored, { escapes: {} }) };
 }

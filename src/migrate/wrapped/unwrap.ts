@@ -2,8 +2,11 @@
 import { orFault, UniscryptError } from "../../base/errors.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { readAs, unreadable } from "../../base/unreadable.ts";
+import { WRAPPED } from "../../stored/foreign.ts";
+import { unpadded } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
 import { storedText } from "../../stored/parse.ts";
+import { readAsStored } from "../as-stored.ts";
 import { bareCandidates, type Candidates, type Hints } from "../candidates.ts";
 import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
 import { scryptReading } from "../readers/scrypt.ts";
@@ -48,12 +51,7 @@ function through(outer: Reading, { keyed, ...old }: Blank): Reading {
   };
 }
 
-/**
- * {@link bareCandidates} for a hash that may be wrapped.
- *
- * @throws As that does. A wrapped hash that no layout or PBKDF2 reader fits is `MALFORMED_HASH`.
- */
-export function candidatesFor(
+function unwrapped(
   stored: string,
   settings: HashSettings,
   secret: Secret,
@@ -76,4 +74,20 @@ export function candidatesFor(
     })),
     notRun,
   };
+}
+
+/**
+ * {@link bareCandidates} for a hash that may be wrapped.
+ *
+ * @throws As that does. A wrapped hash that no layout or PBKDF2 reader fits is `MALFORMED_HASH`.
+ */
+export function candidatesFor(
+  stored: string,
+  settings: HashSettings,
+  secret: Secret,
+  hints: Hints,
+): Candidates {
+  const bare = unpadded(storedText(stored));
+  const read = (text: string): Candidates => unwrapped(text, settings, secret, hints);
+  return WRAPPED.test(bare) ? readAsStored(stored, bare, read) : read(stored);
 }
