@@ -1,4 +1,5 @@
 // How long the command takes to find each real program's recipe, or those that match the pattern given.
+// With --secret after the pattern, those that use no secret are given one too.
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -13,7 +14,8 @@ writeFileSync(secretFile, SECRET);
 
 for (const [name, write] of Object.entries({ ...QUICK, ...SLOW })) {
   if (!wanted.test(name)) continue;
-  const flags = name.includes("secret") ? ["--secret-file", secretFile] : [];
+  const hasSecret = name.includes("secret") || process.argv[3] === "--secret";
+  const flags = hasSecret ? ["--secret-file", secretFile] : [];
   const args = ["dist/esm/cli.mjs", "identify", ...flags, "--", write(PASSWORD, 0)];
   const start = performance.now();
   const { status } = spawnSync(process.execPath, args, { input: PASSWORD });

@@ -15,6 +15,8 @@ export type Guess = {
   isScan?: boolean;
   /** Whether it runs on another thread. */
   isAway?: boolean;
+  /** Whether its templates hold the secret. If not, none does. */
+  hasSecret?: boolean;
   /** Which templates it may have, and the digest that those most likely use. */
   kind: Kind;
   digest: DigestName;

@@ -28,17 +28,18 @@ function isTooDeep(text: string): boolean {
   });
 }
 
-/** Writes drafts out, each once. A salt must be used, and a secret that was given most likely is. */
+/** Writes drafts out, each once. A salt must be used, and so must a secret. */
 function finished(drafts: Weighted<Draft>[], { hasSalt, hasSecret }: Means): Weighted<Mix>[] {
   const mixes = new Map<string, Weighted<Mix>>();
   for (const [draft, weight] of drafts) {
     const texts = Object.entries(draft).map(([name, parts]) => [name, written(parts)]);
     const all = texts.join();
     if (mixes.has(all) || isTooDeep(all) || /\bsalt\b/.test(all) !== hasSalt) continue;
+    if (hasSecret && !all.includes("secret")) continue;
     const mix = Object.fromEntries(
       texts.filter(([name, text]) => text !== DEFAULT_TEMPLATES[name as keyof Mix]),
     );
-    mixes.set(all, [mix, weight * (hasSecret && !all.includes("secret") ? 0.05 : 1)]);
+    mixes.set(all, [mix, weight]);
   }
   return [...mixes.values()].sort((a, b) => b[1] - a[1]);
 }

@@ -1,6 +1,9 @@
 /** Gives the trials of many guesses in one order: that of their chance for each millisecond. */
-import type { Guess } from "./guesses.ts";
-import { BANDS, type Mix } from "./mixes.ts";
+import { isAscii } from "../../base/text.ts";
+import { cutsOf } from "./cuts.ts";
+import { type Guess, guessesFor } from "./guesses.ts";
+import { BANDS, type Mix, mixer, withSaltRepeated } from "./mixes.ts";
+import type { Account } from "./prove.ts";
 import type { Weighted } from "./templates.ts";
 
 /** A guess with one of its templates. */
@@ -10,7 +13,7 @@ export type Trial = { guess: Guess; mix: Mix };
 type Cursor = { guess: Guess; left: Weighted<Mix>[]; band: number; worth: number };
 
 /** The trials in order. A band of templates is composed only when its turn comes. */
-export function* trialsOf(
+function* trialsOf(
   guesses: Guess[],
   mixesFor: (guess: Guess, band: number) => Weighted<Mix>[],
 ): Generator<Trial> {
@@ -31,4 +34,41 @@ export function* trialsOf(
     while (place && cursors[place - 1].worth > cursor.worth) place--;
     cursors.splice(place, 0, cursor);
   }
+}
+
+/**
+ * What a guess is worth without the secret that was given, as the older hashes of many a table are.
+ * A single digest or HMAC is hurried: it has far fewer such templates, and each takes no time.
+ */
+const weightWithoutSecret = ({ kind, cuts, weight }: Guess): number =>
+  weight * (["digest", "hmac"].includes(kind) && !cuts[0].bcryptCost ? 2 : 0.15);
+
+/** Each guess twice, so that the many templates with a secret do not crowd out those with none. */
+const withAndWithoutSecret = (guesses: Guess[]): Guess[] =>
+  guesses.flatMap((guess) => [
+    { ...guess, hasSecret: true },
+    { ...guess, weight: weightWithoutSecret(guess) },
+  ]);
+
+/** An account's trials: those that need this thread, and those that run on others. */
+export function queuesFor({
+  stored,
+  password,
+  secret,
+}: Account): Record<"here" | "away", Generator<Trial>> {
+  const plain = guessesFor(stored, cutsOf(stored));
+  const guesses = secret ? withAndWithoutSecret(plain) : plain;
+  const mixes = mixer();
+  const means = { isAscii: isAscii(password + stored) };
+  const queueOf = (some: Guess[]): Generator<Trial> =>
+    trialsOf(some, ({ kind, digest, salt, hasSecret = false }, band) => [
+      ...(kind === "hmac" && salt && !band && !hasSecret
+        ? withSaltRepeated(salt.length, digest)
+        : []),
+      ...mixes(kind, { ...means, digest, hasSalt: !!salt, hasSecret }, band),
+    ]);
+  return {
+    here: queueOf(guesses.filter(({ isAway }) => !isAway)),
+    away: queueOf(guesses.filter(({ isAway }) => isAway)),
+  };
 }

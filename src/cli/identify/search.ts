@@ -2,20 +2,17 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { equalBytes } from "../../base/bytes.ts";
 import { secrets } from "../../base/secrets.ts";
-import { isAscii } from "../../base/text.ts";
 import { MIN_KEY } from "../../base/unreadable.ts";
 import { cores } from "../../host/globals.ts";
 import { NOTHING } from "../../migrate/layouts/evaluate.ts";
 import { bareHash, needsCrypt } from "../../stored/marks.ts";
 import { Password } from "../../stored/password.ts";
 import { merged, type Needed } from "../needed.ts";
-import { type Cut, cutsOf } from "./cuts.ts";
+import type { Cut } from "./cuts.ts";
 import { type Known, keyStart, passesOf } from "./derive.ts";
-import { type Guess, guessesFor } from "./guesses.ts";
-import { mixer, withSaltRepeated } from "./mixes.ts";
 import { layoutOf } from "./numbers.ts";
 import { type Account, prove } from "./prove.ts";
-import { type Trial, trialsOf } from "./queue.ts";
+import { queuesFor, type Trial } from "./queue.ts";
 
 /** What came of a search. */
 export type Outcome = {
@@ -146,17 +143,7 @@ class Search {
 
   /** This thread takes the trials that need it, while the other cores take the rest. */
   async run(): Promise<void> {
-    const { stored, password, secret } = this.account;
-    const guesses = guessesFor(stored, cutsOf(stored));
-    const mixes = mixer();
-    const means = { hasSecret: !!secret, isAscii: isAscii(password + stored) };
-    const queueOf = (some: Guess[]): Iterator<Trial> =>
-      trialsOf(some, ({ kind, digest, salt }, band) => [
-        ...(kind === "hmac" && salt && !band ? withSaltRepeated(salt.length, digest) : []),
-        ...mixes(kind, { ...means, digest, hasSalt: !!salt }, band),
-      ]);
-    const here = queueOf(guesses.filter(({ isAway }) => !isAway));
-    const away = queueOf(guesses.filter(({ isAway }) => isAway));
+    const { here, away } = queuesFor(this.account);
     const timer = setTimeout(
       () => {
         this.outcome.isCutShort = true;
