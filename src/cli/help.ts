@@ -56,8 +56,10 @@ identify
   --seconds <n>         how long to search (default 26)
   --json                print only the options for verifyAndUpgrade
 
-inspect, which reads CSV, JSON, SQL clients' tables, COPY, or one hash a line
-  --column <which>      the hashes' column, by name, number or dotted path
+inspect, which reads CSV, JSON, SQL clients' tables, COPY, .htpasswd, LDIF,
+or one hash a line
+  --column <which>      the hashes' column, by name, number or dotted path;
+                        in LDIF, their attribute (default userPassword)
   --json                print the report as JSON
 
 calibrate

@@ -237,28 +237,18 @@ describe("arguments that are missing or of the wrong type", () => {
     },
   );
 
-  test.each([
-    [],
-    [0],
-    [null],
-    [3],
-    [12],
-    [10.5],
-    [40],
-    [-1],
-    [5, "a"],
-    [5, "b"],
-    [5, "c"],
-    ["12"],
-  ])("genSalt(%s, %s) answers as bcrypt does", async (...args) => {
-    const theirs = await outcome(() => native.genSaltSync(...args));
-    const ours = await Promise.all(
-      [bcrypt.genSaltSync, bcrypt.genSalt].map((call) => outcome(() => call(...args))),
-    );
-    expect(ours).toEqual(
-      Array(2).fill(theirs instanceof Error ? fault("INVALID_ARGUMENT") : theirs),
-    );
-  });
+  test.each([[], [0], [null], [3], [12], [10.5], [40], [-1], [5, "a"], [5, "b"], [5, "c"], ["12"]])(
+    "genSalt(%s, %s) answers as bcrypt does",
+    async (...args) => {
+      const theirs = await outcome(() => native.genSaltSync(...args));
+      const ours = await Promise.all(
+        [bcrypt.genSaltSync, bcrypt.genSalt].map((call) => outcome(() => call(...args))),
+      );
+      expect(ours).toEqual(
+        Array(2).fill(theirs instanceof Error ? fault("INVALID_ARGUMENT") : theirs),
+      );
+    },
+  );
 
   test("a callback in any place gets the error, and never at once", async () => {
     const callback = vi.fn();

@@ -81,9 +81,6 @@ describe("the looks of SQL clients", () => {
   test("one line with a name before its hash does not make a column a .htpasswd", async () => {
     expect(await reportOn(`${B}\nann:${B}\n`)).toMatchObject({ readable: 1, unreadable: 1 });
   });
-
-  test(".htpasswd is refused by name", () =>
-    expect(reportOn(`ann:${B}\nbob:$apr1$salt$key\n`)).rejects.toThrow(/htpasswd.*cut -d: -f2/));
 });
 
 describe("an array inside a record", () => {

@@ -31,34 +31,33 @@ const PHC = hashSync("a", { N: 2 });
 const MD5 = "d41d8cd98f00b204e9800998ecf8427e";
 const lines = (...records) => records.map((record) => JSON.stringify(record)).join("\n");
 
-describe.each(readdirSync(FOLDER).filter((name) => !["README.md", "looks"].includes(name)))(
-  "%s",
-  (name) => {
-    const text = sample(name);
-    const SIX = { total: 6, readable: 4, noPassword: 2, unreadable: 0, overLimit: 0, problems: [] };
+describe.each(
+  readdirSync(FOLDER).filter((name) => !["README.md", "looks", "accounts"].includes(name)),
+)("%s", (name) => {
+  const text = sample(name);
+  const SIX = { total: 6, readable: 4, noPassword: 2, unreadable: 0, overLimit: 0, problems: [] };
 
-    test.each([
-      ["as it is", text],
-      ["with a mark and CRLF", `\ufeff${text.replaceAll("\n", "\r\n")}`],
-      ["in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
-    ])("is counted %s", async (_, input) => {
-      const report = await reportOn(input);
-      expect(report).toMatchObject({ ...SIX, needRehash: name.startsWith("firebase") ? 4 : 3 });
-      expect(report.column).toMatch(/password|^column [34]$/i);
-      expect(inWords(report)).not.toMatch(/example\.com|\$2b|User/);
-    });
+  test.each([
+    ["as it is", text],
+    ["with a mark and CRLF", `\ufeff${text.replaceAll("\n", "\r\n")}`],
+    ["in UTF-16", Buffer.from(`\ufeff${text}`, "utf16le")],
+  ])("is counted %s", async (_, input) => {
+    const report = await reportOn(input);
+    expect(report).toMatchObject({ ...SIX, needRehash: name.startsWith("firebase") ? 4 : 3 });
+    expect(report.column).toMatch(/password|^column [34]$/i);
+    expect(inWords(report)).not.toMatch(/example\.com|\$2b|User/);
+  });
 
-    test("cut inside its last hash, gives no clean report", async () => {
-      const end = Math.max(text.lastIndexOf("$2b$"), text.lastIndexOf("==") - 60) + 20;
-      const outcome = await reportOn(text.slice(0, end)).then(
-        ({ problems }) => `Line ${problems[0].line}`,
-        ({ message }) => message,
-      );
-      expect(outcome).toMatch(/line \d+/i);
-      expect(outcome).not.toMatch(/example\.com|\$2b/);
-    });
-  },
-);
+  test("cut inside its last hash, gives no clean report", async () => {
+    const end = Math.max(text.lastIndexOf("$2b$"), text.lastIndexOf("==") - 60) + 20;
+    const outcome = await reportOn(text.slice(0, end)).then(
+      ({ problems }) => `Line ${problems[0].line}`,
+      ({ message }) => message,
+    );
+    expect(outcome).toMatch(/line \d+/i);
+    expect(outcome).not.toMatch(/example\.com|\$2b/);
+  });
+});
 
 test("Firebase's users are readable through fromFirebase, unless they are redacted", async () => {
   const report = await reportOn(sample("firebase.csv"));

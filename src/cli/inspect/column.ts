@@ -1,6 +1,7 @@
 /** An export of one column, with one value a line. */
 import { invalid, overLimit } from "../../base/errors.ts";
 import { cellValue, isHashLike, isHeading, isSurelyHeader } from "./cells.ts";
+import { looksLikeAccount } from "./passwd.ts";
 import type { Report } from "./report.ts";
 import { ROW_COUNT } from "./table-style.ts";
 import { type Reader, Tally } from "./tally.ts";
@@ -15,10 +16,20 @@ const LIMIT: LineLimit = {
 /** A value that is a hash with other fields around it. */
 const MORE_COLUMNS = /[\t|]|[,;]["']?(\$|\{|scrypt|pbkdf2|bcrypt|[\w+/]{20})|["'][,;]/;
 
-const explain = (value: string): string | undefined =>
-  MORE_COLUMNS.test(value)
-    ? "the line seems to hold more than one column: export only that of the hashes"
+/** A name and a hash of DES, which no look tells from a salt and a short key. */
+const NAME_AND_DES = /^[^:]+:[./\da-z]{13}$/i;
+
+function explain(value: string): string | undefined {
+  if (MORE_COLUMNS.test(value)) {
+    return "the line seems to hold more than one column: export only that of the hashes";
+  }
+  if (looksLikeAccount(value)) {
+    return "the line may be a name and a hash, as in .htpasswd, but others are not. If it is, inspect such lines apart. If it starts with a salt, find its layout with uniscrypt identify";
+  }
+  return NAME_AND_DES.test(value)
+    ? "the line may be a name and a hash of DES, as in an old .htpasswd. DES is not read"
     : undefined;
+}
 
 /** Whether a line is empty. That may be nothing, or a NULL. */
 const isBlank = (line: string): boolean => /^[,;]*$/.test(line.trim());

@@ -6,7 +6,9 @@ import { isDump, readDump } from "./copy.ts";
 import { readCsv } from "./csv.ts";
 import { gunzipped } from "./gzip.ts";
 import { isJson, readJson } from "./json.ts";
+import { isLdif, readLdif } from "./ldif.ts";
 import { refuseByLook } from "./looks.ts";
+import { isPasswd, readPasswd } from "./passwd.ts";
 import type { Report } from "./report.ts";
 import { isSqlTable, readSqlTable } from "./sql-table.ts";
 import { rowsOf, Tables } from "./tables.ts";
@@ -21,7 +23,6 @@ const BINARY = /^(\p{Cc}\ufffd\p{Cc}|PK\p{Cc}{2}|PGDMP|SQLite format 3|.{200,257
 
 /** The reader for an export that starts so, or `undefined` for a single column. */
 function readerFor(head: string): Parser | undefined {
-  if (BINARY.test(head)) throw invalid("the file is not text: unpack it, or export it as CSV");
   if (isJson(head)) return readJson;
   if (isDump(head)) return readDump;
   refuseByLook(head);
@@ -39,7 +40,11 @@ export async function inspect(
 ): Promise<Report> {
   const text = await openText(gunzipped(input));
   try {
-    const read = readerFor(text.head);
+    const { head } = text;
+    if (BINARY.test(head)) throw invalid("the file is not text: unpack it, or export it as CSV");
+    if (isLdif(head)) return await readLdif(text, reader, wanted);
+    if (isPasswd(head, reader)) return await readPasswd(text, reader, wanted);
+    const read = readerFor(head);
     if (!read) return await readColumn(text, reader, wanted);
     const tables = new Tables(reader, wanted);
     const format = await read(text, tables);

@@ -8,7 +8,6 @@ const COMMANDS = {
   psql: 'psql --csv --no-psqlrc -d app -c "SELECT id, password FROM users" > users.csv',
   mysql: 'mysql --batch -e "SELECT id, password FROM users" app > users.tsv',
   sqlite3: 'sqlite3 -csv -header app.db "SELECT id, password FROM users" > users.csv',
-  htpasswd: "cut -d: -f2 .htpasswd | uniscrypt inspect",
 };
 
 type Client = keyof typeof COMMANDS;
@@ -68,13 +67,6 @@ const LOOKS: { name: string; clients: Client[]; test(lines: string[]): boolean }
     test: (lines) => /^ *\w+ = /.test(lines[0]),
   },
   { name: "a table with no header, from mysql -tN", clients: ["mysql"], test: isBoxWithNoHeader },
-  {
-    name: "a .htpasswd or shadow file",
-    clients: ["htpasswd"],
-    test: (lines) =>
-      matching(/^[^\s:,;|"]+:(\$(2[abxy]?|apr1|[1567y]|argon2\w+)\$|\{S?SHA\})/)(lines) &&
-      !lines.some(isHashLike),
-  },
 ];
 
 /** Throws if an export that starts so has a look that is not read. */

@@ -50,7 +50,7 @@ export type Report = {
   problems: (Place & { code: string; message: string })[];
   /** All that are unreadable, by their look. */
   looks: Look[];
-  /** Each reason why the total may not be the number of users. */
+  /** Each reason why the total may not be the number of users, or the input may be read otherwise. */
   notes: string[];
   /** For more than a single column: the format, the column taken, and others that hold hashes. */
   format?: string;

@@ -66,6 +66,14 @@ function explainHeld(value: string, { code }: UniscryptError): string | undefine
   return `the value is a hash of ${held.name} after other text: copy such hashes as they are${orState}`;
 }
 
+/** Whether a value has the shape of a layout that was stated. */
+export function fitsLayout(value: string, { settings, hints }: Reader): boolean {
+  if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
+    return false;
+  const { hashes, notRun } = statedCandidates(value, settings, (bytes) => bytes, hints);
+  return hashes.length > 0 || !!notRun;
+}
+
 /** The counts for a column. Rows that it is not told of have no password. */
 export class Tally {
   /** The values that are neither empty nor a mark of no password, and those that look like hashes. */
@@ -84,14 +92,6 @@ export class Tally {
     this.reader = reader;
   }
 
-  private fitsLayout(value: string): boolean {
-    const { settings, hints } = this.reader;
-    if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
-      return false;
-    const { hashes, notRun } = statedCandidates(value, settings, (bytes) => bytes, hints);
-    return hashes.length > 0 || !!notRun;
-  }
-
   /** Counts a value. `explain` may know better than the readers why one cannot be read. */
   add(
     value: string | FirebaseCell,
@@ -99,7 +99,7 @@ export class Tally {
     explain?: (value: string) => string | undefined,
   ): void {
     const isText = typeof value === "string";
-    const fits = isText && this.fitsLayout(value.trim());
+    const fits = isText && fitsLayout(value.trim(), this.reader);
     if (isText && !fits && meansNoPassword(value)) return;
     this.values++;
     if (isText && WRAPPED.test(value.trim())) this.wrapped++;
