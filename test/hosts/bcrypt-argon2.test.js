@@ -8,12 +8,12 @@ import { describe, expect, inject, onTestFinished, test } from "vitest";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
 import { CHECK_ENTRIES, entriesOn } from "../conformance/entries.js";
 import { bin, folder, run, succeed } from "../support/process.js";
-import { blocksOf } from "../support/recipes.js";
 import { serve } from "../support/serve.js";
 import { appWith, HOSTS, hostBin } from "./support/app.js";
 import { launch, OBSERVE } from "./support/browsers.js";
 import { BUNDLER_NAMES, bundle } from "./support/bundlers.js";
 import { startExpress } from "./support/express.js";
+import { writeStandIns } from "./support/stand-ins.js";
 
 function app(files) {
   const cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), files);
@@ -140,18 +140,9 @@ describe("under http-auth, which imports bcryptjs", () => {
     });`;
 
   test("by the manual's override", async () => {
-    const [own, manifest, code] = blocksOf("bcrypt-and-argon2.md", "Under a dependency", "json|js");
-    const settings = JSON.parse(own);
-    Object.assign(settings.dependencies, {
-      "http-auth": "4",
-      uniscrypt: `file:${inject("tarball")}`,
-    });
-    const cwd = folder(inject("scratch"), {
-      "package.json": JSON.stringify(settings),
-      "bcryptjs/package.json": manifest,
-      "bcryptjs/index.js": code,
-      "app.js": PROGRAM,
-    });
+    const cwd = folder(inject("scratch"), { "app.js": PROGRAM });
+    const dependencies = { "http-auth": "4", uniscrypt: `file:${inject("tarball")}` };
+    await writeStandIns(cwd, ["bcryptjs"], dependencies);
     await succeed("npm", ["install", "--prefer-offline", "--no-audit", "--no-fund"], { cwd });
     expect(await succeed(process.execPath, ["app.js"], { cwd })).toBe("200 401 true\n");
   });
