@@ -51,7 +51,7 @@ export const NAMED: RegExp =
 const NAMED_FIRST = /^(\$\w+\$|\{\w+@|s2:|c2NyeXB0|736372797074)/;
 
 /** What LDAP and Dovecot put before a hash that names its own algorithm. */
-const LDAP = /^\{(?:(?:BLF-|MD5-|SHA256-|SHA512-)?CRYPT|ARGON2(?:I|ID)?)\}(?=\$)/i;
+const LDAP = /^\{(?:(?:BLF-|MD5-|SHA256-|SHA512-)?CRYPT\}(?=\$)|ARGON2(?:I|ID)?\}(?=\$argon2))/i;
 
 /** A hash that names its algorithm, less the NULs of a buffer or a column that it did not fill. */
 export function unpadded(text: string): string {

@@ -269,6 +269,8 @@ describe("as stored", () => {
     padded(BCRYPT.replace("$04$", "$17$")),
     `{ARGON2}${ARGON2.replace("m=8", "m=4000000")}`,
     padded(hashSync("pw", COSTS).replace("n=16", `n=${2 ** 30}`)),
+    padded(ARGON2.replace("m=8", "m=4000000")),
+    `{ARGON2}${BCRYPT}`,
     "{CRYPT}$y$j9T$salt$key",
     "{CRYPT}abJnggxhB/yWI",
   ])("%j, which cannot be checked, is false and does not reject", async (stored) => {

@@ -4,6 +4,7 @@ import { checkLanes, checkLimits, MAX_WORK } from "../../argon2/params.ts";
 import { type Fields, readHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../base/bytes.ts";
 import { UniscryptError } from "../../base/errors.ts";
+import { malformed } from "../../base/unreadable.ts";
 import { storedLimits } from "../../stored/limits.ts";
 import { ARGON2 } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
@@ -42,6 +43,8 @@ export function readArgon2(
       "the stored hash is Argon2, not scrypt: to read it, pass previous.argon2: true or previous.verify",
     );
   }
+  // The login drops these itself, in the way that keeps a false from becoming a rejection.
+  if (hash.endsWith("\0")) throw malformed("it ends in a NUL");
   const fields = readHash(hash) as Fields;
   const maxmem = Math.max(storedLimits(settings).maxmem, argon2Bytes);
   const readings = [argon2Reading(fields, maxmem, settings.limits.maxwork)];
