@@ -175,3 +175,10 @@ test.each([
   const said = caveats({ password }, { previous: { layouts: [{ shape }] } });
   expect(said).toEqual(open.map((caveat) => expect.stringMatching(caveat)));
 });
+
+test.each(["apr1", "sha512-crypt in LDAP", "Drupal over MD5"])(
+  "%s needs only its setting",
+  async (kind) => {
+    expect(await identify("pw", WRITERS[kind]("pw"))).toEqual({ previous: { crypt: true } });
+  },
+);

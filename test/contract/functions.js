@@ -8,7 +8,17 @@ import * as node from "../../src/compat/node.ts";
 import * as scryptPwd from "../../src/compat/scrypt-pwd.ts";
 import * as main from "../../src/index.ts";
 import * as migrate from "../../src/migrate/index.ts";
-import { ARGON2, BCRYPT, BLESKOMAT, PBKDF2, SCRYPT } from "./kinds.js";
+import {
+  ARGON2,
+  BCRYPT,
+  BLESKOMAT,
+  DRUPAL,
+  DRUPAL_OVER_MD5,
+  MD5_CRYPTS,
+  PBKDF2,
+  SCRYPT,
+  SHA_CRYPTS,
+} from "./kinds.js";
 
 /**
  * One way to call one function. `label` is its entry, its name, and any words that tell it apart.
@@ -51,6 +61,21 @@ const upgradeRows = UPGRADES.flatMap(([to, upgrade, writes]) =>
   })),
 );
 
+const cryptRows = [...MD5_CRYPTS, ...SHA_CRYPTS, DRUPAL, DRUPAL_OVER_MD5].map((kind) => ({
+  ...row(
+    `./migrate verifyAndUpgrade from ${kind.name}`,
+    kind,
+    "checks upgrades abortable",
+    (password, { stored, pepper, signal }) =>
+      migrate.verifyAndUpgrade(password, stored, {
+        ...SCRYPT.costs.tiny,
+        ...{ signal, previous: { crypt: true, pepper } },
+      }),
+  ),
+  writes: SCRYPT,
+  fixedCosts: MD5_CRYPTS.includes(kind),
+}));
+
 // biome-ignore format: a row a line
 export const TAKE_A_PASSWORD = [
   row(". scrypt", SCRYPT, "raw abortable", (pw, { salt, costs: { N, r, p }, signal }) => main.scrypt(pw, salt, N, r, p, 32, { signal })),
@@ -65,6 +90,7 @@ export const TAKE_A_PASSWORD = [
   row(". getPasswordAsync with rules", SCRYPT, "onlyText fixedCosts abortable", (pw, { signal }) => main.getPasswordAsync(pw, "example.com", "id", { rules: "minlength: 8", signal })),
 
   ...upgradeRows,
+  ...cryptRows,
   row("./migrate verifyAndUpgrade past a hook", BCRYPT, "checks upgrades abortable", (pw, { stored, signal }) => migrate.verifyAndUpgrade(pw, stored, { ...SCRYPT.costs.tiny, signal, previous: { verify() {} } })),
   row("./migrate pbkdf2", PBKDF2, "raw fixedCosts", (pw, { salt }) => migrate.pbkdf2(pw, salt, 2, 32, "sha256")),
 

@@ -3,6 +3,13 @@
 import { pbkdf2Sync, scryptSync } from "node:crypto";
 import { argon2id } from "@noble/hashes/argon2.js";
 import bcryptjs from "bcryptjs";
+import {
+  CRYPT_DIGITS,
+  cryptDigits,
+  drupalOverMd5,
+  phpass,
+  unixCrypt,
+} from "../support/old-hashes.js";
 
 const SALT = Buffer.from("sixteen-byte-key");
 const base64 = (bytes) => Buffer.from(bytes).toString("base64").replace(/=+$/, "");
@@ -84,3 +91,39 @@ export const PBKDF2 = {
     return `$pbkdf2-sha256$${iterations}$${base64(SALT)}$${base64(key)}`;
   },
 };
+
+/** For a hash that ends in a key of so many whole bytes, in the digits of crypt(3). */
+function inCryptDigits(length) {
+  const digits = Math.ceil((8 * length) / 6);
+  const bytesOf = (hash) => {
+    const addDigit = (sum, digit) => 64n * sum + BigInt(CRYPT_DIGITS.indexOf(digit));
+    const number = [...hash.slice(-digits)].reduceRight(addDigit, 0n);
+    return Buffer.from(number.toString(16).padStart(2 * length + 2, "0"), "hex").reverse();
+  };
+  return {
+    keyOf: (hash) => bytesOf(hash).subarray(0, length),
+    // Drupal's last digit also holds bits of a further byte.
+    withKey: (hash, key) =>
+      hash.slice(0, -digits) + cryptDigits([...key, bytesOf(hash)[length]]).slice(0, digits),
+  };
+}
+
+const crypt = (id, length) => ({
+  ...inCryptDigits(length),
+  name: `$${id}$`,
+  costs: { old: { rounds: 1000 }, refused: { rounds: 2 ** 21 } },
+  write: (password, { rounds }) => unixCrypt(password, id).replace("=1000", `=${rounds}`),
+});
+
+const drupal = (name, write) => ({
+  ...inCryptDigits(32),
+  name,
+  costs: { old: { cost: 7 }, refused: { cost: 21 } },
+  write: (password, { cost }) => write(password, "S").replace("$5", `$${CRYPT_DIGITS[cost]}`),
+});
+
+/** These are only read, and no kernel runs them. The first two record no costs. */
+export const MD5_CRYPTS = [crypt("1", 16), crypt("apr1", 16)];
+export const SHA_CRYPTS = [crypt("5", 32), crypt("6", 64)];
+export const DRUPAL = drupal("$S$", phpass);
+export const DRUPAL_OVER_MD5 = drupal("U$S$", drupalOverMd5);

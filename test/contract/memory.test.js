@@ -9,7 +9,7 @@ import { build } from "esbuild";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT, succeed } from "../support/process.js";
 import { inputFor, TAKE_A_PASSWORD } from "./functions.js";
-import { ARGON2, PBKDF2, SCRYPT } from "./kinds.js";
+import { ARGON2, DRUPAL_OVER_MD5, PBKDF2, SCRYPT } from "./kinds.js";
 
 const word = (value) => Buffer.from(Uint32Array.of(value).buffer);
 
@@ -30,6 +30,10 @@ function derivedSecrets({ kind, raw, checks }, password, { costs, salt, stored }
   if (kind === SCRYPT && raw) {
     const firstBlock = pbkdf2Sync(password, salt, 1, 32, "sha256");
     return { firstBlock, key: scryptSync(password, salt, 32, costs) };
+  }
+  if (kind === DRUPAL_OVER_MD5) {
+    const md5 = createHash("md5").update(password).digest();
+    return { md5, hex: md5.toString("hex") };
   }
   if (kind !== ARGON2) return {};
   if (checks) return { H0: firstDigest(password, kind.saltOf(stored), costs) };

@@ -24,7 +24,7 @@ import { FOREIGN } from "../support/foreign.js";
 import { runs, timeout } from "../support/fuzz.js";
 import { vectors } from "../support/helpers.js";
 import { brokenRule } from "../support/judge.js";
-import { LAYOUTS, WRITERS } from "../support/old-hashes.js";
+import { drupalOverMd5, LAYOUTS, phpass, unixCrypt, WRITERS } from "../support/old-hashes.js";
 
 /** Returns the result, or `undefined` for a UniscryptError. Anything else fails the test. */
 function allowErrors(action) {
@@ -120,6 +120,37 @@ test("nor does a mutated hash of another algorithm", { timeout }, async () => {
   );
 });
 
+const CRYPT_SAMPLES = [
+  ...["1", "apr1", "5", "6"].map((id) => unixCrypt("right", id)),
+  ...[..."SPH"].map((mark) => drupalOverMd5("right", mark)),
+  phpass("right", "S"),
+].flatMap((hash) => [hash, `${hash}\0\0`, `{CRYPT}${hash}`]);
+
+const CRYPT_PIECES = [...HASH_PIECES, "U", "rounds=", "{CRYPT}", "{argon2}", "\0\0"];
+
+test("nor does a mutated hash of crypt(3) or Drupal, with or without its setting", {
+  timeout,
+}, async () => {
+  const settings = readSettings();
+  const check = (error) => {
+    ours(error);
+    expect(error.message).not.toContain("saltsalt");
+  };
+  let run = 0;
+  await fc.assert(
+    fc.asyncProperty(mutated(CRYPT_SAMPLES, CRYPT_PIECES), fc.boolean(), async (stored, crypt) => {
+      const read = allowErrors(() => builtInHash(stored, settings, (bytes) => bytes, { crypt }));
+      // These are valid, but slow.
+      if (read && !/^rounds=\d{1,4}$/.test(read.readings[0].costs)) return;
+      if (read) run++;
+      const options = { ...QUIET, previous: { crypt }, onUnreadable: check };
+      expect((await verifyAndUpgrade("wrong", stored, options).catch(check))?.valid).not.toBe(true);
+    }),
+    runs(3000),
+  );
+  expect(run).toBeGreaterThan(10);
+});
+
 test("nor does a mutated hash of other software, or show in a message", { timeout }, async () => {
   const previous = FOREIGN.find(({ firebase }) => firebase).previous;
   // Costs are cut down, so that most readings are under the limit, and run.
@@ -212,8 +243,9 @@ test("nor does a mutated wrapped hash, or one with a mutated hash inside", {
 
 test("inspect's quick look passes over no hash that can be read", { timeout }, () => {
   const samples = [
-    ...["stored-hashes", "stored-hashes-other", "other-algorithms"].flatMap(vectors),
+    ...["stored-hashes", "stored-hashes-other", "other-algorithms", "as-stored"].flatMap(vectors),
     ...FOREIGN,
+    ...CRYPT_SAMPLES.map((hash) => ({ hash })),
   ];
   const settings = readSettings();
   fc.assert(
@@ -224,7 +256,7 @@ test("inspect's quick look passes over no hash that can be read", { timeout }, (
       ),
       (stored) => {
         const read = allowErrors(() =>
-          builtInHash(stored, settings, (bytes) => bytes, { argon2: true }),
+          builtInHash(stored, settings, (bytes) => bytes, { argon2: true, crypt: true }),
         );
         if (read) expect(isHashLike(stored.trim())).toBe(true);
       },
