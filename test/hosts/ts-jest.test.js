@@ -46,7 +46,7 @@ const project = (name) => ({
     import { register } from "./users";
     jest.mock("${name}");
     test("is mocked whole", async () => {
-      (bcrypt.hash as unknown as jest.Mock).mockResolvedValue("mocked");
+      (bcrypt.hash as jest.Mock).mockResolvedValue("mocked");
       expect(await register("a")).toBe("mocked");
     });`,
 });

@@ -110,7 +110,7 @@ export function hash(
   signal?: Signal | null,
 ): Promise<string>;
 /** The same, as a mock sees it: Jest goes by the last overload, and one for either package must fit. */
-export function hash(password: string, options?: Options): Promise<string>;
+export function hash(password: string | BufferOrBytes, options?: Options): Promise<string>;
 export function hash(
   password: Data,
   options?: (Options & { raw?: boolean }) | null,
@@ -160,7 +160,11 @@ export function verify(
   signal?: Signal | null,
 ): Promise<boolean>;
 /** The same, as a mock sees it. */
-export function verify(stored: string, password: string, options?: Options): Promise<boolean>;
+export function verify(
+  stored: string,
+  password: string | BufferOrBytes,
+  options?: Options,
+): Promise<boolean>;
 export function verify(
   stored: Data,
   password: Data,

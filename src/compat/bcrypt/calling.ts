@@ -16,7 +16,7 @@ export type OnResult<T> = (error: Error, result: T) => unknown;
 export type Callback<T> = (error: Error | null, result?: T) => void;
 
 /** A callback that a mock may call in either package's way. */
-export type EitherCallback<T> = (error: Error | null | undefined, result?: T) => void;
+export type EitherCallback<T> = (error: Error | null | undefined, result: T) => void;
 
 /** Gets rising fractions from 0 to 1. */
 export type ProgressCallback = (fraction: number) => void;

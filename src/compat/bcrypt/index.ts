@@ -21,6 +21,7 @@ import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
 import { type Setting, writeHash } from "../../bcrypt/text.ts";
 import { configureFor, stats } from "../../pool/configure.ts";
 import type { Settings } from "../../pool/settings.ts";
+import type { BufferOrBytes } from "../buffer.ts";
 import {
   newSetting,
   type RandomFallback,
@@ -44,8 +45,8 @@ export { setRandomFallback, stats, UniscryptError };
 type Data = string | Uint8Array;
 type Minor = "a" | "b" | "y";
 
-// Jest types a mock by a function's last overload. So where a function takes more than one of the
-// packages does, its last overload takes only what both do, and a mock written for either fits.
+/** Jest types a mock by a function's last overload, so that one takes only what `@types/bcrypt` does. */
+type MockData = string | BufferOrBytes;
 
 /** {@link genSalt}, at once. */
 export function genSaltSync(rounds?: number, minor?: Minor): string {
@@ -94,7 +95,7 @@ export function hash(
 ): void;
 /** The same, as a mock sees it. */
 export function hash(
-  password: string,
+  password: MockData,
   salt: string | number,
   callback: EitherCallback<string>,
 ): void;
@@ -105,16 +106,10 @@ export function hash(...args: unknown[]): Promise<string> | undefined {
   });
 }
 
-/** What `util.promisify` makes of {@link hash}. Its last overload would leave bytes out. */
-export declare namespace hash {
-  /** It is only a type. */
-  function __promisify__(password: Data, salt: string | number): Promise<string>;
-}
-
 /** {@link hash}, blocking the calling thread. The default cost is 10. */
 export function hashSync(password: Data, salt?: string | number): string;
 /** The same, as a mock sees it. */
-export function hashSync(password: string, salt: string | number): string;
+export function hashSync(password: MockData, salt: string | number): string;
 export function hashSync(password: Data, salt: string | number = 10): string {
   return withSecrets((secret, wipe) => {
     const { setting, input } = toHash(password, salt, secret);
@@ -142,7 +137,7 @@ export function compare(
   progress?: ProgressCallback,
 ): void;
 /** The same, as a mock sees it. */
-export function compare(password: string, hash: string, callback: EitherCallback<boolean>): void;
+export function compare(password: MockData, hash: string, callback: EitherCallback<boolean>): void;
 export function compare(...args: unknown[]): Promise<boolean> | undefined {
   return callWith(args, async (call) => {
     const tries = toCompare(args[0], args[1], call.secret);
@@ -156,16 +151,10 @@ export function compare(...args: unknown[]): Promise<boolean> | undefined {
   });
 }
 
-/** What `util.promisify` makes of {@link compare}. */
-export declare namespace compare {
-  /** It is only a type. */
-  function __promisify__(password: Data, hash: string): Promise<boolean>;
-}
-
 /** {@link compare}, blocking the calling thread. */
 export function compareSync(password: Data, hash: string): boolean;
 /** The same, as a mock sees it. */
-export function compareSync(password: string, hash: string): boolean;
+export function compareSync(password: MockData, hash: string): boolean;
 export function compareSync(password: Data, hash: string): boolean {
   return withSecrets((secret, wipe) =>
     toCompare(password, hash, secret).some(({ setting, input, matches }) => {
