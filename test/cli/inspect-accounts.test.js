@@ -150,3 +150,23 @@ describe("LDIF", () => {
     [`${user}search: 2\nresult: 4 Size limit exceeded\n`, /line 5: the search did not succeed/],
   ])("is refused as %j", (text, message) => expect(reportOn(text)).rejects.toThrow(message));
 });
+
+describe("at the edges", () => {
+  test("a password file may have its own column named", async () => {
+    expect(await reportOn(`ann:${B}\n`, { column: "2" })).toMatchObject({ total: 1, readable: 1 });
+  });
+
+  test("a password file may hold only locked accounts", async () => {
+    const report = await reportOn(`ann:!${B}\nbob:!!${B}\n`);
+    expect(report).toMatchObject({ total: 2, noPassword: 2, column: "column 2" });
+  });
+
+  test("LDIF may add entries, and a user's class is enough to count one", async () => {
+    const ann = `dn: cn=ann\nchangetype: add\nuserPassword: ${B}\n`;
+    const report = await reportOn(`${ann}\ndn: cn=bob\nobjectClass: inetOrgPerson\n`);
+    expect(report).toMatchObject({ total: 2, readable: 1, noPassword: 1, notes: [] });
+  });
+
+  test("LDIF is refused if base64 of a whole length holds other characters", () =>
+    expect(reportOn("dn: cn=a\nuserPassword:: e1N*SEF9\n")).rejects.toThrow(/line 2: its base64/));
+});

@@ -295,3 +295,21 @@ describe("as stored", () => {
     });
   });
 });
+
+describe("at the edges", () => {
+  test.each([MD5, SHA256, SHA512])("both ends of the key of %s count", async (stored) => {
+    for (const place of [stored.lastIndexOf("$") + 1, stored.length - 1]) {
+      const digit = stored[place] === "." ? "/" : ".";
+      const changed = stored.slice(0, place) + digit + stored.slice(place + 1);
+      expect(await isValid("pw", changed)).toBe(false);
+    }
+  });
+
+  test("a NUL at the start leaves an empty password, which is not upgraded", async () => {
+    expect(await logIn("\0more", unixCrypt("", "1"))).toEqual(NOT_UPGRADED);
+  });
+
+  test("a mark of LDAP's is read only at the start", async () => {
+    expect(await answer("pw", MD5.replace("$1$", "$1{CRYPT}$"), { crypt: true })).toBe(false);
+  });
+});
