@@ -63,6 +63,9 @@ const CRYPT = /^(\$\w{1,4}\$|[${]?(bcrypt|argon2))/;
 /** MD5 or SHA-1, with nothing to mark it. */
 const BARE_DIGEST = /^[\da-f]{32}([\da-f]{8})?$/i;
 
+/** crypt(3)'s first scheme, whose last character holds only four bits. */
+export const DES: RegExp = /^(\{CRYPT\}|\{crypt\})?[./A-Za-z\d]{12}[.26AEIMQUYcgkosw]$/;
+
 /** The starts of the formats, and of a wrapped hash. */
 const SCRYPT = /^(\$(scrypt|7|s0|wrapped)\$|\{scrypt|scrypt[:$]|c2NyeXB0)/;
 
@@ -87,6 +90,7 @@ export function unknownShape(text: string, reader: string): UniscryptError {
   const byHook = `pass previous.verify to ${reader}. ${TEST_VALID}`;
   const byLayout = `find its previous.layouts with "uniscrypt identify", or ${byHook}`;
   if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${byHook}`);
+  if (DES.test(text)) return unreadable(`may be crypt(3)'s DES, which is not read: ${byHook}`);
   if (needsCrypt(text)) {
     const remedy = `pass previous.crypt: true or previous.verify to ${reader}. ${TEST_VALID}`;
     return errorFor(text, `is of crypt(3) or Drupal: to read it, ${remedy}`);

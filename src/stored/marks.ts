@@ -2,6 +2,7 @@
  * How other software's hashes are told apart. uniscrypt/migrate picks its readers by these, and the
  * main entry, which has no such reader, names them in its errors.
  */
+import { withoutNuls } from "../base/text.ts";
 
 /** Two fields, with nothing to say how they were made. The groups are the fields. */
 export const SALT_KEY: RegExp = /^([a-z\d]+):([\da-f]{20,})$/i;
@@ -55,10 +56,9 @@ const LDAP = /^\{(?:(?:BLF-|MD5-|SHA256-|SHA512-)?CRYPT\}(?=\$)|ARGON2(?:I|ID)?\
 
 /** A hash that names its algorithm, less the NULs of a buffer or a column that it did not fill. */
 export function unpadded(text: string): string {
-  let end = text.length;
-  while (text[end - 1] === "\0") end--;
-  const isPadded = end < text.length && (NAMED.test(text) || NAMED_FIRST.test(text));
-  return isPadded ? text.slice(0, end) : text;
+  const bare = withoutNuls(text);
+  const isPadded = bare !== text && (NAMED.test(text) || NAMED_FIRST.test(text));
+  return isPadded ? bare : text;
 }
 
 /** A hash less all that its store may have added: those NULs, and a mark of LDAP's or Dovecot's. */

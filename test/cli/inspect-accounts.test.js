@@ -24,6 +24,15 @@ const SAVED = [
   ["in UTF-16", (text) => Buffer.from(`\ufeff${text}`, "utf16le")],
 ];
 
+test("LDAP's locked accounts have no password, and DES is named", async () => {
+  const values = [B, "{CRYPT}*", "{crypt}!", `{CRYPT}!${B}`, "{CRYPT}abIdT8N5t59oA"];
+  const report = await reportOn(
+    values.map((it, i) => `dn: uid=u${i}\nuserPassword: ${it}\n\n`).join(""),
+  );
+  expect(report).toMatchObject({ total: 5, readable: 1, noPassword: 3, unreadable: 1 });
+  expect(report.problems[0].message).toMatch(/DES/);
+});
+
 describe("a password file", () => {
   test.each(SAVED)("from htpasswd is counted %s", async (_, saved) => {
     const report = await reportOn(saved(sample("htpasswd")));

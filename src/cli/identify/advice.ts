@@ -4,7 +4,7 @@ import { orFault, UniscryptError } from "../../base/errors.ts";
 import { isAscii } from "../../base/text.ts";
 import { builtInHash } from "../../migrate/candidates.ts";
 import { parseShape } from "../../migrate/layouts/shape.ts";
-import { TEST_VALID } from "../../stored/foreign.ts";
+import { DES, TEST_VALID } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
 import type { Needed } from "../needed.ts";
 import { strangeWords } from "./places.ts";
@@ -28,6 +28,11 @@ const hasTextAsBytes = (stored: string): boolean =>
 /** The steps that this account's look calls for. */
 function particularSteps({ stored, password, secret }: Account): string[] {
   const steps: [boolean, string][] = [
+    [DES.test(stored), "It may be crypt(3)'s DES, which is not read, and needs previous.verify."],
+    [
+      /^[^$:]+:[${]/.test(stored),
+      "If it starts with the user's name, give only the part after the colon.",
+    ],
     [hasTextAsBytes(stored), "The binary column holds text: export it as text, and try again."],
     [/([\da-f]{2}[- ]){15}/i.test(stored), "Remove the marks between the bytes, and try again."],
     [

@@ -24,6 +24,9 @@ const MAX_GROUPS = 100;
 /** The characters of base64 that hold the least key. */
 const SHORTEST_KEY = 14;
 
+/** An account that is locked, as LDAP keeps one that came from a Unix password file. */
+const LOCKED = /^\{CRYPT\}[!*]/i;
+
 /** How hashes are read: the settings that they should have, and what is known of the old ones. */
 export type Reader = { settings: HashSettings; hints: Hints };
 
@@ -100,7 +103,7 @@ export class Tally {
   ): void {
     const isText = typeof value === "string";
     const fits = isText && fitsLayout(value.trim(), this.reader);
-    if (isText && !fits && meansNoPassword(value)) return;
+    if (isText && !fits && (meansNoPassword(value) || LOCKED.test(value))) return;
     this.values++;
     if (isText && WRAPPED.test(value.trim())) this.wrapped++;
     if (!isText || !isFlag(value)) this.substantial++;
