@@ -1,10 +1,10 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
 import { secrets } from "../base/secrets.ts";
-import { checkRunnable, type Hints } from "../migrate/candidates.ts";
-import { checkSecret } from "../migrate/layouts/check.ts";
-import { logIn } from "../migrate/login.ts";
-import { candidatesFor } from "../migrate/wrapped/unwrap.ts";
+import { checkRunnable, type Hints } from "../hasher/candidates.ts";
+import { checkSecret } from "../hasher/layouts/check.ts";
+import { logIn } from "../hasher/login.ts";
+import { candidatesFor } from "../hasher/wrapped/unwrap.ts";
 import { withCall } from "../pool/engine.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
 import { checkWritable, hash } from "../stored/hash.ts";

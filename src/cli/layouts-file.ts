@@ -1,8 +1,8 @@
 /** The files that `--layouts` names, each of which holds what `identify --json` prints. */
 import { checkFlag, checkOptions } from "../base/checks.ts";
 import { invalid, orFault, UniscryptError } from "../base/errors.ts";
-import type { Hints } from "../migrate/candidates.ts";
-import { checkLayouts } from "../migrate/layouts/check.ts";
+import type { Hints } from "../hasher/candidates.ts";
+import { checkLayouts } from "../hasher/layouts/check.ts";
 import { guessEncoding } from "../saved-sites/encoding.ts";
 import type { Given } from "./arguments.ts";
 import { readNamed } from "./files.ts";

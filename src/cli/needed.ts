@@ -1,5 +1,5 @@
 /** The options that `identify` prints, and that `--layouts` reads. */
-import type { Layout } from "../migrate/layouts/layout.ts";
+import type { Layout } from "../hasher/layouts/layout.ts";
 
 /** The options that `verifyAndUpgrade` needs for some hashes, but for the site's secret. */
 export type Needed = {

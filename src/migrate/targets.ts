@@ -11,9 +11,9 @@ import { KEY_BYTES, MAX_COST, SALT_BYTES, writeHash as writeBcrypt } from "../bc
 import type { Call } from "../pool/call.ts";
 import { filler } from "../stored/decoy.ts";
 import type { HashSettings } from "../stored/options.ts";
-import { argon2Costs } from "./readers/argon2.ts";
-import { bcryptCosts } from "./readers/bcrypt.ts";
-import type { OldHash } from "./readers/old-hash.ts";
+import { argon2Costs } from "../hasher/readers/argon2.ts";
+import { bcryptCosts } from "../hasher/readers/bcrypt.ts";
+import type { OldHash } from "../hasher/readers/old-hash.ts";
 
 /** What an upgrade writes: nothing, or another algorithm. Left out, it is scrypt. */
 export type Upgrade =

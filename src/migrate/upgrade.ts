@@ -9,9 +9,9 @@ import type { MaybeStored } from "../stored/decoy.ts";
 import { checkWritable, hashSteps } from "../stored/hash.ts";
 import { type HashOptions, readSettings } from "../stored/options.ts";
 import { Password } from "../stored/password.ts";
-import { bareCandidates } from "./candidates.ts";
-import { type Login, logIn, type Match } from "./login.ts";
-import { type Previous, readPrevious } from "./previous.ts";
+import { bareCandidates } from "../hasher/candidates.ts";
+import { type Login, logIn, type Match } from "../hasher/login.ts";
+import { type Previous, readPrevious } from "../hasher/previous.ts";
 import { isOnTarget, readTarget, type Upgrade } from "./targets.ts";
 
 /** The options of `hash`, for the new hash, and what old hashes need in order to be read. */

@@ -4,7 +4,7 @@ import { Readable } from "node:stream";
 import { describe, expect, test } from "vitest";
 import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { describe as inWords } from "../../src/cli/inspect/report.ts";
-import { checkLayouts } from "../../src/migrate/layouts/check.ts";
+import { checkLayouts } from "../../src/hasher/layouts/check.ts";
 import { readSettings } from "../../src/stored/options.ts";
 import { WRITERS } from "../support/old-hashes.js";
 

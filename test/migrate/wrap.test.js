@@ -7,7 +7,7 @@ import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { describe as describeReport } from "../../src/cli/inspect/report.ts";
 import { hashSync, needsRehash, verify } from "../../src/index.ts";
 import { verifyAndUpgrade, wrap } from "../../src/migrate/index.ts";
-import { checkLayouts } from "../../src/migrate/layouts/check.ts";
+import { checkLayouts } from "../../src/hasher/layouts/check.ts";
 import * as ends from "../../src/scrypt/ends.ts";
 import { readSettings } from "../../src/stored/options.ts";
 import { runs, timeout } from "../support/fuzz.js";

@@ -13,7 +13,7 @@ import {
   UniscryptError,
   verifySync,
 } from "../../src/index.ts";
-import { builtInHash } from "../../src/migrate/candidates.ts";
+import { builtInHash } from "../../src/hasher/candidates.ts";
 import { verifyAndUpgrade, wrap } from "../../src/migrate/index.ts";
 import { parseRules } from "../../src/site/rules/parse.ts";
 import { planFor } from "../../src/site/rules/plan.ts";

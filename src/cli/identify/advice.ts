@@ -2,8 +2,8 @@
 import { Buffer } from "node:buffer";
 import { orFault, UniscryptError } from "../../base/errors.ts";
 import { isAscii } from "../../base/text.ts";
-import { builtInHash } from "../../migrate/candidates.ts";
-import { parseShape } from "../../migrate/layouts/shape.ts";
+import { builtInHash } from "../../hasher/candidates.ts";
+import { parseShape } from "../../hasher/layouts/shape.ts";
 import { DES, TEST_VALID } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
 import type { Needed } from "../needed.ts";

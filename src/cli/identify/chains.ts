@@ -7,10 +7,10 @@
 import { Buffer } from "node:buffer";
 import { hash } from "node:crypto";
 import { MIN_KEY } from "../../base/unreadable.ts";
-import { evaluate, NOTHING, type Values } from "../../migrate/layouts/evaluate.ts";
-import type { DigestName } from "../../migrate/layouts/functions.ts";
-import { type Template, uses } from "../../migrate/layouts/template.ts";
-import { DIGESTS } from "../../migrate/pbkdf2.ts";
+import { evaluate, NOTHING, type Values } from "../../hasher/layouts/evaluate.ts";
+import type { DigestName } from "../../hasher/layouts/functions.ts";
+import { type Template, uses } from "../../hasher/layouts/template.ts";
+import { DIGESTS } from "../../hasher/pbkdf2.ts";
 
 /** Where a repeat holds the digest, if it does so once, as it is or in hex. */
 export function placeOfDigest(

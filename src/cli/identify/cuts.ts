@@ -3,9 +3,9 @@
 import { utf8 } from "../../base/text.ts";
 import { MIN_KEY } from "../../base/unreadable.ts";
 import { BCRYPT_TEXT } from "../../bcrypt/text.ts";
-import { NOTHING } from "../../migrate/layouts/evaluate.ts";
-import { DECODERS } from "../../migrate/layouts/reading.ts";
-import type { Span } from "../../migrate/layouts/shape.ts";
+import { NOTHING } from "../../hasher/layouts/evaluate.ts";
+import { DECODERS } from "../../hasher/layouts/reading.ts";
+import type { Span } from "../../hasher/layouts/shape.ts";
 import {
   masked,
   type Place,

@@ -2,10 +2,10 @@
 import { pbkdf2 } from "node:crypto";
 import { promisify } from "node:util";
 import { MIN_KEY } from "../../base/unreadable.ts";
-import { evaluate, NOTHING, type Values } from "../../migrate/layouts/evaluate.ts";
-import { DEFAULT_TEMPLATES } from "../../migrate/layouts/layout.ts";
-import { nextDigest, passOver } from "../../migrate/layouts/passes.ts";
-import { parseTemplate, type Template } from "../../migrate/layouts/template.ts";
+import { evaluate, NOTHING, type Values } from "../../hasher/layouts/evaluate.ts";
+import { DEFAULT_TEMPLATES } from "../../hasher/layouts/layout.ts";
+import { nextDigest, passOver } from "../../hasher/layouts/passes.ts";
+import { parseTemplate, type Template } from "../../hasher/layouts/template.ts";
 import { scrypt } from "../../scrypt/scrypt.ts";
 import { digestChain, pbkdf2Chain, placeOfDigest } from "./chains.ts";
 import type { Trial } from "./queue.ts";

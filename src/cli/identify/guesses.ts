@@ -1,7 +1,7 @@
 /** The algorithms and costs to try on a hash's cuts, each with its list of templates. */
 import { Buffer } from "node:buffer";
-import { DIGEST_NAMES, type DigestName } from "../../migrate/layouts/functions.ts";
-import { DIGESTS } from "../../migrate/pbkdf2.ts";
+import { DIGEST_NAMES, type DigestName } from "../../hasher/layouts/functions.ts";
+import { DIGESTS } from "../../hasher/pbkdf2.ts";
 import { work } from "../../scrypt/job.ts";
 import { pbkdf2Counts, recordedCounts, SCANS, scryptCosts } from "./costs.ts";
 import type { Cut } from "./cuts.ts";

@@ -2,7 +2,7 @@
 import process from "node:process";
 import { checkInteger } from "../../base/checks.ts";
 import { invalid } from "../../base/errors.ts";
-import { checkLayouts, checkSecret } from "../../migrate/layouts/check.ts";
+import { checkLayouts, checkSecret } from "../../hasher/layouts/check.ts";
 import { TEST_VALID, WRAPPED } from "../../stored/foreign.ts";
 import { storedText } from "../../stored/parse.ts";
 import type { Given } from "../arguments.ts";

@@ -1,8 +1,8 @@
 /** Chooses, for each family of algorithms, the templates that it may have been given. */
-import type { DigestName } from "../../migrate/layouts/functions.ts";
-import { DEFAULT_TEMPLATES, type Layout } from "../../migrate/layouts/layout.ts";
-import { MAX_DEPTH } from "../../migrate/layouts/template.ts";
-import { DIGESTS } from "../../migrate/pbkdf2.ts";
+import type { DigestName } from "../../hasher/layouts/functions.ts";
+import { DEFAULT_TEMPLATES, type Layout } from "../../hasher/layouts/layout.ts";
+import { MAX_DEPTH } from "../../hasher/layouts/template.ts";
+import { DIGESTS } from "../../hasher/pbkdf2.ts";
 import {
   cross,
   formsOf,

@@ -1,5 +1,5 @@
 /** The numbers in a hash, and which of them are its costs. */
-import type { Layout } from "../../migrate/layouts/layout.ts";
+import type { Layout } from "../../hasher/layouts/layout.ts";
 import { log2 } from "../../scrypt/job.ts";
 import type { Cut, Slot } from "./cuts.ts";
 import { masked } from "./places.ts";

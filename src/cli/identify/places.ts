@@ -1,5 +1,5 @@
 /** Where a key and a salt might stand in a hash. */
-import type { Span } from "../../migrate/layouts/shape.ts";
+import type { Span } from "../../hasher/layouts/shape.ts";
 
 /** A stretch of the hash, and how likely it is, from 1 down. */
 export type Place = Span & { weight: number };

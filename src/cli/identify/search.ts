@@ -4,7 +4,7 @@ import { equalBytes } from "../../base/bytes.ts";
 import { secrets } from "../../base/secrets.ts";
 import { MIN_KEY } from "../../base/unreadable.ts";
 import { cores } from "../../host/globals.ts";
-import { NOTHING } from "../../migrate/layouts/evaluate.ts";
+import { NOTHING } from "../../hasher/layouts/evaluate.ts";
 import { bareHash, needsCrypt } from "../../stored/marks.ts";
 import { Password } from "../../stored/password.ts";
 import { merged, type Needed } from "../needed.ts";

@@ -1,5 +1,5 @@
 /** Composes the templates that a program may have used, each with how likely it is. */
-import { DIGEST_NAMES, type DigestName } from "../../migrate/layouts/functions.ts";
+import { DIGEST_NAMES, type DigestName } from "../../hasher/layouts/functions.ts";
 
 /** Something, and how likely it is beside the others of its list. */
 export type Weighted<T> = [T, number];

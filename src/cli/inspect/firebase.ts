@@ -1,6 +1,6 @@
 /** Firebase's exports, which keep a user's hash and salt apart. */
 import { invalid } from "../../base/errors.ts";
-import { REDACTED } from "../../migrate/readers/firebase.ts";
+import { REDACTED } from "../../hasher/readers/firebase.ts";
 import { isHashLike } from "./cells.ts";
 import { FIREBASE_EXPORT, type Group } from "./report.ts";
 

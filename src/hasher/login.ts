@@ -16,7 +16,7 @@ import type { CheckedPrevious } from "./previous.ts";
 import { blindFromOf } from "./readers/bcrypt.ts";
 import { type OldHash, wouldWeaken } from "./readers/old-hash.ts";
 import { scryptReading } from "./readers/scrypt.ts";
-import { isOnTarget, type Target } from "./targets.ts";
+import { isOnTarget, type Target } from "../migrate/targets.ts";
 import { firstMatch, isAmbiguous, peppersFor, planTries, type Try } from "./tries.ts";
 import { candidatesFor } from "./wrapped/unwrap.ts";
 

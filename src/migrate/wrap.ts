@@ -1,19 +1,19 @@
-import { checkString } from "../../base/checks.ts";
-import { CONTROL, type Control } from "../../base/control.ts";
-import { invalid, orFault, UniscryptError } from "../../base/errors.ts";
-import { randomSalt } from "../../base/salt.ts";
-import type { Secret } from "../../base/secrets.ts";
-import { runAsync, type Steps } from "../../scrypt/steps.ts";
-import type { MaybeStored } from "../../stored/decoy.ts";
-import { checkWritable } from "../../stored/hash.ts";
-import { storedKey } from "../../stored/key.ts";
-import { checkAffordable } from "../../stored/limits.ts";
-import { type HashOptions, readSettings } from "../../stored/options.ts";
-import { bareCandidates } from "../candidates.ts";
-import { type Previous, readPrevious } from "../previous.ts";
-import { readTarget, type Upgrade } from "../targets.ts";
-import { LENGTHS, writeWrapped } from "./format.ts";
-import { planWrap } from "./plan.ts";
+import { checkString } from "../base/checks.ts";
+import { CONTROL, type Control } from "../base/control.ts";
+import { invalid, orFault, UniscryptError } from "../base/errors.ts";
+import { randomSalt } from "../base/salt.ts";
+import type { Secret } from "../base/secrets.ts";
+import { runAsync, type Steps } from "../scrypt/steps.ts";
+import type { MaybeStored } from "../stored/decoy.ts";
+import { checkWritable } from "../stored/hash.ts";
+import { storedKey } from "../stored/key.ts";
+import { checkAffordable } from "../stored/limits.ts";
+import { type HashOptions, readSettings } from "../stored/options.ts";
+import { bareCandidates } from "../hasher/candidates.ts";
+import { type Previous, readPrevious } from "../hasher/previous.ts";
+import { readTarget, type Upgrade } from "./targets.ts";
+import { LENGTHS, writeWrapped } from "../hasher/wrapped/format.ts";
+import { planWrap } from "../hasher/wrapped/plan.ts";
 
 type WrapOptions = HashOptions & Control & { previous?: Previous; upgrade?: Upgrade };
 
