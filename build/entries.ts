@@ -3,6 +3,7 @@
 /** The source of each entry, by what follows `uniscrypt/` in an import. `index` is the main one. */
 export const ENTRIES: Record<string, string> = {
   index: "src/index.ts",
+  hasher: "src/hasher/index.ts",
   migrate: "src/migrate/index.ts",
   "scrypt-pwd": "src/compat/scrypt-pwd.ts",
   bleskomat: "src/compat/bleskomat.ts",

@@ -17,6 +17,13 @@ export type Bytes = ReturnType<Uint8Array["slice"]>;
 export const isArrayBuffer = (value: unknown): value is ArrayBuffer =>
   /^\[object (Shared)?ArrayBuffer\]$/.test(Object.prototype.toString.call(value));
 
+/** Returns a password unless it is a list of numbers or the like, which a request's JSON could be. */
+export function checkTextOrBytes(value: unknown, name: string): Input {
+  const isBytes = Object.prototype.toString.call(value) === "[object Uint8Array]";
+  if (typeof value === "string" || isBytes || isArrayBuffer(value)) return value as Input;
+  throw invalid(`${name} must be a string, a Buffer or a Uint8Array`);
+}
+
 /** Checks an input and returns a copy of its bytes, for the caller to wipe. */
 export function toBytes(given: Input, name: string): Uint8Array {
   if (typeof given === "string") return utf8(checkText(given, name));

@@ -1,6 +1,7 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
 import { secrets } from "../base/secrets.ts";
+import { scrypt } from "../hasher/algorithms/scrypt.ts";
 import { checkRunnable, type Hints } from "../hasher/candidates.ts";
 import { checkSecret } from "../hasher/layouts/check.ts";
 import { logIn } from "../hasher/login.ts";
@@ -80,7 +81,7 @@ async function verifyCommand(given: Given): Promise<boolean> {
     checkSecret(hints.layouts ?? [], siteSecret, "pass --secret-file");
     checkRunnable(candidatesFor(given.operand, settings, secret, previous));
     const password = new Password(secret, await readSecret("Password: "));
-    const login = { password, pepper: new Uint8Array(0), settings, previous };
+    const login = { password, pepper: undefined, algorithm: scrypt(settings), settings, previous };
     return !!(await withProgress((control) =>
       withCall(control, (call) => logIn(call, given.operand, login)),
     ));

@@ -47,8 +47,7 @@ export type Previous<Password extends Input = Input> = Pick<HashOptions, "format
 export type CheckedPrevious = Hints & {
   peppers: Uint8Array[];
   read?(stored: string): Fields | undefined;
-  /** Asks the hook about the call's password. */
-  verify?(stored: string): Promise<Verdict>;
+  verify?(password: Input, stored: string): Promise<Verdict>;
 };
 
 /** Wrong types are the program's fault, and reject. Wrong values may come from the hash. */
@@ -88,12 +87,23 @@ function copyOf(password: Input, secret: Secret): Input {
   return secret(Array.from(password));
 }
 
-/** Checks the option, and copies its secrets. `password` is for its hook. */
-export function readPrevious(
-  previous: Previous | undefined,
-  secret: Secret,
+/** Asks `previous.verify` about one call's password. */
+export type AskHook = (stored: string) => Promise<Verdict>;
+
+/** The way to ask the hook, if there is one. It must be made before the call first waits. */
+export function hookFor(
+  { verify }: CheckedPrevious,
   password: Input,
-): CheckedPrevious {
+  secret: Secret,
+): AskHook | undefined {
+  if (!verify) return undefined;
+  const copy = copyOf(password, secret);
+  // The queue calls it, from whatever context the last call left.
+  return inThisContext((stored: string) => verify(copy, stored));
+}
+
+/** Checks the option, and copies its secrets. */
+export function readPrevious(previous: Previous | undefined, secret: Secret): CheckedPrevious {
   const names = ["format", "pepper", "peppers", "argon2", "crypt", "guess", "firebase", "layouts"];
   const given = checkOptions(previous, [...names, "secret", "read", "verify"], "previous");
   const { format, firebase, read, verify } = given;
@@ -106,11 +116,14 @@ export function readPrevious(
   const siteSecret =
     given.secret === undefined ? undefined : secret(toBytes(given.secret, "previous.secret"));
   checkSecret(layouts, siteSecret, "pass previous.secret");
-  const copy = verify ? copyOf(password, secret) : "";
-  async function checkedVerify(stored: string): Promise<Verdict> {
-    const verdict = await verify?.call(previous, copy, stored);
+  async function checkedVerify(password: Input, stored: string): Promise<Verdict> {
+    const verdict = await verify?.call(previous, password, stored);
     if (verdict === undefined || typeof verdict === "boolean") return verdict;
     throw invalid("previous.verify must give true, false or undefined");
+  }
+  function checkedRead(stored: string): Fields | undefined {
+    const fields = read?.call(previous, stored);
+    return fields ? checkOwnFields(fields) : undefined;
   }
   return {
     format: format === undefined ? undefined : checkFormat(format),
@@ -122,11 +135,7 @@ export function readPrevious(
     siteSecret,
     signerKey:
       firebase === undefined ? undefined : secret(signerKeyOf(firebase, "previous.firebase")),
-    read(stored) {
-      const fields = read?.call(previous, stored);
-      return fields ? checkOwnFields(fields) : undefined;
-    },
-    // The queue calls it, from whatever context the last call left.
-    verify: verify && inThisContext(checkedVerify),
+    read: read && checkedRead,
+    verify: verify && checkedVerify,
   };
 }

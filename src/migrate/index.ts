@@ -4,7 +4,7 @@
  * @module
  */
 
-export { pbkdf2 } from "../hasher/pbkdf2.ts";
 export { fromFirebase } from "../hasher/readers/firebase.ts";
+export { pbkdf2 } from "./pbkdf2.ts";
 export { verifyAndUpgrade } from "./upgrade.ts";
 export { wrap } from "./wrap.ts";

@@ -1,18 +1,13 @@
 import { type Input, toBytes } from "../base/bytes.ts";
 import { CONTROL, type Control } from "../base/control.ts";
-import { secretCopy } from "../base/secret-bytes.ts";
-import { warnOnce } from "../base/warn.ts";
-import type { Call } from "../pool/call.ts";
-import { withCall } from "../pool/engine.ts";
-import { runSteps } from "../scrypt/steps.ts";
-import type { MaybeStored } from "../stored/decoy.ts";
-import { checkWritable, hashSteps } from "../stored/hash.ts";
-import { type HashOptions, readSettings } from "../stored/options.ts";
-import { Password } from "../stored/password.ts";
-import { bareCandidates } from "../hasher/candidates.ts";
-import { type Login, logIn, type Match } from "../hasher/login.ts";
+import { loginFor } from "../hasher/login.ts";
 import { type Previous, readPrevious } from "../hasher/previous.ts";
-import { isOnTarget, readTarget, type Upgrade } from "./targets.ts";
+import { logInAndUpgrade } from "../hasher/upgrade.ts";
+import { withCall } from "../pool/engine.ts";
+import type { MaybeStored } from "../stored/decoy.ts";
+import { checkWritable } from "../stored/hash.ts";
+import { type HashOptions, readSettings } from "../stored/options.ts";
+import { readTarget, type Upgrade } from "./targets.ts";
 
 /** The options of `hash`, for the new hash, and what old hashes need in order to be read. */
 type UpgradeOptions<Given extends Input> = HashOptions &
@@ -24,34 +19,6 @@ type UpgradeOptions<Given extends Input> = HashOptions &
 
 /** A literal is widened, so that a hook written for any string fits. */
 type Widened<Given extends Input> = Given extends string ? string : Given;
-
-/** The part of a call's progress that is set aside for making the new hash. */
-const UPGRADE_SHARE = 1 / 3;
-
-/**
- * Whether a new hash would go without a pepper by mistake. Only `pepper: ""` removes one. And one
- * made while the pepper's variable is unset would be refused as soon as that is set again.
- */
-function wouldLosePepper(match: Match, { settings, previous }: Login, isGiven: boolean): boolean {
-  if (isGiven) return false;
-  const usesPeppers = previous.peppers.some(({ length }) => length > 0);
-  return match.pepper.length > 0 || (settings.pepperIsUnset && usesPeppers);
-}
-
-/** The new hash, if there can be one. */
-async function newHash(call: Call, login: Login): Promise<string | undefined> {
-  const { password, pepper, settings, previous, target } = login;
-  if (!target) return runSteps(call, hashSteps(call.secret, password, { ...settings, pepper }));
-  // A layout for bcrypt takes the place of the plain reading, and would refuse what is written.
-  const { hashes } = bareCandidates(target.decoy, settings, call.secret, previous);
-  if (!hashes.some((hash) => isOnTarget(hash, target))) {
-    warnOnce(
-      'no hash is upgraded to bcrypt while a layout takes its place: also list { shape: "<bcrypt>", algorithm: "bcrypt" }',
-    );
-    return undefined;
-  }
-  return target.hash(call, call.secret(secretCopy(password.typed, pepper)));
-}
 
 /**
  * Checks a password against a hash of any kind that this package reads, or against none, which is
@@ -76,40 +43,15 @@ export function verifyAndUpgrade<Given extends Input>(
   stored: MaybeStored,
   options?: UpgradeOptions<Widened<Given>>,
 ): Promise<{ valid: boolean; upgraded: string | undefined }> {
-  return withCall(options, async (call) => {
+  return withCall(options, (call) => {
     const { secret } = call;
     const settings = readSettings(options, [...CONTROL, "upgrade"]);
     checkWritable(settings);
-    const hasPepper = options?.pepper !== undefined;
-    const target = readTarget(options?.upgrade, settings);
-    const typed = new Password(secret, password);
-    const previous = readPrevious(options?.previous, secret, password);
-    const login: Login = {
-      password: typed,
-      pepper: secret(toBytes(settings.pepper, "pepper")),
-      settings,
-      previous:
-        target?.algorithm === "argon2id"
-          ? { ...previous, argon2: true, argon2Bytes: target.bytes }
-          : previous,
-      target,
-    };
-
-    const writes = options?.upgrade !== false;
-    const share = writes ? 1 - UPGRADE_SHARE : 1;
-    const match = await call.inPart(0, share, () => logIn(call, stored, login));
-    if (!writes || !match || match.isCurrent || !match.exact)
-      return { valid: !!match, upgraded: undefined };
-    if (wouldLosePepper(match, login, hasPepper)) {
-      warnOnce('no hash is upgraded while pepper is undefined: set it, or pass "" to remove it');
-      return { valid: true, upgraded: undefined };
-    }
-    if (match.isStronger) {
-      warnOnce(
-        "upgrades replace stronger scrypt hashes with the default costs: pass N, r and p to choose",
-      );
-    }
-    const upgraded = await call.inPart(share, UPGRADE_SHARE, () => newHash(call, login));
-    return { valid: true, upgraded };
+    const algorithm = readTarget(options?.upgrade, settings);
+    const previous = { ...readPrevious(options?.previous, secret), ...algorithm.hints };
+    const pepper =
+      options?.pepper === undefined ? undefined : secret(toBytes(options.pepper, "pepper"));
+    const login = loginFor(secret, password, { algorithm, settings, previous, pepper });
+    return logInAndUpgrade(call, stored, login, options?.upgrade !== false);
   });
 }

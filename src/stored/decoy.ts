@@ -4,7 +4,7 @@ import { FORMATS } from "./formats/index.ts";
 import { checkAffordable } from "./limits.ts";
 import type { HashSettings } from "./options.ts";
 import { readStored } from "./parse.ts";
-import { formFor, type Password } from "./password.ts";
+import type { Password, UnicodeForm } from "./password.ts";
 
 /** What the users' table holds for one user, or `undefined` for a user who is not in it. */
 export type MaybeStored = string | null | undefined;
@@ -17,26 +17,25 @@ export const filler = (length: number, characters?: string): Uint8Array =>
   });
 
 /**
- * The hash to check in the place of none. The caller checks it by the same code as a real one, so
- * the two cannot differ, and ignores the result. It is `undefined` if it could not be checked.
+ * Whether a password can be put in a form, as a check on a decoy needs.
  *
  * @throws Without `hasHash`, whatever a real hash would of this password. Otherwise the error would
  * tell who has an account. A hash that cannot be read is false, and never an error.
  */
-export function decoyFor(
-  password: Password,
-  settings: HashSettings,
-  hasHash: boolean,
-  ofOtherAlgorithm?: string,
-): string | undefined {
+export function isSpelt(password: Password, form: UnicodeForm, hasHash: boolean): boolean {
+  const spelt = orFault(() => password.spellings(form));
+  if (!(spelt instanceof UniscryptError)) return true;
+  if (hasHash) return false;
+  throw spelt;
+}
+
+/**
+ * The hash to check in the place of none. The caller checks it by the same code as a real one, so
+ * the two cannot differ, and ignores the result. It is `undefined` if it could not be checked.
+ */
+export function decoyOf(settings: HashSettings): string | undefined {
   const { params, format } = settings;
   const codec = FORMATS[format];
-  const spelt = orFault(() => password.spellings(formFor(settings, codec)));
-  if (spelt instanceof UniscryptError) {
-    if (hasHash) return undefined;
-    throw spelt;
-  }
-  if (ofOtherAlgorithm) return ofOtherAlgorithm;
   const decoy = orFault(() => {
     checkAffordable(params, settings);
     const salt = filler(params.saltlength, codec.saltCharacters);

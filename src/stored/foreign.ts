@@ -23,7 +23,7 @@ const REJECTED = /^([${]?(bcrypt|pbkdf2|argon2)|\$(2[abxy]?|[156]|g?y)\$)/;
 
 /** A whole wrapped hash: its costs, the old hash, a salt and a key. */
 export const WRAPPED: RegExp =
-  /^\$wrapped\$n=(\d+),r=(\d+),p=(\d+)\$([A-Za-z\d+/]+)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/;
+  /^\$wrapped\$((?:n=\d+,r|argon2id,m=\d+,t)=\d+,p=\d+)\$([A-Za-z\d+/]+)\$([A-Za-z\d+/]{22})\$([A-Za-z\d+/]{43})$/;
 
 /** The marks of each kind of hash that uniscrypt/migrate reads, its name, and any setting that it needs. */
 const READ: [RegExp[], string, string?][] = [

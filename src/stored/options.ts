@@ -99,9 +99,8 @@ function readParams(given: HashOptions, format: Format): Params {
 /** Under such an `upgrade`, a function for scrypt would write or judge the wrong kind of hash. */
 function checkNoOtherAlgorithm(upgrade: unknown): void {
   if (upgrade === undefined || upgrade === false) return;
-  const isBcrypt = (upgrade as { algorithm?: unknown } | null)?.algorithm === "bcrypt";
   throw invalid(
-    `this function is for scrypt, so upgrade may only be false: use uniscrypt/${isBcrypt ? "bcrypt" : "argon2"}`,
+    "this function is for scrypt, so upgrade may only be false: use createHasher from uniscrypt/hasher",
   );
 }
 

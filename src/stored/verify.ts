@@ -6,14 +6,14 @@ import type { Secret } from "../base/secrets.ts";
 import { orReport } from "../base/unreadable.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
 import { firstDifference, paramsOf } from "./codec.ts";
-import { decoyFor, type MaybeStored } from "./decoy.ts";
+import { decoyOf, isSpelt, type MaybeStored } from "./decoy.ts";
 import { TEST_VALID } from "./foreign.ts";
 import { FORMATS } from "./formats/index.ts";
 import { candidates, storedKey } from "./key.ts";
 import { checkAffordable } from "./limits.ts";
 import { type HashOptions, type HashSettings, readSettings } from "./options.ts";
 import { readStored } from "./parse.ts";
-import { Password } from "./password.ts";
+import { formFor, Password } from "./password.ts";
 
 /** Whether a password matches a stored hash. `undefined`, at once, if that cannot be read. */
 export function* verifySteps(
@@ -52,7 +52,8 @@ function* loginSteps(
   const hasHash = text !== null && text !== undefined;
   const valid = hasHash ? yield* verifySteps(secret, password, text, settings) : undefined;
   if (valid !== undefined) return valid;
-  const decoy = decoyFor(password, settings, hasHash);
+  const form = formFor(settings, FORMATS[settings.format]);
+  const decoy = isSpelt(password, form, hasHash) && decoyOf(settings);
   if (decoy) yield* verifySteps(secret, password, decoy, settings);
   return false;
 }

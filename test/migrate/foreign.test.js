@@ -1,11 +1,11 @@
 // Other software's hashes.
 import { scryptSync } from "node:crypto";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { hashSync, needsRehash, parse, verify, verifySync } from "../../src/index.ts";
-import { fromFirebase, verifyAndUpgrade } from "../../src/migrate/index.ts";
 import { KNOWN_LAYOUTS } from "../../src/hasher/layouts/known.ts";
 import { cut as cutBy, parseShape } from "../../src/hasher/layouts/shape.ts";
 import { CODED_LAYOUTS } from "../../src/hasher/readers/other-scrypt.ts";
+import { hashSync, needsRehash, parse, verify, verifySync } from "../../src/index.ts";
+import { fromFirebase, verifyAndUpgrade } from "../../src/migrate/index.ts";
 import { FOREIGN } from "../support/foreign.js";
 import { fault } from "../support/helpers.js";
 import { newLibrary } from "../support/library.js";

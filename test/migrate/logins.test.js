@@ -2,10 +2,10 @@
 import { AsyncLocalStorage } from "node:async_hooks";
 import { describe, expect, test, vi } from "vitest";
 import * as pwd from "../../src/compat/scrypt-pwd.ts";
-import { hash, hashSync, parse, verify, verifySync } from "../../src/index.ts";
 import { builtInHash } from "../../src/hasher/candidates.ts";
-import { verifyAndUpgrade } from "../../src/migrate/index.ts";
 import { peppersFor, planTries } from "../../src/hasher/tries.ts";
+import { hash, hashSync, parse, verify, verifySync } from "../../src/index.ts";
+import { verifyAndUpgrade } from "../../src/migrate/index.ts";
 import * as ends from "../../src/scrypt/ends.ts";
 import { FORMATS } from "../../src/stored/formats/index.ts";
 import { readSettings } from "../../src/stored/options.ts";

@@ -110,10 +110,7 @@ describe.each(OTHERS)("to %o", (upgrade, start, theirs) => {
       expect.stringMatching(/^\$wrapped\$n=16/),
       expect.stringMatching(start),
     ]);
-    const refusal = fault(
-      "INVALID_ARGUMENT",
-      new RegExp(`uniscrypt/${upgrade.algorithm.slice(0, 6)}`),
-    );
+    const refusal = fault("INVALID_ARGUMENT", /createHasher/);
     await expect(hash("pw", options)).rejects.toThrow(refusal);
     expect(() => needsRehash(wrapped, options)).toThrow(refusal);
     expect(

@@ -4,6 +4,7 @@ import { expect, test, vi } from "vitest";
 import { isHashLike } from "../../src/cli/inspect/cells.ts";
 import argon2 from "../../src/compat/argon2/index.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
+import { builtInHash } from "../../src/hasher/candidates.ts";
 import {
   checkRules,
   hashSync,
@@ -13,7 +14,6 @@ import {
   UniscryptError,
   verifySync,
 } from "../../src/index.ts";
-import { builtInHash } from "../../src/hasher/candidates.ts";
 import { verifyAndUpgrade, wrap } from "../../src/migrate/index.ts";
 import { parseRules } from "../../src/site/rules/parse.ts";
 import { planFor } from "../../src/site/rules/plan.ts";

@@ -36,6 +36,7 @@ test("imports point down the layers", () => {
     argon2: 1,
     site: 2,
     stored: 2,
+    hasher: 2.5,
     "api.ts": 3,
     "index.ts": 3,
     cli: 3,
@@ -72,14 +73,14 @@ test("no algorithm imports another", () => {
   expect(crossing).toEqual([]);
 });
 
-test("within migrate/, readers know no layout, and neither knows a login", () => {
+test("within hasher/, readers know no layout, and neither knows a login", () => {
   const depth = (file) =>
-    ["readers", "layouts"].findIndex((name) => file.startsWith(`migrate/${name}/`));
+    ["readers", "layouts"].findIndex((name) => file.startsWith(`hasher/${name}/`));
   const upward = files
     .filter((file) => depth(file) >= 0)
     .flatMap((file) =>
       importsOf(file).filter(
-        (other) => depth(other) > depth(file) || /^migrate\/(?!readers|layouts|pbkdf2)/.test(other),
+        (other) => depth(other) > depth(file) || /^hasher\/(?!readers|layouts|pbkdf2)/.test(other),
       ),
     );
   expect(upward).toEqual([]);

@@ -3,8 +3,8 @@ import { Buffer } from "node:buffer";
 import { UniscryptError } from "../../base/errors.ts";
 import { secrets } from "../../base/secrets.ts";
 import { meansNoPassword } from "../../base/unreadable.ts";
+import { scrypt } from "../../hasher/algorithms/scrypt.ts";
 import { type Hints, statedCandidates } from "../../hasher/candidates.ts";
-import { wouldWeaken } from "../../hasher/readers/old-hash.ts";
 import { planWrap } from "../../hasher/wrapped/plan.ts";
 import { candidatesFor } from "../../hasher/wrapped/unwrap.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
@@ -42,14 +42,19 @@ function classify(value: string, { settings, hints }: Reader): Group {
     const { layout, family, readings, stored, needs, isAssumed, look } =
       (first.stored && !isUpToDate && second) || first;
     const hasAnyLength = family === "scrypt" || family === "pbkdf2";
-    const plan = planWrap(value, read, settings, secret, hints);
+    const algorithm = scrypt(settings);
+    const plan = planWrap(value, read, secret, {
+      algorithm,
+      settings,
+      previous: { ...hints, peppers: [] },
+    });
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
       readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs.setting}` : ""}`,
       count: 1,
       needRehash: isUpToDate ? 0 : 1,
-      weakened: readings.every((reading) => wouldWeaken(reading, settings)) ? 1 : 0,
+      weakened: readings.every((reading) => algorithm.wouldWeaken(first, reading)) ? 1 : 0,
       wrappable: "wrapped" in plan ? 1 : 0,
       assumed: !!isAssumed,
       ...(look ? { look } : {}),

@@ -1,6 +1,6 @@
 /** The arguments of the bcrypt and bcryptjs packages. Where they differ, bcrypt's way is taken. */
 
-import { equalBytes, type Input, isArrayBuffer, toBytes } from "../../base/bytes.ts";
+import { checkTextOrBytes, equalBytes, toBytes } from "../../base/bytes.ts";
 import { checkString } from "../../base/checks.ts";
 import { invalid, overLimit } from "../../base/errors.ts";
 import { randomSalt } from "../../base/salt.ts";
@@ -49,14 +49,8 @@ function checkCost(setting: Setting): Setting {
   return setting;
 }
 
-/** A copy of a password's bytes. A list of numbers is refused, since a request's JSON could be one. */
-function bytesOf(password: unknown): Uint8Array {
-  const isBytes = Object.prototype.toString.call(password) === "[object Uint8Array]";
-  if (typeof password === "string" || isArrayBuffer(password) || isBytes) {
-    return toBytes(password as Input, "the password");
-  }
-  throw invalid("the password must be a string, a Buffer or a Uint8Array");
-}
+const bytesOf = (password: unknown): Uint8Array =>
+  toBytes(checkTextOrBytes(password, "the password"), "the password");
 
 function settingFor(salt: unknown): Setting {
   if (typeof salt === "number") return newSetting(salt);

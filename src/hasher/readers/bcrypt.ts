@@ -47,9 +47,6 @@ function fromAdonis(text: string): string {
   return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
 
-/** A cost, as a reading gives it. */
-export const bcryptCosts = ({ cost }: Pick<Setting, "cost">): string => `cost=${cost}`;
-
 function settingOf(hash: string): Setting {
   const [found, digits = ""] = BCRYPT_TEXT.exec(hash) ?? [];
   if (found !== hash || +digits < 4)
@@ -66,7 +63,7 @@ function settingOf(hash: string): Setting {
 export function bcryptReading(hash: string, way: Way = USUAL): Reading {
   const setting = settingOf(hash);
   return {
-    costs: bcryptCosts(setting),
+    costs: `cost=${setting.cost}`,
     blindFrom: way.blindFrom,
     isFor: (length) => way.isFor(length, setting),
     async matches(password, call) {
@@ -91,7 +88,7 @@ export function plainBcrypt(hash: string): OldHash {
   const [usual, ...rare] = [USUAL, ...RARE_WAYS].map((way) => bcryptReading(hash, way));
   return {
     layout: "bcrypt",
-    standard: "bcrypt",
+    standard: { algorithm: "bcrypt", text: hash, cost: settingOf(hash).cost },
     readings: [{ ...usual, mayKeepSurrogates: true }],
     rareReadings: rare,
   };

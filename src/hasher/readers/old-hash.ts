@@ -2,8 +2,7 @@
 import { equalBytes } from "../../base/bytes.ts";
 import { overLimit, type UniscryptError } from "../../base/errors.ts";
 import type { Call } from "../../pool/call.ts";
-import { type Cost, tableBytes, work } from "../../scrypt/job.ts";
-import type { HashSettings } from "../../stored/options.ts";
+import type { Cost } from "../../scrypt/job.ts";
 import type { Stored } from "../../stored/parse.ts";
 
 /** What PHP applications escape in a password before they hash it: each character, and its escape. */
@@ -46,6 +45,12 @@ export type Reading = {
   matches(password: Uint8Array, call: Call): Promise<boolean>;
 };
 
+/** A hash that is bcrypt or Argon2id alone, as a policy may write it. `text` has no mark before it. */
+export type Standard = { text: string } & (
+  | { algorithm: "bcrypt"; cost: number }
+  | { algorithm: "argon2id"; m: number; t: number; salt: Uint8Array; key: Uint8Array }
+);
+
 /** A stored hash, as one layout has it. */
 export type OldHash = {
   layout: string;
@@ -61,8 +66,7 @@ export type OldHash = {
   family?: "scrypt" | "pbkdf2" | "hmac" | "digest" | "bcrypt";
   /** Set if not even its look tells how it was made, so that `previous.guess` turns it off. */
   isGuess?: boolean;
-  /** Its algorithm, if it is that alone, as an upgrade may write it. */
-  standard?: "bcrypt" | "argon2id";
+  standard?: Standard;
   /** For a layout's: what it looks like, and why it may be of another kind. */
   look?: string;
   doubt?: string;
@@ -89,7 +93,3 @@ export function checkOtherCost(what: string, value: number, limit: number): void
     );
   }
 }
-
-/** Whether an upgrade would lower both memory and work, to costs that nobody has chosen. */
-export const wouldWeaken = ({ cost }: Reading, { params, hasCosts }: HashSettings): boolean =>
-  !hasCosts && !!cost && tableBytes(params) < tableBytes(cost) && work(params) < work(cost);

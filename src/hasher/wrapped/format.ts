@@ -1,22 +1,21 @@
-/** The text of a wrapped hash: an old hash with its key blanked, and scrypt of that key. */
+/** The text of a wrapped hash: an old hash with its key blanked, and a slow hash of that key. */
 
 import { ALPHANUMERIC, fromBase64, toBase64 } from "../../base/encoding.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed } from "../../base/unreadable.ts";
-import type { Fields } from "../../stored/codec.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
 import { textOf } from "../readers/encodings.ts";
 import type { KeyPlace } from "../readers/old-hash.ts";
 
 /** The fields of the outer layer, and the old hash inside it. */
-export type Wrapped = Fields & { inner: string };
+export type Wrapped = { costs: string; inner: string; salt: Uint8Array; key: Uint8Array };
 
 /** The bytes of the outer layer's salt and key. */
 export const LENGTHS = { salt: 16, key: 32 } as const;
 
 /** Writes one. */
-export const writeWrapped = ({ N, r, p, inner, salt, key }: Wrapped): string =>
-  [`$wrapped$n=${N},r=${r},p=${p}`, ...[utf8(inner), salt, key].map(toBase64)].join("$");
+export const writeWrapped = ({ costs, inner, salt, key }: Wrapped): string =>
+  [`$wrapped$${costs}`, ...[utf8(inner), salt, key].map(toBase64)].join("$");
 
 /**
  * Takes one apart. It is `undefined` if the text has not that shape.
@@ -24,12 +23,12 @@ export const writeWrapped = ({ N, r, p, inner, salt, key }: Wrapped): string =>
  * @throws `MALFORMED_HASH` if a field cannot be decoded.
  */
 export function splitWrapped(text: string): Wrapped | undefined {
-  const [, N, r, p, ...fields] = WRAPPED.exec(text) ?? [];
-  if (!N) return undefined;
+  const [, costs, ...fields] = WRAPPED.exec(text) ?? [];
+  if (!costs) return undefined;
   const [bytes, salt, key] = fields.map(fromBase64);
   const inner = textOf(bytes);
   if (inner === undefined) throw malformed("the hash inside it is not text");
-  return { N: +N, r: +r, p: +p, inner, salt, key };
+  return { costs, inner, salt, key };
 }
 
 /** The value of a digit in any of base64's alphabets. */

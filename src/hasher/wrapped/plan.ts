@@ -3,8 +3,9 @@ import { bytesToHex } from "@noble/hashes/utils.js";
 import { equalBytes } from "../../base/bytes.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { meansNoPassword } from "../../base/unreadable.ts";
-import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
-import type { Candidates, Hints } from "../candidates.ts";
+import { MAX_STORED } from "../../stored/options.ts";
+import type { Candidates } from "../candidates.ts";
+import type { CheckedPolicy } from "../checked-policy.ts";
 import { withSaltsSpace } from "../layouts/doubts.ts";
 import type { OldHash } from "../readers/old-hash.ts";
 import { blanked, LENGTHS, splitWrapped, type Wrapped, writeWrapped } from "./format.ts";
@@ -42,9 +43,8 @@ function disagreement(hashes: OldHash[]): Left {
 export function planWrap(
   stored: string,
   { hashes, notRun }: Candidates,
-  settings: HashSettings,
   secret: Secret,
-  hints: Hints,
+  { algorithm, settings, previous: hints }: Omit<CheckedPolicy, "pepper">,
 ): Plan | Left {
   const text = stored.trim();
   const keys = hashes.flatMap(({ readings }) =>
@@ -63,7 +63,12 @@ export function planWrap(
   if (!oldKey || !keys.every((key) => key && equalBytes(key, oldKey))) return disagreement(hashes);
 
   const [salt, key] = [new Uint8Array(LENGTHS.salt), new Uint8Array(LENGTHS.key)];
-  const draft = writeWrapped({ ...settings.params, inner: blanked(text, place), salt, key });
+  const draft = writeWrapped({
+    costs: algorithm.wrapCosts,
+    inner: blanked(text, place),
+    salt,
+    key,
+  });
   const wrapped = splitWrapped(draft);
   if (!wrapped || draft.length > MAX_STORED) return { why: "it would be too long" };
   // Read as a login will read it, it must give the same recipes. That also shows that every reading

@@ -9,8 +9,8 @@ import { storedText } from "../../stored/parse.ts";
 import { readAsStored } from "../as-stored.ts";
 import { bareCandidates, type Candidates, type Hints } from "../candidates.ts";
 import type { Keyed, OldHash, Reading } from "../readers/old-hash.ts";
-import { scryptReading } from "../readers/scrypt.ts";
 import { splitWrapped } from "./format.ts";
+import { outerReading } from "./outer.ts";
 
 /** A reading whose key has been blanked. */
 export type Blank = Reading & { keyed: Keyed };
@@ -59,7 +59,7 @@ function unwrapped(
 ): Candidates {
   const wrapped = readAs("wrapped", () => splitWrapped(storedText(stored)));
   if (!wrapped) return bareCandidates(stored, settings, secret, hints);
-  const outer = readAs("wrapped", () => scryptReading(wrapped, settings));
+  const outer = readAs("wrapped", () => outerReading(wrapped, settings, hints));
   const { hashes, notRun } = blankedCandidates(wrapped.inner, settings, secret, hints);
   if (!hashes.some(({ keyPlace }) => keyPlace)) {
     const remedy = "pass the previous.layouts that it was wrapped with";
