@@ -1,4 +1,4 @@
-// Drives examples/login-server.js over loopback, and then the same server on node:crypto.
+// Drives examples/login-server.js over loopback, and then the same server on the argon2 addon.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -47,9 +47,9 @@ async function drive(name, script, backend) {
 export async function driveServers() {
   const scratch = mkdtempSync(join(tmpdir(), "uniscrypt-"));
   const outfile = join(scratch, "server.mjs");
-  const standIn = "./bench/on-node-crypto.js";
+  const standIn = "./bench/on-addon.js";
   try {
-    const alias = { uniscrypt: standIn, "uniscrypt/migrate": standIn };
+    const alias = { "uniscrypt/hasher": standIn };
     buildSync({
       entryPoints: [EXAMPLE],
       bundle: true,
@@ -60,7 +60,7 @@ export async function driveServers() {
     });
     return [
       ...(await drive("uniscrypt", EXAMPLE, "wasm")),
-      ...(await drive("node:crypto", outfile, "node:crypto")),
+      ...(await drive("argon2", outfile, "argon2")),
     ];
   } finally {
     rmSync(scratch, { recursive: true });

@@ -4,20 +4,20 @@
 //   curl localhost:3000/signup -d '{"email":"a@example.com","password":"correct horse"}'
 //   curl localhost:3000/login -d '{"email":"a@example.com","password":"correct horse"}'
 import { createServer } from "node:http";
-import { configure, hash, stats } from "uniscrypt";
-import { verifyAndUpgrade } from "uniscrypt/migrate";
+import { configure, createHasher, stats } from "uniscrypt/hasher";
 
 // Beyond about a second's work, a quick refusal serves users better than a long wait.
 configure({ maxQueue: 8 * Math.max(1, configure().workers) });
 
-const options = { pepper: process.env.PEPPER, previous: { peppers: [""] } };
+// If PEPPER is not set, the server stops here.
+const hasher = createHasher({ pepper: process.env.PEPPER });
 const users = new Map();
 
 const MAX_BODY = 4096;
 const DEADLINE_MS = 5000;
 
 async function signUp({ email, password }, signal) {
-  const passwordHash = await hash(password, { ...options, signal });
+  const passwordHash = await hasher.hash(password, { signal });
   if (users.has(email)) return [409, { error: "that email is taken" }];
   users.set(email, { email, passwordHash });
   return [201, { email }];
@@ -26,10 +26,12 @@ async function signUp({ email, password }, signal) {
 async function logIn({ email, password }, signal) {
   const user = users.get(email);
   const stored = user?.passwordHash;
-  const { valid, upgraded } = await verifyAndUpgrade(password, stored, { ...options, signal });
-  if (!valid) return [401, { error: "wrong email or password" }];
-  // The password may have been changed meanwhile. In SQL: UPDATE … WHERE password_hash = stored.
-  if (upgraded && user.passwordHash === stored) user.passwordHash = upgraded;
+  function save(upgraded) {
+    // The password may have been changed meanwhile. In SQL: UPDATE … WHERE password_hash = stored.
+    if (user.passwordHash === stored) user.passwordHash = upgraded;
+  }
+  const isRight = await hasher.verify(password, stored, { save, signal });
+  if (!isRight) return [401, { error: "wrong email or password" }];
   // Start the session here.
   return [200, { email }];
 }
