@@ -15,5 +15,6 @@ export type { Control } from "../base/control.ts";
 export { UniscryptError } from "../base/errors.ts";
 export { stats } from "../pool/configure.ts";
 export { configure } from "../scrypt/configure.ts";
+export { calibrate } from "./calibrate.ts";
 export { createHasher, type Hasher } from "./hasher.ts";
 export type { Policy } from "./policy.ts";

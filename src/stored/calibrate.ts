@@ -22,24 +22,35 @@ const MAX_P = 16384;
 /** How many values of p are measured. More would take long, and gain little. */
 const TRIES_OF_P = 3;
 
-type Measured = { options: Cost; ms: number };
+/** Some costs, and the milliseconds that one login takes at them. */
+export type Measured<Costs = Cost> = { options: Costs; ms: number };
 
 /** Resolves to the milliseconds that `count` logins at once take. */
-type Timer = (cost: Cost, count?: number) => Promise<number>;
+export type Timer<Costs = Cost> = (costs: Costs, count?: number) => Promise<number>;
+
+/** All that calibration knows of an algorithm. */
+export type Tuning<Costs> = {
+  /** The MiB that OWASP's least settings need. */
+  leastMiB: number;
+  /** Does the work of one login. */
+  logIn(costs: Costs, call: Call): Promise<unknown>;
+  /** The strongest costs that fit the time and the memory, or else OWASP's least. */
+  search(time: Timer<Costs>, ms: number, maxmem: number): Promise<Measured<Costs>>;
+  /** How many logins at once keep this many workers busy, within this budget of bytes. */
+  atOnce(costs: Costs, workers: number, memory: number): number;
+};
 
 const noClock = (): UniscryptError =>
   new UniscryptError("MISSING_FEATURE", "the clock stands still here: calibrate somewhere else");
 
-function timerFor(call: Call): Timer {
+function timerFor<Costs>(call: Call, tuning: Tuning<Costs>): Timer<Costs> {
   const { host } = sharedEngine();
   let done = 0;
-  return async (cost, count = 1) => {
+  return async (costs, count = 1) => {
     // How many timings are left is not known, so each takes a part of what remains.
     const share = (1 - done) / 10;
-    const nothing = new Uint8Array(0);
-    const job = { ...cost, password: nothing, salt: nothing, dkLen: 1, maxmem: defaultMaxmem() };
     const start = host.now();
-    const logIn = (): Promise<unknown> => backends().async(job, call);
+    const logIn = (): Promise<unknown> => tuning.logIn(costs, call);
     await call.inPart(done, share, () => Promise.all(Array.from({ length: count }, logIn)));
     done += share;
     const ms = host.now() - start;
@@ -49,7 +60,11 @@ function timerFor(call: Call): Timer {
 }
 
 /** The slower of two logins, after one that pays for fresh memory. One over `ms` settles it. */
-async function measure(time: Timer, options: Cost, ms: number): Promise<Measured> {
+export async function measure<Costs>(
+  time: Timer<Costs>,
+  options: Costs,
+  ms: number,
+): Promise<Measured<Costs>> {
   await time(options);
   const first = await time(options);
   return { options, ms: first > ms ? first : Math.max(first, await time(options)) };
@@ -86,6 +101,46 @@ async function raiseP(time: Timer, ms: number, start: Measured): Promise<Measure
   return best;
 }
 
+/** scrypt, which raises N before p. */
+export const SCRYPT_TUNING: Tuning<Cost> = {
+  leastMiB: 8,
+  logIn(cost, call) {
+    const nothing = new Uint8Array(0);
+    const job = { ...cost, password: nothing, salt: nothing, dkLen: 1, maxmem: defaultMaxmem() };
+    return backends().async(job, call);
+  },
+  search: async (time, ms, maxmem) => raiseP(time, ms, await findN(time, ms, maxmem)),
+  // Enough to fill every worker's widest batch.
+  atOnce: (cost, workers, memory) =>
+    Math.min(MAX_WIDTH * workers, memory / tableBytes(cost)) / cost.p,
+};
+
+/** Checks the time and the memory that are asked for, and finds one algorithm's costs for them. */
+export async function tune<Costs>(
+  call: Call,
+  tuning: Tuning<Costs>,
+  given: { ms?: number; maxmem?: number },
+): Promise<Measured<Costs> & { perSecond: number }> {
+  const { ms = 250 } = given;
+  const { maxmem = 128 * MIB } = readLimits(given);
+  if (!(Number.isFinite(ms) && ms > 0)) throw invalid("ms must be a positive number");
+  if (maxmem < tuning.leastMiB * MIB) {
+    throw invalid(`maxmem must be at least ${tuning.leastMiB} MiB, for OWASP's least table`);
+  }
+  const { host, settings } = sharedEngine();
+  // Cloudflare's clock moves only with I/O, so it would show the pauses and not the work.
+  if (host.onEdge()) throw noClock();
+
+  call.report(0);
+  const time = timerFor(call, tuning);
+  // `hash` would refuse a larger table.
+  const best = await tuning.search(time, ms, Math.min(maxmem, defaultMaxmem()));
+  const atOnce = tuning.atOnce(best.options, settings.workers || 1, settings.memory);
+  const count = Math.max(2, Math.ceil(atOnce));
+  await time(best.options, count);
+  return { ...best, perSecond: (1000 * count) / (await time(best.options, count)) };
+}
+
 /**
  * Finds the strongest costs whose one login takes at most `ms` (250) here, and whose table fits
  * `maxmem` (128 MiB). It raises N before p, and goes no lower than OWASP's settings: the `ms` that
@@ -102,27 +157,7 @@ async function raiseP(time: Timer, ms: number, start: Measured): Promise<Measure
 export function calibrate(
   options?: { ms?: number; maxmem?: number } & Control,
 ): Promise<{ options: { N: number; r: number; p: number }; ms: number; perSecond: number }> {
-  return withCall(options, async (call) => {
-    const given = checkOptions(options, ["ms", "maxmem", ...CONTROL]);
-    const { ms = 250 } = given;
-    const { maxmem = 128 * MIB } = readLimits(given);
-    if (!(Number.isFinite(ms) && ms > 0)) throw invalid("ms must be a positive number");
-    if (maxmem < 8 * MIB) throw invalid("maxmem must be at least 8 MiB, for OWASP's least table");
-    const { host, settings } = sharedEngine();
-    // Cloudflare's clock moves only with I/O, so it would show the pauses and not the work.
-    if (host.onEdge()) throw noClock();
-
-    call.report(0);
-    const time = timerFor(call);
-    // `hash` would refuse a larger table.
-    const best = await raiseP(time, ms, await findN(time, ms, Math.min(maxmem, defaultMaxmem())));
-    // Enough logins to fill every worker's widest batch, as far as the budget goes.
-    const lanes = Math.min(
-      MAX_WIDTH * (settings.workers || 1),
-      settings.memory / tableBytes(best.options),
-    );
-    const count = Math.max(2, Math.ceil(lanes / best.options.p));
-    await time(best.options, count);
-    return { ...best, perSecond: (1000 * count) / (await time(best.options, count)) };
-  });
+  return withCall(options, async (call) =>
+    tune(call, SCRYPT_TUNING, checkOptions(options, ["ms", "maxmem", ...CONTROL])),
+  );
 }
