@@ -1,21 +1,18 @@
 /** The commands. Each checks all that it was given before it asks for a secret. */
 
-import { secrets } from "../base/secrets.ts";
-import { scrypt } from "../hasher/algorithms/scrypt.ts";
-import { checkRunnable, type Hints } from "../hasher/candidates.ts";
-import { checkSecret } from "../hasher/layouts/check.ts";
-import { logIn } from "../hasher/login.ts";
+import { type Secret, secrets } from "../base/secrets.ts";
+import { checkRunnable } from "../hasher/candidates.ts";
+import { hashUnder } from "../hasher/hasher.ts";
+import { logIn, loginFor } from "../hasher/login.ts";
 import { candidatesFor } from "../hasher/wrapped/unwrap.ts";
 import { withCall } from "../pool/engine.ts";
 import { getHashIdAsync } from "../site/hash-id.ts";
-import { checkWritable, hash } from "../stored/hash.ts";
-import { type HashOptions, readSettings } from "../stored/options.ts";
-import { Password } from "../stored/password.ts";
+import { checkWritable } from "../stored/hash.ts";
 import { type Flags, type Given, SWITCH, TEXT, TEXTS } from "./arguments.ts";
 import { calibrateCommand } from "./calibrate.ts";
+import type { CommandPolicy } from "./policy.ts";
 import { withProgress } from "./progress.ts";
 import { readSecret } from "./secret.ts";
-import { siteSecretFrom } from "./secret-file.ts";
 import { OPTION_FLAGS } from "./sites/flags.ts";
 import { sitesCommand } from "./sites/list.ts";
 import { passwordCommand } from "./sites/password.ts";
@@ -34,70 +31,62 @@ export type Command = {
   run(given: Given): Promise<Result>;
 };
 
-const STORED_FLAGS: Flags = { format: TEXT, maxmem: TEXT, maxwork: TEXT };
+const POLICY_FLAGS: Flags = { policy: TEXT, "pepper-file": TEXT };
+const STORED_FLAGS: Flags = { ...POLICY_FLAGS, format: TEXT, maxmem: TEXT, maxwork: TEXT };
 const LAYOUT_FLAGS: Flags = { layouts: TEXTS, "secret-file": TEXT };
 const HASH_FLAGS: Flags = {
+  algorithm: TEXT,
   cost: { ...TEXT, short: "N" },
   "block-size": { ...TEXT, short: "r" },
   parallelization: { ...TEXT, short: "p" },
   ...STORED_FLAGS,
 };
 
-const hashOptions = (given: Given): HashOptions => ({
-  N: given.number("cost"),
-  r: given.number("block-size"),
-  p: given.number("parallelization"),
-  format: given.text("format") as HashOptions["format"],
-  maxmem: given.number("maxmem"),
-  maxwork: given.number("maxwork"),
-});
-
 function idCommand(given: Given): Promise<string> {
   warnOfSlip("the ID", given.operand);
   return getHashIdAsync(given.operand, { legacy: given.has("legacy") });
 }
 
-async function hashCommand(given: Given): Promise<string> {
-  const options = hashOptions(given);
-  checkWritable(readSettings(options));
-  const secret = await readSecret("Password: ", "Password again: ");
-  return withProgress((control) => hash(secret, { ...options, ...control }));
+/** A command that works under a policy, whose secrets are wiped when it ends. */
+const underPolicy =
+  (
+    run: (given: Given, policy: CommandPolicy, secret: Secret) => Promise<Result>,
+    { logsIn }: { logsIn: boolean },
+  ): Command["run"] =>
+  async (given) => {
+    // The parsers are loaded only by the commands that need them.
+    const { policyFrom } = await import("./policy.ts");
+    const [secret, wipe] = secrets();
+    try {
+      return await run(given, policyFrom(given, secret, logsIn), secret);
+    } finally {
+      wipe();
+    }
+  };
+
+async function hashCommand(_given: Given, policy: CommandPolicy): Promise<string> {
+  if (!policy.stated) checkWritable(policy.settings);
+  const password = await readSecret("Password: ", "Password again: ");
+  return withProgress((control) => withCall(control, (call) => hashUnder(call, password, policy)));
 }
 
-/** The parsers are loaded only by the commands that need them. */
-const readHints = async (given: Given): Promise<Hints> =>
-  (await import("./layouts-file.ts")).hintsFrom(given);
-
-const identify = async (given: Given): Promise<Result> =>
-  (await import("./identify/identify.ts")).identifyCommand(given);
-
-async function verifyCommand(given: Given): Promise<boolean> {
-  const settings = readSettings(hashOptions(given));
-  const hints = await readHints(given);
-  const [secret, wipe] = secrets();
-  try {
-    const siteSecret = siteSecretFrom(given);
-    const previous = { ...hints, siteSecret: siteSecret && secret(siteSecret), peppers: [] };
-    checkSecret(hints.layouts ?? [], siteSecret, "pass --secret-file");
-    checkRunnable(candidatesFor(given.operand, settings, secret, previous));
-    const password = new Password(secret, await readSecret("Password: "));
-    const login = { password, pepper: undefined, algorithm: scrypt(settings), settings, previous };
-    return !!(await withProgress((control) =>
-      withCall(control, (call) => logIn(call, given.operand, login)),
-    ));
-  } finally {
-    wipe();
-  }
+async function verifyCommand(
+  { operand }: Given,
+  policy: CommandPolicy,
+  secret: Secret,
+): Promise<boolean> {
+  checkRunnable(candidatesFor(operand, policy.settings, secret, policy.previous));
+  const login = loginFor(secret, await readSecret("Password: "), policy);
+  return !!(await withProgress((control) =>
+    withCall(control, (call) => logIn(call, operand, login)),
+  ));
 }
 
-async function inspect(given: Given): Promise<Verdict> {
-  const settings = readSettings(hashOptions(given));
-  const hints = await readHints(given);
-  // Nothing is derived, so a secret is only checked to be there.
-  siteSecretFrom(given)?.fill(0);
-  const { inspectCommand } = await import("./inspect/command.ts");
-  return inspectCommand(given, { settings, hints });
-}
+const identify = async (given: Given, policy: CommandPolicy): Promise<Result> =>
+  (await import("./identify/identify.ts")).identifyCommand(given, policy);
+
+const inspect = async (given: Given, policy: CommandPolicy): Promise<Verdict> =>
+  (await import("./inspect/command.ts")).inspectCommand(given, policy);
 
 /** The commands, by name. */
 export const COMMANDS: Map<string, Command> = new Map(
@@ -113,18 +102,25 @@ export const COMMANDS: Map<string, Command> = new Map(
       flags: { legacy: SWITCH },
       run: idCommand,
     },
-    hash: { flags: HASH_FLAGS, run: hashCommand },
-    verify: { operand: "stored", flags: { ...STORED_FLAGS, ...LAYOUT_FLAGS }, run: verifyCommand },
+    hash: { flags: HASH_FLAGS, run: underPolicy(hashCommand, { logsIn: false }) },
+    verify: {
+      operand: "stored",
+      flags: { ...STORED_FLAGS, ...LAYOUT_FLAGS },
+      run: underPolicy(verifyCommand, { logsIn: true }),
+    },
     identify: {
       operand: "stored",
-      flags: { ...LAYOUT_FLAGS, seconds: TEXT, json: SWITCH },
-      run: identify,
+      flags: { ...POLICY_FLAGS, ...LAYOUT_FLAGS, seconds: TEXT, json: SWITCH },
+      run: underPolicy(identify, { logsIn: true }),
     },
     inspect: {
       operand: "file?",
       flags: { ...HASH_FLAGS, ...LAYOUT_FLAGS, column: TEXT, json: SWITCH },
-      run: inspect,
+      run: underPolicy(inspect, { logsIn: false }),
     },
-    calibrate: { flags: { ms: TEXT, maxmem: TEXT, json: SWITCH }, run: calibrateCommand },
+    calibrate: {
+      flags: { algorithm: TEXT, ms: TEXT, maxmem: TEXT, json: SWITCH },
+      run: calibrateCommand,
+    },
   }),
 );

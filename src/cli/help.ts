@@ -3,7 +3,7 @@ import { FORMATS } from "../stored/formats/index.ts";
 const formats = Object.keys(FORMATS);
 
 /** What `--help` prints. */
-export const HELP: string = `Derive site passwords, and hash or check stored ones, with scrypt.
+export const HELP: string = `Derive site passwords, and hash or check stored ones.
 
 Usage
   uniscrypt password <service> --id <id>   print the password for a service
@@ -35,16 +35,22 @@ sites
   --json                print the file of sites
   --forget <service>    remove an entry; add --id if the service has several
 
-hash, and inspect for the costs that hashes should have
-  -N, --cost <n>              a power of two (default 32768)
-  -r, --block-size <n>        (default 8)
-  -p, --parallelization <n>   (default 3)
+hash, verify, identify and inspect
+  --policy <file>       what createHasher takes, as JSON with no secrets
+  --pepper-file <file>  that policy's pepper
+
+hash, and inspect for what hashes should be, in place of --policy
+  --algorithm <name>          argon2id, bcrypt or scrypt (default scrypt)
+  -N, --cost <n>              a power of two (default 32768), or bcrypt's
+                              cost (default 12)
+  -r, --block-size <n>        scrypt's (default 8)
+  -p, --parallelization <n>   scrypt's (default 3)
 
 hash, verify and inspect
   --format <name>       ${formats.slice(0, 6).join(", ")},
                         ${formats.slice(6).join(", ")}
                         (default phc; verify reads them all without it)
-  --maxmem <bytes>      the limit on 128*N*r
+  --maxmem <bytes>      the limit on 128*N*r, or on Argon2's memory
   --maxwork <n>         the limit on N*r*p
 
 identify, verify and inspect
@@ -54,7 +60,8 @@ identify, verify and inspect
 
 identify
   --seconds <n>         how long to search (default 26)
-  --json                print only the options for verifyAndUpgrade
+  --json                print only the options for createHasher or, with
+                        --policy, that policy with the new layout in it
 
 inspect, which reads CSV, JSON, SQL clients' tables, COPY, .htpasswd, LDIF,
 or one hash a line
@@ -63,8 +70,9 @@ or one hash a line
   --json                print the report as JSON
 
 calibrate
+  --algorithm <name>    print a policy for argon2id, bcrypt or scrypt
   --ms <n>              the most that one login may take (default 250)
-  --maxmem <bytes>      the limit on 128*N*r (default 134217728)
+  --maxmem <bytes>      the limit on memory (default 134217728)
   --json                print the result as JSON
 
   -h, --help            print this text
@@ -74,7 +82,8 @@ Examples
   uniscrypt password example.com --id me@example.com
   uniscrypt password bank.example --id me@example.com \\
     --rules 'maxlength: 12; required: digit; allowed: lower, upper' --save
-  uniscrypt inspect users.csv
+  uniscrypt calibrate --algorithm argon2id > policy.json
+  uniscrypt inspect users.csv --policy policy.json
   uniscrypt identify 'salt:key' --json > layouts.json
   uniscrypt hash --cost 131072 -p 1 > hash.txt
   uniscrypt verify "$(cat hash.txt)" < password.txt && echo match`;

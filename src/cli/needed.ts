@@ -1,9 +1,9 @@
 /** The options that `identify` prints, and that `--layouts` reads. */
 import type { Layout } from "../hasher/layouts/layout.ts";
 
-/** The options that `verifyAndUpgrade` needs for some hashes, but for the site's secret. */
+/** The options that a login needs for some hashes, but for the site's secret. */
 export type Needed = {
-  previous?: { layouts?: Layout[]; argon2?: boolean; crypt?: boolean; guess?: boolean };
+  previous?: { layouts?: readonly Layout[]; argon2?: boolean; crypt?: boolean; guess?: boolean };
 };
 
 /** Options that read all that each of these does. Layouts keep their order, and stand once. */

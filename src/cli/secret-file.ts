@@ -1,4 +1,4 @@
-/** The file that `--secret-file` names, which holds what layouts call `<secret>`. */
+/** The files that hold a secret: `--pepper-file`, and `--secret-file` for what layouts call `<secret>`. */
 import { isUtf8 } from "node:buffer";
 import { invalid } from "../base/errors.ts";
 import { utf8 } from "../base/text.ts";
@@ -17,19 +17,19 @@ function contentOf(bytes: Uint8Array): Uint8Array {
   return isMarked ? utf8(new TextDecoder(encoding).decode(bytes)) : bytes;
 }
 
-/** The site's secret, less one last line break, for the caller to wipe. */
-export function siteSecretFrom(given: Given): Uint8Array | undefined {
-  const path = given.text("secret-file");
+/** The pepper or the site's secret, less one last line break, for the caller to wipe. */
+export function secretFrom(given: Given, name: "pepper" | "secret"): Uint8Array | undefined {
+  const path = given.text(`${name}-file`);
   if (path === undefined) return undefined;
-  const file = readNamed(path, "the file of --secret-file");
+  const file = readNamed(path, `the file of --${name}-file`);
   const bytes = contentOf(file);
   const lineEnd = bytes.at(-1) === LF ? (bytes.at(-2) === CR ? 2 : 1) : 0;
   const secret = Uint8Array.from(bytes.subarray(0, bytes.length - lineEnd));
   for (const each of [file, bytes]) each.fill(0);
-  if (!secret.length) throw invalid("the file of --secret-file is empty");
+  if (!secret.length) throw invalid(`the file of --${name}-file is empty`);
   if ([secret[0], secret[secret.length - 1]].some((byte) => SPACES.includes(byte))) {
-    warn("the secret starts or ends with white space. That counts as part of it");
+    warn(`the ${name} starts or ends with white space. That counts as part of it`);
   }
-  if (!isUtf8(secret)) warn("the secret is not text in UTF-8, so its bytes are taken as they are");
+  if (!isUtf8(secret)) warn(`the ${name} is not text in UTF-8, so its bytes are taken as they are`);
   return secret;
 }

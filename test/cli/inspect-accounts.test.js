@@ -5,15 +5,15 @@ import { describe, expect, test } from "vitest";
 import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { describe as inWords } from "../../src/cli/inspect/report.ts";
 import { checkLayouts } from "../../src/hasher/layouts/check.ts";
-import { readSettings } from "../../src/stored/options.ts";
 import { WRITERS } from "../support/old-hashes.js";
+import { readerWith } from "./reader.js";
 
 const sample = (name) =>
   readFileSync(new URL(`../exports/accounts/${name}`, import.meta.url), "utf8");
 
 function reportOn(input, { column, layouts } = {}) {
   const hints = { argon2: true, crypt: true, layouts: checkLayouts(layouts) };
-  return inspect(Readable.from([Buffer.from(input)]), { settings: readSettings(), hints }, column);
+  return inspect(Readable.from([Buffer.from(input)]), readerWith(hints), column);
 }
 
 const B = WRITERS.bcrypt("a");

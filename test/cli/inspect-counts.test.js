@@ -6,9 +6,9 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { describe as inWords } from "../../src/cli/inspect/report.ts";
-import { readSettings } from "../../src/stored/options.ts";
 import { fault } from "../support/helpers.js";
 import { WRITERS } from "../support/old-hashes.js";
+import { readerWith } from "./reader.js";
 
 const FOLDER = new URL("../exports/", import.meta.url);
 const sample = (name) => readFileSync(new URL(name, FOLDER), "utf8");
@@ -17,7 +17,7 @@ function reportOn(input, column, size = 65536) {
   const bytes = Buffer.from(input);
   const count = Math.ceil(bytes.length / size);
   const pieces = Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-  return inspect(Readable.from(pieces), { settings: readSettings(), hints: {} }, column);
+  return inspect(Readable.from(pieces), readerWith({}), column);
 }
 
 const B = WRITERS.bcrypt("a");

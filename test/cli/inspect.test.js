@@ -6,9 +6,9 @@ import { describe, expect, test } from "vitest";
 import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { describe as inWords } from "../../src/cli/inspect/report.ts";
 import { hashSync } from "../../src/index.ts";
-import { readSettings } from "../../src/stored/options.ts";
 import { fault } from "../support/helpers.js";
 import { WRITERS } from "../support/old-hashes.js";
+import { readerWith } from "./reader.js";
 
 const FOLDER = new URL("../exports/", import.meta.url);
 const sample = (name) => readFileSync(new URL(name, FOLDER), "utf8");
@@ -18,11 +18,7 @@ function reportOn(input, column, size = 7) {
   const bytes = Buffer.from(input);
   const count = Math.ceil(bytes.length / size);
   const pieces = Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-  return inspect(
-    Readable.from(pieces),
-    { settings: readSettings(), hints: { argon2: true } },
-    column,
-  );
+  return inspect(Readable.from(pieces), readerWith({ argon2: true }), column);
 }
 const onLarge = (input, column) => reportOn(input, column, 65536);
 
@@ -260,10 +256,7 @@ test("Firebase's first user is counted, though the salt has only letters", async
 
 test("bcrypt after other text is one look, which is named, and its error is said once", async () => {
   const rows = Array.from({ length: 31 }, (_, i) => `old::${bcrypt.hashSync(`${i}`, 4)}`);
-  const report = await inspect(Readable.from([Buffer.from(rows.join("\n"))]), {
-    settings: readSettings(),
-    hints: {},
-  });
+  const report = await inspect(Readable.from([Buffer.from(rows.join("\n"))]), readerWith({}));
   expect(report.looks).toEqual([{ look: "old::<bcrypt>", count: 31, line: 1 }]);
   expect(inWords(report).match(/^Line.*/gm)).toEqual([
     expect.stringMatching(/Line 1, and 19 like it: .*bcrypt after other text/),

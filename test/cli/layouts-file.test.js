@@ -3,7 +3,8 @@ import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, expect, test } from "vitest";
-import { hintsFrom, optionsFrom } from "../../src/cli/layouts-file.ts";
+import { optionsFrom } from "../../src/cli/layouts-file.ts";
+import { policyFrom } from "../../src/cli/policy.ts";
 import { fault } from "../support/helpers.js";
 
 const folder = mkdtempSync(join(tmpdir(), "uniscrypt-layouts-"));
@@ -16,7 +17,7 @@ function filesWith(...settings) {
     writeFileSync(path, JSON.stringify({ previous }));
     return path;
   });
-  return { all: () => paths };
+  return { all: () => paths, text() {}, number() {} };
 }
 
 test("crypt is kept if any file asks for it", () => {
@@ -32,5 +33,5 @@ test("crypt must be a boolean, and the error names the file", () => {
 });
 
 test("the command reads crypt(3) with no file", () => {
-  expect(hintsFrom(filesWith()).crypt).toBe(true);
+  expect(policyFrom(filesWith(), (bytes) => bytes, true).previous.crypt).toBe(true);
 });

@@ -9,7 +9,7 @@ import { checkLayouts } from "../../src/hasher/layouts/check.ts";
 import { hashSync, needsRehash, verify } from "../../src/index.ts";
 import { verifyAndUpgrade, wrap } from "../../src/migrate/index.ts";
 import * as ends from "../../src/scrypt/ends.ts";
-import { readSettings } from "../../src/stored/options.ts";
+import { readerWith } from "../cli/reader.js";
 import { runs, timeout } from "../support/fuzz.js";
 import { fault, vectors } from "../support/helpers.js";
 import { alter, newLibrary, watchWarnings } from "../support/library.js";
@@ -188,7 +188,7 @@ describe("a table with kinds that its options do not state", () => {
   ])("under %s, %s is left, and inspect says why", async (shape, stored, why) => {
     const layouts = [{ ...PBKDF2, shape }];
     expect(await wrap(stored, under(...layouts))).toBeUndefined();
-    const reader = { settings: readSettings(), hints: { layouts: checkLayouts(layouts) } };
+    const reader = readerWith({ layouts: checkLayouts(layouts) });
     const report = await inspect(Readable.from([Buffer.from(stored)]), reader);
     expect([report.wrappable, describeReport(report)]).toEqual([0, expect.stringMatching(why)]);
   });
@@ -196,10 +196,10 @@ describe("a table with kinds that its options do not state", () => {
   test("inspect shows two kinds under one layout as two, even with keys of one length", async () => {
     const layouts = checkLayouts([{ ...PBKDF2, shape: "old:<salt:text>:<key:base64>" }]);
     const rows = [`old:482913:${OLD}`, `old:abc:${stretched("pw", "abc", 24).toString("base64")}`];
-    const report = await inspect(Readable.from([Buffer.from(rows.join("\n"))]), {
-      settings: readSettings(),
-      hints: { layouts },
-    });
+    const report = await inspect(
+      Readable.from([Buffer.from(rows.join("\n"))]),
+      readerWith({ layouts }),
+    );
     expect(describeReport(report)).toMatch(/as <32 hex>.*as <32 base64>.*prove each/s);
   });
 
@@ -413,10 +413,10 @@ test("inspect counts the wrapped hashes, and those that could be", async () => {
     WRITERS.bcrypt("pw"),
   ];
   const reportWith = (layouts) =>
-    inspect(Readable.from([Buffer.from(rows.join("\n"))]), {
-      settings: readSettings(),
-      hints: { layouts: checkLayouts(layouts) },
-    });
+    inspect(
+      Readable.from([Buffer.from(rows.join("\n"))]),
+      readerWith({ layouts: checkLayouts(layouts) }),
+    );
   expect(await reportWith([MD5])).toMatchObject({ wrapped: 1, wrappable: 3, needRehash: 5 });
   expect(await reportWith([])).toMatchObject({ wrapped: 1, wrappable: 1, unreadable: 3 });
 });

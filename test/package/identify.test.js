@@ -27,7 +27,10 @@ test("inspect says what it assumes, identify finds the truth, and both commands 
   ]);
 
   const inWords = await cli(["identify", KNOWN], "hunter2");
-  expect(inWords).toMatchObject({ code: 0, stdout: expect.stringMatching(/\.valid.*"shape"/s) });
+  expect(inWords).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(/createHasher.*"shape"/s),
+  });
   const { stdout, stderr } = await cli(["identify", KNOWN, "--json"], "hunter2\n");
   expect(inWords.stdout + inWords.stderr + stdout + stderr).not.toContain("hunter2");
 

@@ -5,7 +5,7 @@ import { Readable } from "node:stream";
 import { describe, expect, inject, test } from "vitest";
 import { inspect } from "../../src/cli/inspect/inspect.ts";
 import { hashSync } from "../../src/index.ts";
-import { readSettings } from "../../src/stored/options.ts";
+import { readerWith } from "../cli/reader.js";
 import { FOREIGN } from "../support/foreign.js";
 import { vectors } from "../support/helpers.js";
 import { run } from "../support/process.js";
@@ -22,10 +22,7 @@ function reportOn(input, size = 7) {
   const bytes = Buffer.from(input);
   const count = Math.ceil(bytes.length / size);
   const pieces = Array.from({ length: count }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
-  return inspect(Readable.from(pieces), {
-    settings: readSettings({ N: 16 }),
-    hints: { argon2: true },
-  });
+  return inspect(Readable.from(pieces), readerWith({ argon2: true }, { N: 16 }));
 }
 
 test("prints each layout and cost, what reads it, and how many need rehashing", async () => {
@@ -41,6 +38,8 @@ test("prints each layout and cost, what reads it, and how many need rehashing", 
   refused. Confirm it with one known password: uniscrypt identify '<hash>'
 No hash records a pepper, or what was done to the password first, as when bcrypt is given its SHA-256.
 So prove one known password for every kind, with or without a ?: uniscrypt identify '<hash>'
+createHasher, from uniscrypt/hasher, reads and upgrades these under one policy. They were counted against
+scrypt: for another algorithm, pass --algorithm or --policy.
 Line 1 was taken for a header.
 Of 5: 4 readable (2 to rehash), 1 with no password, 0 unreadable, 0 over a limit.
 `,

@@ -4,7 +4,7 @@ import { orFault, UniscryptError } from "../../base/errors.ts";
 import { isAscii } from "../../base/text.ts";
 import { builtInHash } from "../../hasher/candidates.ts";
 import { parseShape } from "../../hasher/layouts/shape.ts";
-import { DES, TEST_VALID } from "../../stored/foreign.ts";
+import { DES } from "../../stored/foreign.ts";
 import { readSettings } from "../../stored/options.ts";
 import type { Needed } from "../needed.ts";
 import { strangeWords } from "./places.ts";
@@ -72,7 +72,7 @@ salt and any secret in many orders and encodings, at the hash's numbers and the 
     ...particularSteps(account),
     ...(isCutShort ? [`Give it longer, as with --seconds ${10 * seconds}.`] : []),
     "Read the program that made the hash, write the layout by hand, and check it with\n  uniscrypt verify --layouts.",
-    `For any other algorithm, pass previous.verify to verifyAndUpgrade. ${TEST_VALID}.`,
+    "For any other algorithm, give createHasher a previous.verify.",
   ];
   return `${first}${limit}\n${searched}\n\nWhat to do next:\n${steps.map((step) => `- ${step}\n`).join("")}`;
 }
@@ -86,7 +86,7 @@ export function caveats({ password }: Account, { previous }: Needed): string[] {
   const all: [boolean, string][] = [
     [
       bcrypts.length > 0 && bcrypts.every(({ input }) => input),
-      "this layout takes the place of plain bcrypt: if the table has that too, identify one of those with --layouts and this file",
+      "this layout takes the place of plain bcrypt: if the table has that too, identify one of those with this result as --layouts or --policy",
     ],
     [
       literals.some(isOwn),

@@ -6,20 +6,14 @@ import type { Needed } from "../needed.ts";
 /** A hash, its password, and the site's secret if there is one. */
 export type Account = { stored: string; password: string; secret?: Uint8Array };
 
-/** Whether options log the password in and refuse a wrong one, or the error that they give. */
-export async function prove(
-  { stored, password, secret }: Account,
-  { previous }: Needed,
+/** Whether options log an account's password in and refuse a wrong one, or the error that they give. */
+export type Proof = (account: Account, needed: Needed) => Promise<boolean | UniscryptError>;
+
+/** Whether a login takes the password and refuses a wrong one, or the error that it gives. */
+export async function proveBy(
+  password: string,
+  logsIn: (typed: string) => Promise<boolean>,
 ): Promise<boolean | UniscryptError> {
-  // A refusal does the work of a current hash, so that has the least cost.
-  const options = {
-    previous: { ...previous, secret },
-    N: 2,
-    upgrade: false as const,
-    onUnreadable() {},
-  };
-  const logsIn = async (typed: string): Promise<boolean> =>
-    (await verifyAndUpgrade(typed, stored, options)).valid;
   try {
     // The difference is at the start, as bcrypt reads no further than 72 bytes.
     return (await logsIn(password)) && !(await logsIn(`not ${password}`));
@@ -28,3 +22,15 @@ export async function prove(
     throw error;
   }
 }
+
+/** The proof of options by themselves, under no policy. */
+export const prove: Proof = ({ stored, password, secret }, { previous }) => {
+  // A refusal does the work of a current hash, so that has the least cost.
+  const options = {
+    previous: { ...previous, secret },
+    N: 2,
+    upgrade: false as const,
+    onUnreadable() {},
+  };
+  return proveBy(password, async (typed) => (await verifyAndUpgrade(typed, stored, options)).valid);
+};

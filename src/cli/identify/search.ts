@@ -11,7 +11,7 @@ import { merged, type Needed } from "../needed.ts";
 import type { Cut } from "./cuts.ts";
 import { type Known, keyStart, passesOf } from "./derive.ts";
 import { layoutOf } from "./numbers.ts";
-import { type Account, prove } from "./prove.ts";
+import { type Account, type Proof, prove } from "./prove.ts";
 import { queuesFor, type Trial } from "./queue.ts";
 
 /** What came of a search. */
@@ -29,6 +29,8 @@ export type Outcome = {
 export type Asked = {
   /** The options for the table's other kinds of hash. What it finds is added to them. */
   earlier: Needed;
+  /** The proof under the program's policy, if there is one. It has the last word. */
+  underPolicy?: Proof;
   /** No trial starts that might end later than this. */
   seconds: number;
   /** Gets the fraction of that time that is gone. */
@@ -69,7 +71,12 @@ class Search {
   /** Ends the search if these options are right, together with the earlier ones. */
   async offer(own: Needed): Promise<void> {
     const needed = merged([this.asked.earlier, own]);
-    const verdict = await prove(this.account, needed);
+    const { underPolicy } = this.asked;
+    let verdict = await prove(this.account, needed);
+    // A refusal under a policy is slow, so a layout that is wrong by itself goes no further.
+    if (underPolicy && (verdict || !own.previous?.layouts)) {
+      verdict = await underPolicy(this.account, needed);
+    }
     if (verdict === true) {
       this.outcome.needed ??= needed;
       this.stop.abort();

@@ -46,6 +46,6 @@ export async function inspectCommand(
   if (column === "") throw invalid("--column is empty");
   const source = await openSource(given.operand);
   const report = await withStatus((show) => inspect(showing(source, show), reader, column));
-  const text = given.has("json") ? JSON.stringify(report, null, 2) : describe(report);
+  const text = given.has("json") ? JSON.stringify(report, null, 2) : describe(report, reader);
   return { text, passed: !report.problems.length };
 }

@@ -32,7 +32,7 @@ export function fromRecord(fields: Map<string, string>): FirebaseCell | undefine
 }
 
 /** The group of an exported user, as a count of one. It throws where `fromFirebase` would. */
-export function firebaseGroup({ hash, salt }: FirebaseCell): Group {
+export function firebaseGroup({ hash, salt }: FirebaseCell, login: string): Group {
   if (hash === REDACTED) {
     throw invalid("the hash is redacted: export with an account that may read hashes");
   }
@@ -40,7 +40,7 @@ export function firebaseGroup({ hash, salt }: FirebaseCell): Group {
   if (hash.length < 14 || !salt || !isBase64(salt)) {
     throw invalid("Firebase's hash or salt is missing or cut: export the user again");
   }
-  const readBy = "fromFirebase, then verifyAndUpgrade";
+  const readBy = `fromFirebase, then ${login}`;
   return {
     layout: FIREBASE_EXPORT,
     costs: "the project's",

@@ -1,5 +1,6 @@
 /** What `inspect` found, as data and for a person to read. */
 
+import type { CommandPolicy } from "../policy.ts";
 import { plain } from "../terminal.ts";
 
 /** The hashes of one layout and cost. */
@@ -10,7 +11,7 @@ export type Group = {
   readBy: string;
   count: number;
   needRehash: number;
-  /** How many would lose both memory and work in an upgrade to the default costs. */
+  /** How many would be weaker after an upgrade to default costs that nobody has chosen. */
   weakened: number;
   /** How many `wrap` would wrap. */
   wrappable: number;
@@ -76,6 +77,11 @@ const PROVE_NOTE = [
   "So prove one known password for every kind, with or without a ?: uniscrypt identify '<hash>'",
 ];
 
+const HASHER_NOTE = [
+  "createHasher, from uniscrypt/hasher, reads and upgrades these under one policy. They were counted against",
+  "scrypt: for another algorithm, pass --algorithm or --policy.",
+];
+
 /** Whether a stated layout also fits hashes of another look. identify has proved only one. */
 const hasOtherLooks = ({ layout, look }: Group, groups: Group[]): boolean =>
   !!look && groups.some((other) => other.layout === layout && other.look && other.look !== look);
@@ -83,7 +89,7 @@ const hasOtherLooks = ({ layout, look }: Group, groups: Group[]): boolean =>
 const nameOf = (group: Group, groups: Group[]): string =>
   hasOtherLooks(group, groups) ? `${group.layout}, as ${plain(group.look ?? "")}` : group.layout;
 
-function remarks(report: Report): string[] {
+function remarks(report: Report, policy?: CommandPolicy): string[] {
   const { format, column, otherColumns, headerLine, groups, weakened, wrapped, wrappable, notes } =
     report;
   return [
@@ -91,13 +97,16 @@ function remarks(report: Report): string[] {
     ...(groups.some(({ needRehash, layout }) => needRehash && layout !== FIREBASE_EXPORT)
       ? PROVE_NOTE
       : []),
+    ...(!policy?.stated && groups.some(({ needRehash }) => needRehash) ? HASHER_NOTE : []),
     ...(groups.some((group) => hasOtherLooks(group, groups))
       ? [
           "One layout fits keys of several lengths or looks, which other recipes may have made: prove each.",
         ]
       : []),
     ...(weakened
-      ? [`An upgrade to the default costs would weaken ${weakened} of these: choose N, r and p.`]
+      ? [
+          `An upgrade to the default costs would weaken ${weakened} of these: choose ${policy?.algorithm.costOptions ?? "N, r and p"}.`,
+        ]
       : []),
     ...(wrapped || wrappable ? [`Wrapped: ${wrapped}. Could be wrapped: ${wrappable}.`] : []),
     ...groups.flatMap((group) =>
@@ -153,8 +162,8 @@ function table({ groups }: Report): string[] {
   return aligned(rows, 2);
 }
 
-/** The report as text. */
-export function describe(report: Report): string {
+/** The report as text, under the policy that it was counted by. */
+export function describe(report: Report, policy?: CommandPolicy): string {
   const { total, readable, needRehash, noPassword, unreadable, overLimit, problems } = report;
   const more = unreadable + overLimit - problems.length;
   const paragraphs = [
@@ -162,7 +171,7 @@ export function describe(report: Report): string {
     [...problemLines(report), ...(more ? [`And ${more} more.`] : [])],
     unreadable > 1 ? lookTable(report) : [],
     [
-      ...remarks(report),
+      ...remarks(report, policy),
       `Of ${total}: ${readable} readable (${needRehash} to rehash), ${noPassword} with no password, ${unreadable} unreadable, ${overLimit} over a limit.`,
     ],
   ];

@@ -1,15 +1,17 @@
 /** Counts what one column holds, in bounded memory. */
 import { Buffer } from "node:buffer";
-import { UniscryptError } from "../../base/errors.ts";
+import { orFault, UniscryptError } from "../../base/errors.ts";
 import { secrets } from "../../base/secrets.ts";
 import { meansNoPassword } from "../../base/unreadable.ts";
-import { scrypt } from "../../hasher/algorithms/scrypt.ts";
-import { type Hints, statedCandidates } from "../../hasher/candidates.ts";
+import { statedCandidates } from "../../hasher/candidates.ts";
+import { anyIsCurrent } from "../../hasher/checked-policy.ts";
+import type { OldHash } from "../../hasher/readers/old-hash.ts";
 import { planWrap } from "../../hasher/wrapped/plan.ts";
 import { candidatesFor } from "../../hasher/wrapped/unwrap.ts";
 import { WRAPPED } from "../../stored/foreign.ts";
-import { type HashSettings, MAX_STORED } from "../../stored/options.ts";
-import { isCurrent } from "../../stored/parse.ts";
+import { MAX_STORED } from "../../stored/options.ts";
+import { readStored } from "../../stored/parse.ts";
+import type { CommandPolicy } from "../policy.ts";
 import { isFlag, isHashLike } from "./cells.ts";
 import { type FirebaseCell, firebaseGroup } from "./firebase.ts";
 import { FIREBASE_EXPORT, type Group, type Place, type Report } from "./report.ts";
@@ -27,34 +29,47 @@ const SHORTEST_KEY = 14;
 /** An account that is locked, as LDAP keeps one that came from a Unix password file. */
 const LOCKED = /^\{CRYPT\}[!*]/i;
 
-/** How hashes are read: the settings that they should have, and what is known of the old ones. */
-export type Reader = { settings: HashSettings; hints: Hints };
+/** How hashes are read, and what a current one is. */
+export type Reader = CommandPolicy;
+
+/** The settings that a hasher has without being told. */
+const HASHER_HAS = ["previous.argon2", "previous.crypt"];
+
+const loginOf = ({ stated }: Reader): string => (stated ? "createHasher" : "verifyAndUpgrade");
+
+/** The function that reads a hash, and any setting that it needs. */
+function readerOf(value: string, { stored, needs }: OldHash, reader: Reader): string {
+  const { stated, settings } = reader;
+  // The main entry reads no hash through padding or a mark of LDAP's.
+  const isBare = (): boolean =>
+    !(orFault(() => readStored(value, settings.format)) instanceof UniscryptError);
+  if (!stated && stored && isBare()) return "verify";
+  const isNeeded = needs && !(stated && HASHER_HAS.includes(needs.setting));
+  return isNeeded ? `${loginOf(reader)} with ${needs.setting}` : loginOf(reader);
+}
 
 /** The group of one hash, as a count of one. It throws if the hash cannot be checked. */
-function classify(value: string, { settings, hints }: Reader): Group {
+function classify(value: string, reader: Reader): Group {
+  const { algorithm, settings, previous } = reader;
   const [secret, wipe] = secrets();
   try {
-    const read = candidatesFor(value, settings, secret, hints);
-    if (read.notRun) throw read.notRun;
+    const read = candidatesFor(value, settings, secret, previous);
+    const isUpToDate = anyIsCurrent(read, value, algorithm);
+    if (read.notRun && !isUpToDate) throw read.notRun;
     const [first, second] = read.hashes;
-    const isUpToDate = !!first.stored && isCurrent(first.stored, settings);
+    const current = read.hashes.find((each) => algorithm.isCurrent(each, value.trim()));
     // A layout that also fits a hash in a format was stated because the format's reading is wrong.
-    const { layout, family, readings, stored, needs, isAssumed, look } =
-      (first.stored && !isUpToDate && second) || first;
+    const hash = current ?? ((first.stored && second) || first);
+    const { layout, family, readings, isAssumed, look } = hash;
     const hasAnyLength = family === "scrypt" || family === "pbkdf2";
-    const algorithm = scrypt(settings);
-    const plan = planWrap(value, read, secret, {
-      algorithm,
-      settings,
-      previous: { ...hints, peppers: [] },
-    });
+    const plan = planWrap(value, read, secret, reader);
     return {
       layout,
       costs: [...new Set(readings.map(({ costs }) => costs))].join(" or "),
-      readBy: stored ? "verify" : `verifyAndUpgrade${needs ? ` with ${needs.setting}` : ""}`,
+      readBy: readerOf(value, hash, reader),
       count: 1,
       needRehash: isUpToDate ? 0 : 1,
-      weakened: readings.every((reading) => algorithm.wouldWeaken(first, reading)) ? 1 : 0,
+      weakened: readings.every((reading) => algorithm.wouldWeaken(hash, reading)) ? 1 : 0,
       wrappable: "wrapped" in plan ? 1 : 0,
       assumed: !!isAssumed,
       ...(look ? { look } : {}),
@@ -75,10 +90,10 @@ function explainHeld(value: string, { code }: UniscryptError): string | undefine
 }
 
 /** Whether a value has the shape of a layout that was stated. */
-export function fitsLayout(value: string, { settings, hints }: Reader): boolean {
-  if (!hints.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
+export function fitsLayout(value: string, { settings, previous }: Reader): boolean {
+  if (!previous.layouts?.length || value.length < SHORTEST_KEY || value.length > MAX_STORED)
     return false;
-  const { hashes, notRun } = statedCandidates(value, settings, (bytes) => bytes, hints);
+  const { hashes, notRun } = statedCandidates(value, settings, (bytes) => bytes, previous);
   return hashes.length > 0 || !!notRun;
 }
 
@@ -123,7 +138,9 @@ export class Tally {
       return;
     }
     try {
-      this.addTo(isText ? classify(value, this.reader) : firebaseGroup(value));
+      this.addTo(
+        isText ? classify(value, this.reader) : firebaseGroup(value, loginOf(this.reader)),
+      );
     } catch (error) {
       if (!(error instanceof UniscryptError)) throw error;
       if (error.code === "LIMIT_EXCEEDED") this.overLimit++;
@@ -135,8 +152,8 @@ export class Tally {
 
   private addTo(one: Group): void {
     const { groups } = this;
-    const keyOf = ({ layout, costs, keyBytes, look, notWrapped }: Group): string =>
-      [layout, costs, keyBytes, look, notWrapped].join("\n");
+    const keyOf = ({ layout, costs, readBy, keyBytes, look, notWrapped }: Group): string =>
+      [layout, costs, readBy, keyBytes, look, notWrapped].join("\n");
     const hasRoom = groups.size < MAX_GROUPS || groups.has(keyOf(one));
     const kind = hasRoom ? one : { ...one, costs: "others", keyBytes: undefined, look: undefined };
     const key = keyOf(kind);
