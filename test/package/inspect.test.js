@@ -52,7 +52,7 @@ test("gives the line and cause of a screenful of problems, but no hash, and exit
   const input = [...lines, ...Array(30).fill("hunter2")].join("\r\n");
   const { code, stdout } = await cli(["inspect"], input);
   expect(stdout).toMatch(
-    /^Line 3: .*maxmem\nLine 4: .*previous\.verify.*\nLine 5: .*one column.*\nLine 6: /m,
+    /^Line 3: .*maxmem\nLine 4: .*sha512-crypt.*\nLine 5: .*one column.*\nLine 6: /m,
   );
   expect(stdout).toMatch(/^Line 7, and 15 like it: .*\nAnd 14 more\.$/m);
   expect([code, /hunter2|\$scrypt/.test(stdout)]).toEqual([1, false]);
