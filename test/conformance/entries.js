@@ -1,6 +1,7 @@
-// uniscrypt/bcrypt and uniscrypt/argon2 in any host, on hashes that the addons have made.
+// uniscrypt/bcrypt and uniscrypt/argon2 in any host, on hashes that the addons have made, and the hasher.
 import nativeArgon2 from "argon2";
 import nativeBcrypt from "bcrypt";
+import { checkHashersBy, hashersOn } from "./hasher.js";
 
 const OWASP = { memoryCost: 19456, timeCost: 2, parallelism: 1 };
 const salt = Buffer.alloc(16, 7);
@@ -13,6 +14,7 @@ const argon2Hashes = await Promise.all(
 /** A module's source. Its `checkEntries` resolves to `entriesOn(backend)` if all is well. */
 export const CHECK_ENTRIES = `import bcrypt from "uniscrypt/bcrypt";
   import * as argon2 from "uniscrypt/argon2";
+  ${checkHashersBy()}
   async function checkEntries() {
     const stored = ${JSON.stringify(bcryptHash)};
     const [low, usual] = ${JSON.stringify(argon2Hashes)};
@@ -26,10 +28,11 @@ export const CHECK_ENTRIES = `import bcrypt from "uniscrypt/bcrypt";
       await argon2.verify(usual, "pässword"),
       !argon2.verifySync(low, "x"),
     ];
-    return { right, backends: [bcrypt.backend(), argon2.backend()] };
+    return { right, hashers: await checkHashers(), backends: [bcrypt.backend(), argon2.backend()] };
   }`;
 
-export const entriesOn = (backend) => ({
+export const entriesOn = (backend, scryptBackend = backend) => ({
+  hashers: hashersOn(scryptBackend),
   right: Array(6).fill(true),
   backends: [backend, backend],
 });

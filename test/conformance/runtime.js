@@ -3,6 +3,7 @@ import { reference } from "../support/helpers.js";
 import { folder, succeed } from "../support/process.js";
 import { passing, suiteOn } from "./cases.js";
 import { CHECK_ENTRIES, entriesOn } from "./entries.js";
+import { checkHashersBy, hashersOn } from "./hasher.js";
 
 /** Declares the tests of a runtime like Node. `find` resolves to its command line. */
 export function testRuntime(find, cases = "usual") {
@@ -26,11 +27,18 @@ export function testRuntime(find, cases = "usual") {
   });
 
   test.each([
-    ["wasm", ""],
-    ["js", "WebAssembly.Module = undefined;"],
-  ])("runs bcrypt and Argon2 on %s", async (backend, before) => {
+    ["wasm", "wasm", ""],
+    ["js", "native", "WebAssembly.Module = undefined;"],
+  ])("runs bcrypt, Argon2 and the hasher on %s", async (backend, scryptBackend, before) => {
     const source = `${CHECK_ENTRIES} ${before} console.log(JSON.stringify(await checkEntries()))`;
-    expect(await runModule(source)).toEqual(entriesOn(backend));
+    expect(await runModule(source)).toEqual(entriesOn(backend, scryptBackend));
+  });
+
+  test("runs the hasher by require", async () => {
+    const load = `import { createRequire } from "node:module";
+      const hasherEntry = createRequire(import.meta.url)("uniscrypt/hasher");`;
+    const source = `${checkHashersBy(load)} console.log(JSON.stringify(await checkHashers()))`;
+    expect(await runModule(source)).toEqual(hashersOn("wasm"));
   });
 
   test("checks bcrypt and Argon2 off the calling thread", async () => {

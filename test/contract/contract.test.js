@@ -1,10 +1,11 @@
 // What every function that takes a password promises, run over the list of them.
-import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test } from "vitest";
 import { nextTurn } from "../../src/host/turn.ts";
 import { fault } from "../support/helpers.js";
 import { alter, NO_NATIVE, newLibrary, watchKernels, watchWarnings } from "../support/library.js";
 import { inputFor, TAKE_A_PASSWORD } from "./functions.js";
 import { ARGON2, BCRYPT, SCRYPT } from "./kinds.js";
+import { watchBytes } from "./watch-bytes.js";
 
 const PASSWORD = "correct horse battery";
 const MIB = 2 ** 20;
@@ -19,6 +20,7 @@ function clause(applies, body) {
 }
 
 const always = () => true;
+const takesCosts = (row) => !row.fixedCosts && !row.costsAtStart;
 const hasLongCosts = (row) => row.kind.costs.long && !row.short;
 
 /** Calls a row. Only a sync one may throw, and its error becomes a rejection. */
@@ -26,29 +28,6 @@ const start = (row, password, input = inputFor(row, PASSWORD)) =>
   row.sync ? (async () => row.call(password, input))() : row.call(password, input);
 
 const isValid = (result) => result.valid ?? result;
-
-/** Records the typed arrays that are made from now on, in each of the ways to make one. */
-function watchBytes() {
-  const made = [];
-  const Real = Uint8Array;
-  const record = (bytes) => {
-    made.push(bytes);
-    return bytes;
-  };
-  for (const name of ["slice", "map"]) {
-    const recording = (original) =>
-      function (...args) {
-        return record(original.apply(this, args));
-      };
-    alter(Real.prototype, name, recording);
-  }
-  const construct = (_, args) => record(new Real(...args));
-  vi.stubGlobal("Uint8Array", new Proxy(Real, { construct }));
-  onTestFinished(() => vi.unstubAllGlobals());
-  const holding = (secret) =>
-    made.filter((bytes) => bytes.length && Buffer.from(bytes).includes(secret));
-  return { made, holding };
-}
 
 describe("a new hash has a fresh salt, all of it from crypto.getRandomValues", () => {
   clause(
@@ -146,15 +125,12 @@ describe("our copies of a secret are zeroed", () => {
   });
 
   describe("on an error", () => {
-    clause(
-      (row) => !row.fixedCosts,
-      (row) => {
-        const input = inputFor(row, PASSWORD, "refused");
-        return expectWiped(row, input, (password) =>
-          expect(start(row, password, input)).rejects.toThrow(fault("LIMIT_EXCEEDED")),
-        );
-      },
-    );
+    clause(takesCosts, (row) => {
+      const input = inputFor(row, PASSWORD, "refused");
+      return expectWiped(row, input, (password) =>
+        expect(start(row, password, input)).rejects.toThrow(fault("LIMIT_EXCEEDED")),
+      );
+    });
   });
 
   describe("on an abort", () => {
@@ -273,14 +249,8 @@ describe("an error has its cause's code, and speaks in its algorithm's terms", (
   });
 
   describe("costs over a limit", () => {
-    clause(
-      (row) => !row.fixedCosts,
-      (row) =>
-        expectFault(
-          row,
-          start(row, PASSWORD, inputFor(row, PASSWORD, "refused")),
-          "LIMIT_EXCEEDED",
-        ),
+    clause(takesCosts, (row) =>
+      expectFault(row, start(row, PASSWORD, inputFor(row, PASSWORD, "refused")), "LIMIT_EXCEEDED"),
     );
   });
 

@@ -8,6 +8,7 @@ import * as node from "../../src/compat/node.ts";
 import * as scryptPwd from "../../src/compat/scrypt-pwd.ts";
 import * as main from "../../src/index.ts";
 import * as migrate from "../../src/migrate/index.ts";
+import { HASHERS, PEPPER } from "./hashers.js";
 import {
   ARGON2,
   BCRYPT,
@@ -18,6 +19,7 @@ import {
   PBKDF2,
   SCRYPT,
   SHA_CRYPTS,
+  WRAPPED,
 } from "./kinds.js";
 
 /**
@@ -29,6 +31,7 @@ import {
  * - `writes`: it makes a hash with a new salt, as its result or as `upgraded`.
  * - `sync`: it blocks. `abortable`: it takes a signal. `onlyText`: it takes no bytes.
  * - `fixedCosts`: it ignores `costs`. `short`: its own are then too low to make many slices.
+ * - `costsAtStart`: its costs were checked before the call. `peppered`: its stored hash has the pepper.
  * - `makesText`: it turns a password of bytes into a string, as its original does.
  * - `raw`: its result is a key, as bytes.
  */
@@ -76,6 +79,32 @@ const cryptRows = [...MD5_CRYPTS, ...SHA_CRYPTS, DRUPAL, DRUPAL_OVER_MD5].map((k
   fixedCosts: MD5_CRYPTS.includes(kind),
 }));
 
+const hasherRows = HASHERS.flatMap(({ label, kind, peppered, tiny, long }) => {
+  const method = (name, of, traits, call) => ({
+    ...row(`./hasher createHasher ${name}, under ${label}`, of, `abortable ${traits}`, call),
+    method: name.split(" ")[0],
+    peppered,
+  });
+  async function verifyAndSave(password, { stored, signal }) {
+    let upgraded;
+    const save = (hash) => {
+      upgraded = hash;
+    };
+    return { valid: await tiny.verify(password, stored, { signal, save }), upgraded };
+  }
+  const wrapped = method("verify of a wrapped hash", WRAPPED, "checks upgrades", verifyAndSave);
+  return [
+    method("hash", kind, "writes costsAtStart", (password, { costs, signal }) =>
+      (costs === kind.costs.long ? long : tiny).hash(password, { signal }),
+    ),
+    method("verify", kind, "checks", (password, { stored, signal }) =>
+      tiny.verify(password, stored, { signal }),
+    ),
+    method("verify with save", kind, "checks upgrades writes", verifyAndSave),
+    ...(kind === ARGON2 ? [{ ...wrapped, writes: kind }] : []),
+  ];
+});
+
 // biome-ignore format: a row a line
 export const TAKE_A_PASSWORD = [
   row(". scrypt", SCRYPT, "raw abortable", (pw, { salt, costs: { N, r, p }, signal }) => main.scrypt(pw, salt, N, r, p, 32, { signal })),
@@ -88,6 +117,8 @@ export const TAKE_A_PASSWORD = [
   row(". getPassword", SCRYPT, "onlyText fixedCosts sync", (pw) => main.getPassword(pw, "example.com", "id")),
   row(". getPasswordAsync", SCRYPT, "onlyText fixedCosts abortable", (pw, { signal }) => main.getPasswordAsync(pw, "example.com", "id", { signal })),
   row(". getPasswordAsync with rules", SCRYPT, "onlyText fixedCosts abortable", (pw, { signal }) => main.getPasswordAsync(pw, "example.com", "id", { rules: "minlength: 8", signal })),
+
+  ...hasherRows,
 
   ...upgradeRows,
   ...cryptRows,
@@ -133,6 +164,7 @@ const OF_THE_POOL = ["UniscryptError", "configure", "stats"];
 // biome-ignore format: an entry a line
 export const TAKE_NO_PASSWORD = {
   ".": [...OF_THE_POOL, "calibrate", "checkRules", "engine", "getHashId", "getHashIdAsync", "needsRehash", "normalizeService", "parse"],
+  "./hasher": [...OF_THE_POOL, "calibrate"],
   "./migrate": ["fromFirebase", "wrap"],
   "./scrypt-pwd": ["needsRehash", "opts", "parse"],
   "./bleskomat": ["deserializeHash", "generateSalt", "normalizeHash", "serializeHash"],
@@ -141,12 +173,12 @@ export const TAKE_NO_PASSWORD = {
 };
 
 /** What a row's `call` is given beside the password, for costs of a size. */
-export function inputFor({ kind, checks, upgrades }, password, size = "tiny") {
+export function inputFor({ kind, checks, upgrades, peppered }, password, size = "tiny") {
   const costs = kind.costs[size === "tiny" && upgrades ? "old" : size];
   return {
     costs,
-    stored: checks ? kind.write(password, costs) : undefined,
+    stored: checks ? kind.write(peppered ? password + PEPPER : password, costs) : undefined,
     salt: Buffer.from("a caller's salt"),
-    pepper: Buffer.from("a caller's pepper"),
+    pepper: Buffer.from(PEPPER),
   };
 }

@@ -1,6 +1,6 @@
 // Each kind of stored hash, as another implementation writes it. Costs have four sizes: `tiny`,
 // `long` for many slices of a kernel, `refused` for over a limit, and `old` for one to upgrade.
-import { pbkdf2Sync, scryptSync } from "node:crypto";
+import { createHash, pbkdf2Sync, scryptSync } from "node:crypto";
 import { argon2id } from "@noble/hashes/argon2.js";
 import bcryptjs from "bcryptjs";
 import {
@@ -78,6 +78,18 @@ export const BCRYPT = {
   saltOf: (hash) => Buffer.from(bcryptjs.decodeBase64(hash.slice(7, 29), 16)),
   keyOf: (hash) => Buffer.from(bcryptjs.decodeBase64(hash.slice(29), 23)),
   withKey: (hash, key) => hash.slice(0, 29) + bcryptjs.encodeBase64(key, 23),
+};
+
+export const MD5_LAYOUT = { shape: "md5=<key:hex>", algorithm: "md5" };
+
+/** A hash in that layout, wrapped in Argon2id. */
+export const WRAPPED = {
+  ...ARGON2,
+  write(password, costs) {
+    const oldKey = createHash("md5").update(password).digest();
+    const [, , , numbers, salt, key] = ARGON2.write(oldKey, costs).split("$");
+    return `$wrapped$argon2id,${numbers}$${base64(`md5=${"0".repeat(32)}`)}$${salt}$${key}`;
+  },
 };
 
 /** It has no `long`, since no kernel runs it. */

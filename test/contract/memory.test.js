@@ -9,6 +9,7 @@ import { build } from "esbuild";
 import { expect, onTestFinished, test } from "vitest";
 import { ROOT, succeed } from "../support/process.js";
 import { inputFor, TAKE_A_PASSWORD } from "./functions.js";
+import { PEPPER } from "./hashers.js";
 import { ARGON2, DRUPAL_OVER_MD5, PBKDF2, SCRYPT } from "./kinds.js";
 
 const word = (value) => Buffer.from(Uint32Array.of(value).buffer);
@@ -26,7 +27,7 @@ function firstDigest(password, salt, { memoryCost, timeCost, parallelism }) {
 }
 
 /** What a row derives from a password, and must not leave behind either. */
-function derivedSecrets({ kind, raw, checks }, password, { costs, salt, stored }) {
+function derivedSecrets({ kind, raw, checks, peppered }, password, { costs, salt, stored }) {
   if (kind === SCRYPT && raw) {
     const firstBlock = pbkdf2Sync(password, salt, 1, 32, "sha256");
     return { firstBlock, key: scryptSync(password, salt, 32, costs) };
@@ -36,7 +37,8 @@ function derivedSecrets({ kind, raw, checks }, password, { costs, salt, stored }
     return { md5, hex: md5.toString("hex") };
   }
   if (kind !== ARGON2) return {};
-  if (checks) return { H0: firstDigest(password, kind.saltOf(stored), costs) };
+  const whole = peppered ? password + PEPPER : password;
+  if (checks) return { H0: firstDigest(whole, kind.saltOf(stored), costs) };
   const { memoryCost: m, timeCost: t, parallelism: p } = costs;
   const key = argon2id(password, salt, { m, t, p });
   return raw ? { H0: firstDigest(password, salt, costs), key } : {};

@@ -49,7 +49,7 @@ const on = (backend) => ({
   valid: true,
   first: 119,
   backend,
-  entries: entriesOn(backend === "wasm" ? "wasm" : "js"),
+  entries: entriesOn(backend === "wasm" ? "wasm" : "js", backend),
 });
 
 // From 2025-06-01, workerd compiles WebAssembly at module scope. It never does in a request.

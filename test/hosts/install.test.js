@@ -10,6 +10,7 @@ import { HOSTS, hostBin, NEWEST_BIN } from "./support/app.js";
 const EXPORTS = {
   uniscrypt:
     "UniscryptError calibrate checkRules configure default engine getHashId getHashIdAsync getPassword getPasswordAsync hash hashPassword hashSync needsRehash normalizeService parse scrypt stats syncScrypt verify verifySync version",
+  "uniscrypt/hasher": "UniscryptError calibrate configure createHasher stats",
   "uniscrypt/migrate": "fromFirebase pbkdf2 verifyAndUpgrade wrap",
   "uniscrypt/scrypt-pwd": "hash needsRehash opts parse verify",
   "uniscrypt/bleskomat":
@@ -32,14 +33,16 @@ async function expectToWork(cwd) {
       let compiles = 0;
       WebAssembly.Module = new Proxy(WebAssembly.Module, { construct: (M, [b]) => ++compiles && new M(b) });
       const entries = await Promise.all(${JSON.stringify(Object.keys(EXPORTS))}.map(${load}));
+      const hasher = entries[1].createHasher({ algorithm: "bcrypt", cost: 4 });
       const effects = compiles + Object.getOwnPropertyNames(globalThis).length - globals;
-      const [main, migrate, pwd, bleskomat, node] = entries;
+      const [main, , migrate, pwd, bleskomat, node] = entries;
       console.log(JSON.stringify({
         names: entries.map((entry) => Object.keys(entry).sort().join(" ")),
         effects,
         pass: main.getPassword("${site.password}", "${site.service}", "${site.hashId}").pass,
         valid: [
           (await migrate.verifyAndUpgrade("${old.password}", "${old.hash}", { N: 2 })).valid,
+          await hasher.verify("a", await hasher.hash("a")),
           await main.verify("a", await pwd.hash("a")),
           await main.verify("a", await bleskomat.hash("a", "salt")),
           await bleskomat.compare("a", "").catch((error) => error instanceof main.UniscryptError),
@@ -52,7 +55,7 @@ async function expectToWork(cwd) {
       names: Object.values(EXPORTS),
       effects: 0,
       pass: site.pass,
-      valid: Array(6).fill(true),
+      valid: Array(7).fill(true),
       compiles: 2,
     });
   }
@@ -192,7 +195,28 @@ test.each([
     // @ts-expect-error
     u.hash("a", { format: "md5" });`;
     const byDefault = 'import u from "uniscrypt"; u.syncScrypt("a", "b", 2, 1, 1, 1);';
-    const files = { "a.mts": program, "b.cts": program, "c.mts": byDefault };
+    // It imports no other entry, so its declarations can name only what this one exports.
+    const withHasher = `import { type Control, createHasher, type Hasher, type Policy } from "uniscrypt/hasher";
+    export const hasher = createHasher({ pepper: "a", memoryCost: 19456, prefix: "argon2" });
+    export const { hash, verify, needsRehash, wrap } = hasher;
+    export const make = (policy: Policy) => ({ policy, hasher: createHasher(policy) });
+    export const others: Hasher[] = [createHasher(), createHasher({ algorithm: "bcrypt", cost: 10, minor: "y" }), createHasher({ algorithm: "scrypt", N: 2, previous: { peppers: [""] } })];
+    export const stored = (control: Control): Promise<string> => hash(new Uint8Array(1), control);
+    export const valid: Promise<boolean> = verify("a", undefined, { save: async (upgraded) => upgraded.length });
+    export const rest: [boolean, Promise<string | undefined>] = [needsRehash("a"), wrap("a")];
+    // @ts-expect-error
+    createHasher({ algorithm: "bcrypt", memoryCost: 8 });
+    // @ts-expect-error
+    createHasher({ algorithm: "argon2id", cost: 10 });
+    // @ts-expect-error
+    createHasher({ algorithm: "bcrypt", minor: "x" });`;
+    const files = {
+      "a.mts": program,
+      "b.cts": program,
+      "c.mts": byDefault,
+      "d.mts": withHasher,
+      "e.cts": withHasher,
+    };
     const cwd = folder(inject("project"), files);
     const flags = ["--strict", "--declaration", "--module", "nodenext", "--target", "es2020"];
     const args = [join(tsc, "bin/tsc"), ...flags, ...Object.keys(files)];

@@ -4,6 +4,7 @@ import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 import { beforeAll, expect, inject, onTestFinished, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
+import { checkHashersBy, hashersOn } from "../conformance/hasher.js";
 import { vectors } from "../support/helpers.js";
 import { bin, folder, ROOT, run, succeed } from "../support/process.js";
 import { serve } from "../support/serve.js";
@@ -55,8 +56,14 @@ test("deno add works against a registry that holds the published files", async (
   const [{ password, hash }] = vectors("stored-hashes-other");
   const cwd = folder(inject("scratch"), {
     "deno.json": "{}",
+    "hashers.js": `${checkHashersBy(`import * as hasherEntry from "${name}/hasher";`)}
+      import bcrypt from "${name}/bcrypt";
+      import argon2 from "${name}/argon2";
+      console.log(JSON.stringify([await checkHashers(), bcrypt.backend(), argon2.backend()]));`,
     "main.ts": `import { engine, verify } from "${name}";
       import { verifyAndUpgrade } from "${name}/migrate";
+      import { createHasher, type Hasher } from "${name}/hasher";
+      export const hasher: Hasher = createHasher({ algorithm: "bcrypt", minor: "y" });
       import * as pwd from "${name}/scrypt-pwd";
       import * as bleskomat from "${name}/bleskomat";
       import { scryptSync } from "${name}/node";
@@ -75,4 +82,6 @@ test("deno add works against a registry that holds the published files", async (
   expect(await succeed(bin("deno"), ["run", "--check", "main.ts"], options)).toBe(
     "true true\nwasm wasm\nwasm-simd true\ntrue\n119 119\n",
   );
+  const output = await succeed(bin("deno"), ["run", "hashers.js"], options);
+  expect(JSON.parse(output)).toEqual([hashersOn("wasm"), "wasm", "wasm"]);
 });

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { Miniflare } from "miniflare";
 import { afterAll, beforeAll, expect, inject, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
+import { checkHashersBy, hashersOn } from "../conformance/hasher.js";
 import { reference, vectors } from "../support/helpers.js";
 import { LAYOUTS, WRITERS } from "../support/old-hashes.js";
 import { folder, run } from "../support/process.js";
@@ -21,10 +22,12 @@ const WORKER = `import * as u from "uniscrypt";
   WebAssembly.Memory = new Proxy(WebAssembly.Memory, {
     construct: (Memory, [limits]) => memories[memories.push(new Memory(limits)) - 1],
   });
+  ${checkHashersBy()}
   const hex = (key) => key.toHex();
 
   const routes = {
     conform: () => ${suiteOn("u")},
+    hashers: checkHashers,
     configure: u.configure,
     stats: u.stats,
     calibrate: u.calibrate,
@@ -104,6 +107,10 @@ test("passes the conformance suite on SIMD, with no set-up", async () => {
     valid: true,
     upgraded: expect.stringMatching(/^\$scrypt/),
   });
+});
+
+test("hashers that were made at module scope serve one request after another", async () => {
+  for (let i = 0; i < 2; i++) expect(await ask("hashers")).toEqual(hashersOn("wasm"));
 });
 
 test.each(["digest", "PBKDF2", "scrypt"])("reads a stated layout on %s", async (kind) => {

@@ -6,7 +6,7 @@ import { verifyAndUpgrade, wrap } from "../../src/migrate/index.ts";
 import { FORMATS } from "../../src/stored/formats/index.ts";
 import { runs, timeout } from "../support/fuzz.js";
 import { watchWarnings } from "../support/library.js";
-import { FIREBASE, LAYOUTS, WRITERS } from "../support/old-hashes.js";
+import { FIREBASE, LAYOUTS, OWNERS, SLIPS, WRITERS } from "../support/old-hashes.js";
 
 const OWN = Object.fromEntries(
   Object.entries(FORMATS).map(([format, { fixed }]) => [
@@ -16,30 +16,6 @@ const OWN = Object.fromEntries(
 );
 
 const START = { ...WRITERS, ...OWN };
-
-const OWNERS = [
-  "otter 12",
-  "café 7",
-  "cafe\u0301 7",
-  `it's "5" \\ &`,
-  "y".repeat(71),
-  `${"z".repeat(72)} tail`,
-];
-
-const SLIPS = {
-  none: (text) => text,
-  width: (text) => text.replace(/[\da-z]/g, (c) => String.fromCharCode(c.charCodeAt(0) + 0xfee0)),
-  composed: (text) => text.normalize("NFC"),
-  decomposed: (text) => text.normalize("NFD"),
-  nul: (text) => `${text}\0`,
-  repeated: (text) => `${text}\0${text}`,
-  tail: (text) => `${text}x`,
-  cut: (text) => text.slice(0, -1),
-  cutAt72: (text) => text.slice(0, 72),
-  spaces: (text) => ` ${text} `,
-  slashes: (text) => text.replace(/['"\\]/g, "\\$&"),
-  other: () => "another password",
-};
 
 const UPGRADES = [
   undefined,

@@ -32,7 +32,10 @@ async function outcome(typed, stored, options) {
   return [valid, !!upgraded];
 }
 
-test.each(vectors("wrapped"))("$name is written and read as it is frozen", async (vector) => {
+// Only a hasher writes those that have a policy.
+const IN_SCRYPT = vectors("wrapped").filter(({ policy }) => !policy);
+
+test.each(IN_SCRYPT)("$name is written and read as it is frozen", async (vector) => {
   const { password, options, old, hash } = vector;
   expect(await outcome(password, hash, { ...options, ...CHEAP })).toEqual([true, true]);
   expect(await outcome("wrong", hash, { ...options, ...CHEAP })).toEqual([false, false]);

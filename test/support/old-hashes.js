@@ -127,3 +127,29 @@ export const WRITERS = {
   "salt:key": (text, pepper = "") =>
     `${HEX_SALT}:${scryptSync(text + pepper, HEX_SALT, 32).toString("hex")}`,
 };
+
+/** Passwords that some of that software reads in its own way. */
+export const OWNERS = [
+  "otter 12",
+  "café 7",
+  "cafe\u0301 7",
+  `it's "5" \\ &`,
+  "y".repeat(71),
+  `${"z".repeat(72)} tail`,
+];
+
+/** What may be typed in the place of a password. */
+export const SLIPS = {
+  none: (text) => text,
+  width: (text) => text.replace(/[\da-z]/g, (c) => String.fromCharCode(c.charCodeAt(0) + 0xfee0)),
+  composed: (text) => text.normalize("NFC"),
+  decomposed: (text) => text.normalize("NFD"),
+  nul: (text) => `${text}\0`,
+  repeated: (text) => `${text}\0${text}`,
+  tail: (text) => `${text}x`,
+  cut: (text) => text.slice(0, -1),
+  cutAt72: (text) => text.slice(0, 72),
+  spaces: (text) => ` ${text} `,
+  slashes: (text) => text.replace(/['"\\]/g, "\\$&"),
+  other: () => "another password",
+};
