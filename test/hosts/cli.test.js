@@ -128,7 +128,7 @@ test.each([
   [["verify", "hunter2"], /no known format/],
   [["verify", "$2b$05$x"], /malformed.*bcrypt/],
   [["verify", "$argon2id$x"], /malformed.*argon2id/],
-  [["verify", "$6$x"], /not scrypt/],
+  [["verify", "$y$j9T$salt$key"], /not scrypt/],
   [["verify", stored[3].hash, "--maxmem", "1024"], /maxmem/],
 ])("%j is one line of error, and exit code 2", async (args, message) => {
   const result = await cli(args, "hunter2");
