@@ -70,7 +70,7 @@ function readText(text: string, settings: HashSettings, secret: Secret, hints: H
       readArgon2(text, settings, hints) ??
       readPhpass(text) ??
       readAspNet(text));
-  if (!hash) throw unknownShape(text, "verifyAndUpgrade");
+  if (!hash) throw unknownShape(text);
   return hash;
 }
 

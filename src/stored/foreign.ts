@@ -84,15 +84,16 @@ const errorFor = (text: string, what: string): UniscryptError =>
     ? new UniscryptError("UNSUPPORTED_HASH", `the stored hash is not scrypt. It ${what}`)
     : unreadable(what);
 
-/** The error for a hash that nothing here reads. `reader` names what can be taught to. */
-export function unknownShape(text: string, reader: string): UniscryptError {
+/** The error for a hash that nothing here reads. A caller that takes no `previous` names a `reader` that does. */
+export function unknownShape(text: string, reader?: string): UniscryptError {
   if (!text) return unreadable("is empty: the account has no password");
-  const byHook = `pass previous.verify to ${reader}. ${TEST_VALID}`;
+  const hook = reader ? `previous.verify to ${reader}. ${TEST_VALID}` : "previous.verify";
+  const byHook = `pass ${hook}`;
   const byLayout = `find its previous.layouts with "uniscrypt identify", or ${byHook}`;
   if (MYSQL.test(text)) return unreadable(`is MySQL's, which is not read: ${byHook}`);
   if (DES.test(text)) return unreadable(`may be crypt(3)'s DES, which is not read: ${byHook}`);
   if (needsCrypt(text)) {
-    const remedy = `pass previous.crypt: true or previous.verify to ${reader}. ${TEST_VALID}`;
+    const remedy = `pass previous.crypt: true or ${hook}`;
     return errorFor(text, `is of crypt(3) or Drupal: to read it, ${remedy}`);
   }
   if ([REJECTED, NOT_SCRYPT, BARE_DIGEST].some((look) => look.test(text))) {

@@ -16,7 +16,7 @@ const MAX_TEXT = 5 * MIB;
 /** How the hashes of most other algorithms start. */
 const OTHER_ALGORITHM = /^\$(?!argon2)[a-z\d-]{1,32}\$/;
 
-const FOREIGN = "is not Argon2: check it with verifyAndUpgrade from uniscrypt/migrate";
+const FOREIGN = "is not Argon2: check it with createHasher from uniscrypt/hasher";
 
 function textOf(stored: unknown): string {
   if (typeof stored !== "string" && !ArrayBuffer.isView(stored)) {
