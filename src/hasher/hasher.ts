@@ -3,6 +3,7 @@ import { checkTextOrBytes } from "../base/bytes.ts";
 import { checkOptions, checkString } from "../base/checks.ts";
 import { CONTROL, type Control } from "../base/control.ts";
 import { invalid, overLimit, UniscryptError } from "../base/errors.ts";
+import { secrets } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
 import { formFor, Password } from "../stored/password.ts";
@@ -62,6 +63,17 @@ export async function hashUnder(
   throw new UniscryptError("MISSING_FEATURE", `without WebAssembly, ${name} takes only text`);
 }
 
+/** A hasher needs its secrets for as long as it lives, so they are wiped only if the policy is refused. */
+function readForLife(policy: Policy | undefined): CheckedPolicy {
+  const [secret, wipe] = secrets();
+  try {
+    return readPolicy(policy, secret);
+  } catch (error) {
+    wipe();
+    throw error;
+  }
+}
+
 /**
  * Makes a hasher. It does no hashing, so call it as the program starts: a wrong policy then stops
  * the program, and not a user at a login.
@@ -75,8 +87,7 @@ export async function hashUnder(
  * ```
  */
 export function createHasher(policy?: Policy): Hasher {
-  // Its secrets are needed for as long as it lives, so nothing wipes them.
-  const checked = readPolicy(policy, (bytes) => bytes);
+  const checked = readForLife(policy);
   return {
     hash: (password, control) =>
       withCall(control, (call) => {
