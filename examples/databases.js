@@ -1,5 +1,5 @@
-// The drivers that wrap-users.js runs on. Install the one that you need: pg, or mysql2. SQLite is
-// built into Node from version 22.13.
+// The drivers that wrap-users.js runs on. Install the one that you need: pg, or mysql2 for MySQL
+// and MariaDB. SQLite is built into Node from version 22.13.
 //
 // Each gives { query, close }. query takes SQL whose values are $1, $2 and so on, each once and in
 // order. It resolves to the rows, and to how many it changed.
@@ -37,7 +37,9 @@ async function mysql(uri) {
 }
 
 async function sqlite(url) {
-  const { DatabaseSync } = await import("node:sqlite");
+  const { DatabaseSync } = await import("node:sqlite").catch((cause) => {
+    throw new Error(`SQLite needs Node 22.13 or later, and this is ${process.version}`, { cause });
+  });
   const client = new DatabaseSync(url.slice("sqlite:".length));
   // The site may be writing too.
   client.exec("PRAGMA busy_timeout = 60000");

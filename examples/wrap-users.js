@@ -6,22 +6,16 @@
 //   npm install @electric-sql/pglite
 //   node wrap-users.js
 //
-// On your own users, put your login's options below, and name an account that is on an old hash.
-// The URL starts with postgres://, mysql:// or sqlite:.
+// On your own users, run it in the folder of your policy.json, and name an account that is on an old
+// hash. The URL starts with postgres://, mysql:// or sqlite:, and the last needs Node 22.13 or later.
 //
 //   DATABASE_URL=postgres://… KNOWN_ID=7 KNOWN_PASSWORD='Café 7x' node wrap-users.js
 //
 // FIRST_ID and LAST_ID give each of several machines its share. It can be stopped and run again.
 import { createHash } from "node:crypto";
-import { configure, needsRehash } from "uniscrypt";
-import { verifyAndUpgrade, wrap } from "uniscrypt/migrate";
+import { readFileSync } from "node:fs";
+import { configure, createHasher } from "uniscrypt/hasher";
 import { connect, inMemory, isTooLong } from "./databases.js";
-
-const options = {
-  previous: {
-    layouts: [{ shape: "old:<salt:text>:<key:hex>", algorithm: "md5", input: "<salt><password>" }],
-  },
-};
 
 const { DATABASE_URL, KNOWN_ID, KNOWN_PASSWORD, FIRST_ID, LAST_ID } = process.env;
 
@@ -30,7 +24,10 @@ const BATCH = 48 * Math.max(1, configure().workers);
 
 async function open() {
   if (!KNOWN_ID || !KNOWN_PASSWORD) throw new Error("set KNOWN_ID and KNOWN_PASSWORD");
-  return { db: await connect(DATABASE_URL), known: { id: KNOWN_ID, password: KNOWN_PASSWORD } };
+  // If the old hashes need previous.secret or previous.peppers, add them here. Wrapping takes no pepper.
+  const hasher = createHasher(JSON.parse(readFileSync("policy.json", "utf8")));
+  const known = { id: KNOWN_ID, password: KNOWN_PASSWORD };
+  return { db: await connect(DATABASE_URL), hasher, known };
 }
 
 async function makeUp() {
@@ -43,7 +40,11 @@ async function makeUp() {
       salt ? `old:${salt}:${key}` : null,
     ]);
   }
-  return { db, known: { id: 1, password: "Café 7x" } };
+  const layouts = [
+    { shape: "old:<salt:text>:<key:hex>", algorithm: "md5", input: "<salt><password>" },
+  ];
+  const hasher = createHasher({ previous: { layouts } });
+  return { db, hasher, known: { id: 1, password: "Café 7x" } };
 }
 
 const hashOf = async (db, id) =>
@@ -51,15 +52,14 @@ const hashOf = async (db, id) =>
 
 const isWrapped = (stored) => stored.startsWith("$wrapped$");
 
-/** Stops unless the options log a known account in, both before and after wrapping. It writes nothing. */
-async function prove(db, { id, password }) {
+/** Stops unless the policy logs a known account in, both before and after wrapping. It writes nothing. */
+async function prove({ db, hasher, known: { id, password } }) {
   const stored = await hashOf(db, id);
   if (!stored) throw new Error("the known account has no hash: check KNOWN_ID");
   const logsIn = async (hash) =>
-    (await verifyAndUpgrade(password, hash, options)).valid &&
-    !(await verifyAndUpgrade(`not ${password}`, hash, options)).valid;
-  if (!(await logsIn(stored))) throw new Error("the options do not log the known account in");
-  const wrapped = isWrapped(stored) ? stored : await wrap(stored, options);
+    (await hasher.verify(password, hash)) && !(await hasher.verify(`not ${password}`, hash));
+  if (!(await logsIn(stored))) throw new Error("the policy does not log the known account in");
+  const wrapped = isWrapped(stored) ? stored : await hasher.wrap(stored);
   if (!wrapped)
     throw new Error("the known account proves nothing: name one whose hash can be wrapped");
   if (!(await logsIn(wrapped))) throw new Error("the known account does not log in once wrapped");
@@ -80,14 +80,14 @@ function select(db, columns, after, rest = "") {
 }
 
 /** Why `wrap` left a hash alone. */
-function reasonFor(stored) {
+function reasonFor(stored, hasher) {
   if (!stored || /^[!*]/.test(stored)) return "left, with no password or a locked one";
   if (isWrapped(stored)) return "left, already wrapped";
-  if (!needsRehash(stored, { ...options, upgrade: false })) return "left, already current";
+  if (!hasher.needsRehash(stored)) return "left, already current";
   if (/scrypt|\$(2[aby]|7|s0|argon2\w+|bcrypt|[PH])\$/.test(stored)) {
     return "left, as scrypt, bcrypt, Argon2 or phpass";
   }
-  return "left, as the options do not read it beyond doubt: uniscrypt inspect says why";
+  return "left, as the policy does not read it beyond doubt: uniscrypt inspect says why";
 }
 
 const NOT_WHOLE =
@@ -116,9 +116,9 @@ async function store(db, { id, stored, wrapped }) {
   }
 }
 
-async function storeAll(db, rows, counts) {
+async function storeAll({ db, hasher }, rows, counts) {
   for (const row of rows) {
-    const outcome = row.wrapped ? await store(db, row) : reasonFor(row.stored);
+    const outcome = row.wrapped ? await store(db, row) : reasonFor(row.stored, hasher);
     counts.set(outcome, (counts.get(outcome) ?? 0) + 1);
   }
 }
@@ -129,20 +129,24 @@ function showProgress(done, total, start) {
   console.error(`${done} of ${total} users, about ${left} left`);
 }
 
-async function wrapAll(db, counts) {
+async function wrapAll(job, counts) {
+  const { db, hasher } = job;
   const total = Number((await select(db, "count(*) AS total")).rows[0].total);
   const start = Date.now();
   const wrapRow = async ({ id, password_hash: stored }) => ({
     id,
     stored,
-    wrapped: await wrap(stored, options),
+    wrapped: await hasher.wrap(stored),
   });
   let [ready, done] = [[], 0];
   do {
     const order = `ORDER BY id LIMIT ${BATCH}`;
     const { rows } = await select(db, "id, password_hash", ready.at(-1)?.id, order);
     // One batch is stored while the next is wrapped.
-    const [next] = await Promise.all([Promise.all(rows.map(wrapRow)), storeAll(db, ready, counts)]);
+    const [next] = await Promise.all([
+      Promise.all(rows.map(wrapRow)),
+      storeAll(job, ready, counts),
+    ]);
     done += ready.length;
     if (done) showProgress(done, total, start);
     ready = next;
@@ -150,15 +154,15 @@ async function wrapAll(db, counts) {
 }
 
 const counts = new Map([["wrapped", 0]]);
-let connection;
+let job;
 try {
-  connection = await (DATABASE_URL ? open() : makeUp());
-  await prove(connection.db, connection.known);
-  await wrapAll(connection.db, counts);
+  job = await (DATABASE_URL ? open() : makeUp());
+  await prove(job);
+  await wrapAll(job, counts);
 } catch (error) {
   console.error(`Stopped: ${error.message}`);
   process.exitCode = 1;
 }
 for (const [outcome, count] of counts) console.log(count, outcome);
 // The connection may be gone already.
-await connection?.db.close().catch(() => {});
+await job?.db.close().catch(() => {});

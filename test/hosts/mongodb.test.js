@@ -33,17 +33,20 @@ const PASSWORDS = { ann: "tröut \ufb01sh", bob: "Café 7x" };
 /** The new program. With `fill` it runs the recipe, and otherwise it tries each login that it is given. */
 const program = (host, heading) => `import mongoose from "mongoose";
   import { engine } from "uniscrypt";
-  import { verifyAndUpgrade } from "uniscrypt/migrate";
+  import { createHasher } from "uniscrypt/hasher";
   await mongoose.connect("mongodb://${host}/app");
   const users = mongoose.connection.collection("users");
   if (process.argv[2] === "fill") {
     ${recipe("old-hashes.md", heading)}
   } else {
+    const hasher = createHasher();
     const results = [];
     for (const [username, password] of JSON.parse(process.argv[2])) {
       const passwordHash = (await users.findOne({ username }))?.passwordHash;
-      const { valid, upgraded } = await verifyAndUpgrade(password, passwordHash);
-      if (upgraded) await users.updateOne({ username, passwordHash }, { $set: { passwordHash: upgraded } });
+      let upgraded;
+      const save = async (hash) =>
+        (upgraded = await users.updateOne({ username, passwordHash }, { $set: { passwordHash: hash } }));
+      const valid = await hasher.verify(password, passwordHash, { save });
       results.push(upgraded ? "upgraded" : valid);
     }
     console.log(JSON.stringify(results));
@@ -67,7 +70,11 @@ test.each(Object.keys(SIGN_UPS))("%s, until no old hash is left", async (heading
   const logIn = async (...logins) => JSON.parse(await main(JSON.stringify(logins)));
   async function inspect() {
     await succeed("sh", ["-c", `${EXPORT.trim()} --host ${host}`], { cwd });
-    return succeed(join(project, "node_modules/.bin/uniscrypt"), ["inspect", "users.csv"], { cwd });
+    return succeed(
+      join(project, "node_modules/.bin/uniscrypt"),
+      ["inspect", "users.csv", "--algorithm", "argon2id"],
+      { cwd },
+    );
   }
 
   await main("fill");

@@ -8,13 +8,13 @@ import { appWith } from "./support/app.js";
 /** What the recipes take from the program around them. */
 const GLOBALS = `type User = { passwordHash: string | null; salt: string };
   declare const password: string, salt: string, iterations: number;
-  declare const options: { pepper?: string; previous: { peppers: string[] } };
+  declare const hasher: import("uniscrypt/hasher").Hasher;
   declare const db: { query(sql: string, values: unknown[]): Promise<{ rows: { id: number; password_hash: string | null }[] }> };
   declare const users: import("mongoose").mongo.Collection;
   declare const database: import("better-auth").BetterAuthOptions["database"];
   declare const exported: { users: { email: string; passwordHash: string; salt: string }[] };
   declare const firebase: { base64_signer_key: string; base64_salt_separator: string; rounds: number; mem_cost: number };
-  declare module "bcrypt" { export function compare(password: string, hash: string): Promise<boolean> }
+  declare module "bcrypt" { export function compare(password: string | Buffer, hash: string): Promise<boolean> }
   declare module "react-native-quick-crypto" { export { scrypt, scryptSync } from "node:crypto" }`;
 
 /** Gives types to the parameters of a recipe's own functions. A user may be unknown. */

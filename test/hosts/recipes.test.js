@@ -5,18 +5,16 @@ import { join } from "node:path";
 import bcrypt from "bcrypt";
 import { hashPassword } from "better-auth/crypto";
 import { Wallet } from "ethers";
+import { argon2Verify } from "hash-wasm";
 import { LegacyScrypt, Scrypt } from "lucia";
 import { expect, inject, onTestFinished, test } from "vitest";
-import { hashSync, verifySync } from "../../src/index.ts";
+import { hashSync } from "../../src/index.ts";
 import { hex, reference, vectors } from "../support/helpers.js";
 import { succeed } from "../support/process.js";
 import { recipe } from "../support/recipes.js";
 import { appWith, NEWEST_BIN } from "./support/app.js";
 
 const password = "tröut \ufb01sh";
-const UPGRADED = { valid: true, upgraded: expect.stringMatching(/^\$scrypt\$n=32768/) };
-const REFUSED = { valid: false };
-
 /** Runs a recipe with `given` as its free variables, and resolves to the value of `result`. */
 async function follow(page, heading, given, result, before = "", node = process.execPath) {
   const variables = Object.entries(given).map(
@@ -57,17 +55,19 @@ test("under ethers 6", async () => {
 });
 
 /** Logs in with the right password and a wrong one, with the upgraded hash, and as an unknown user. */
-const LOG_IN = `const first = await logIn(password, user);
-  const upgraded = { ...user, passwordHash: first.upgraded };
-  return [first, await logIn("wrong", user), await logIn(password, upgraded), await logIn(password)];`;
-const LOGGED_IN = [UPGRADED, REFUSED, { valid: true }, REFUSED];
+const LOG_IN = `const saved = [];
+  const logIn = (typed, stored) => hasher.verify(typed, stored, { save: (hash) => saved.push(hash) });
+  const results = [await logIn(password, user.passwordHash), await logIn("wrong", user.passwordHash)];
+  return [...results, await logIn(password, saved[0]), await logIn(password), ...saved];`;
+const loggedIn = (upgraded) => [true, false, true, false, expect.stringMatching(upgraded)];
+const LOGGED_IN = loggedIn(/^\$argon2id\$/);
 
 test("leaving Firebase", async () => {
   const v = vectors("foreign-hashes").find(({ layout }) => layout === "Firebase, auth:export");
   const exported = { users: [{ email: "no password" }, { email: "a", ...v.user }] };
   const given = { password: v.password, firebase: v.firebase, exported };
   const result = `const [, user] = rows;
-    if (withoutHash !== 1 || (await logIn("", rows[0])).valid) return "miscounted";
+    if (withoutHash !== 1 || (await hasher.verify("", rows[0].passwordHash))) return "miscounted";
     ${LOG_IN}`;
   expect(await follow("old-hashes.md", "Leaving Firebase", given, result)).toEqual(LOGGED_IN);
 });
@@ -75,22 +75,23 @@ test("leaving Firebase", async () => {
 test.each([Scrypt, LegacyScrypt])("leaving Lucia %#", async (Hasher) => {
   const user = { passwordHash: await new Hasher().hash(password) };
   expect(await follow("old-hashes.md", "Leaving Lucia", { password, user }, LOG_IN)).toEqual(
-    LOGGED_IN,
+    loggedIn(/^\$scrypt\$n=32768/),
   );
 });
 
 test("reading scrypt hashes in code", async () => {
-  const user = { salt: "salt", passwordHash: reference(password, "salt", 2 ** 14, 8, 1, 64) };
+  const key = reference(password, "one_halfthe_rest", 2 ** 14, 8, 1, 64);
+  const user = { passwordHash: `one_half${key}the_rest` };
   const heading = "Reading scrypt hashes in code";
   expect(await follow("old-hashes.md", heading, { password, user }, LOG_IN)).toEqual(LOGGED_IN);
 });
 
 test("the sample layouts are sound, and the last reads hashPassword's hashes", async () => {
-  const result = `const { verifyAndUpgrade } = await import("uniscrypt/migrate");
+  const result = `const { createHasher } = await import("uniscrypt/hasher");
     const { hashPassword } = await import("uniscrypt");
-    const previous = { layouts, secret: "secret" };
-    return verifyAndUpgrade(password, await hashPassword(password), { previous });`;
-  expect(await follow("layouts.md", "Common recipes", { password }, result)).toEqual(UPGRADED);
+    const hasher = createHasher({ previous: { layouts, secret: "secret" } });
+    return hasher.verify(password, await hashPassword(password));`;
+  expect(await follow("layouts.md", "Common recipes", { password }, result)).toBe(true);
 });
 
 test("native bcrypt", async () => {
@@ -151,12 +152,12 @@ test("the login function is right for every kind of account", async () => {
   const { ids, stored } = await withLogin(table, result);
   const [right, refused] = [[false, false, false, 3, 4, 5], Array(6).fill(false)];
   expect(ids).toEqual([right, refused, right, refused]);
-  const isPeppered = (hash) => verifySync(password, hash, { pepper: "pepper" });
-  expect(stored.map(isPeppered)).toEqual([true, true, true]);
+  const isPeppered = (hash) => argon2Verify({ password: `${password}pepper`, hash });
+  expect(await Promise.all(stored.map(isPeppered))).toEqual([true, true, true]);
 });
 
 test("the login function does not undo a reset that is made while it works", async () => {
-  const result = `const reset = await hash("new password", options);
+  const result = `const reset = await hasher.hash("new password");
     afterNextRead = () => db.query("UPDATE users SET password_hash = $1", [reset]);
     const results = [];
     for (const typed of [password, password, "new password"]) results.push(!!(await logIn("a", typed)));

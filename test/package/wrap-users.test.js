@@ -1,10 +1,10 @@
 // examples/wrap-users.js, as a user copies it, on PostgreSQL.
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, test } from "vitest";
-import { hashSync } from "../../src/index.ts";
-import { verifyAndUpgrade } from "../../src/migrate/index.ts";
+import { createHasher } from "../../src/hasher/index.ts";
 import { WRITERS } from "../support/old-hashes.js";
 import { servePostgres } from "../support/postgres.js";
 import { folder, ROOT, run } from "../support/process.js";
@@ -13,14 +13,14 @@ const SCRIPT = readFileSync(join(ROOT, "examples/wrap-users.js"), "utf8");
 const layouts = [
   { shape: "old:<salt:text>:<key:hex>", algorithm: "md5", input: "<salt><password>" },
 ];
-const OPTIONS = { N: 16, p: 1, previous: { layouts } };
+const POLICY = { algorithm: "scrypt", N: 16, p: 1, previous: { layouts } };
+const hasher = createHasher(POLICY);
 
 const cwd = folder(inject("project"), {
   "package.json": '{ "type": "module" }',
   "databases.js": readFileSync(join(ROOT, "examples/databases.js"), "utf8"),
-  "as-it-stands.mjs": SCRIPT,
-  "cheap.mjs": SCRIPT.replace("const options = {", "$& N: 16, p: 1,"),
-  "layouts.json": JSON.stringify({ previous: { layouts } }),
+  "wrap-users.js": SCRIPT,
+  "policy.json": JSON.stringify(POLICY),
   "heap.mjs": `let most = 0;
     const { error } = console;
     console.error = () => { gc(); most = Math.max(most, process.memoryUsage().heapUsed); };
@@ -51,11 +51,11 @@ const hashes = async () =>
   (await server.db.query("SELECT * FROM users ORDER BY id")).rows.map((row) => row.password_hash);
 const set = (id, hash) =>
   server.db.query("UPDATE users SET password_hash = $1 WHERE id = $2", [hash, id]);
-const isWrapped = (hash) => hash.startsWith("$wrapped$");
+const isWrapped = (hash) => hash.startsWith("$wrapped$n=16,");
 
 async function wrapUsers(changes, { flags = [], ...options } = {}) {
   const env = { DATABASE_URL: server.url, KNOWN_ID: "1", KNOWN_PASSWORD: "password 1", ...changes };
-  const result = await run(process.execPath, [...flags, "cheap.mjs"], {
+  const result = await run(process.execPath, [...flags, "wrap-users.js"], {
     cwd,
     env,
     ...options,
@@ -66,13 +66,14 @@ async function wrapUsers(changes, { flags = [], ...options } = {}) {
 
 async function expectAllToLogIn(all) {
   for (const [i, hash] of all.entries()) {
-    const { upgraded } = await verifyAndUpgrade(`password ${i + 1}`, hash, OPTIONS);
+    let upgraded;
+    await hasher.verify(`password ${i + 1}`, hash, { save: (text) => (upgraded = text) });
     expect(upgraded, `user ${i + 1}`).toMatch(/^\$scrypt\$/);
   }
 }
 
 test("runs as it stands, on made-up users", async () => {
-  const { code, stdout } = await run(process.execPath, ["as-it-stands.mjs"], {
+  const { code, stdout } = await run(process.execPath, ["wrap-users.js"], {
     cwd,
     env: { DATABASE_URL: "" },
   });
@@ -84,7 +85,7 @@ test("runs as it stands, on made-up users", async () => {
 
 test("wraps a table in shares, after which all log in and no bare MD5 is left", async () => {
   await fill(304);
-  const others = [null, hashSync("a", OPTIONS), WRITERS.bcrypt("a"), "plain text"];
+  const others = [null, await hasher.hash("a"), WRITERS.bcrypt("a"), "plain text"];
   for (const [i, hash] of others.entries()) await set(301 + i, hash);
   expect(await wrapUsers({ LAST_ID: "120" })).toMatchObject({
     code: 0,
@@ -103,7 +104,7 @@ test("wraps a table in shares, after which all log in and no bare MD5 is left", 
 
   const command = join(inject("project"), "node_modules/.bin/uniscrypt");
   const input = after.slice(0, 300).join("\n");
-  const { stdout } = await run(command, ["inspect", "--json", "--layouts", "layouts.json"], {
+  const { stdout } = await run(command, ["inspect", "--json", "--policy", "policy.json"], {
     cwd,
     input,
   });
@@ -115,19 +116,27 @@ test("wraps a table in shares, after which all log in and no bare MD5 is left", 
 });
 
 test.each([
-  [{ KNOWN_PASSWORD: "wrong" }, /do not log the known account in/],
+  [{ KNOWN_PASSWORD: "wrong" }, /does not log the known account in/],
   [{ KNOWN_ID: "99" }, /check KNOWN_ID/],
   [{ KNOWN_ID: "2" }, /proves nothing/],
   [{ KNOWN_ID: "" }, /set KNOWN_ID/],
 ])("with %j it stops before it writes", async (changes, message) => {
   await fill(5);
-  await set(2, hashSync("password 1", OPTIONS));
+  await set(2, await hasher.hash("password 1"));
   const before = await hashes();
   expect(await wrapUsers(changes)).toMatchObject({
     code: 1,
     stderr: expect.stringMatching(message),
   });
   expect(await hashes()).toEqual(before);
+});
+
+test("on a Node without SQLite, it says which Node has it", async () => {
+  const flags = isBuiltin("node:sqlite") ? ["--no-experimental-sqlite"] : [];
+  expect(await wrapUsers({ DATABASE_URL: "sqlite:app.db" }, { flags })).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(/^Stopped: SQLite needs Node 22\.13 or later/),
+  });
 });
 
 test("a reset between its read and its write wins", async () => {

@@ -14,8 +14,12 @@ export function blocksOf(page, heading, languages) {
 /** The program under a heading, as one text. */
 export const recipe = (page, heading) => blocksOf(page, heading, "js|ts|json|yaml").join("\n");
 
-/** The SQL under a heading that is for one database: each block that names it in a comment, or names none. */
-export const sqlFor = (page, heading, database) =>
-  blocksOf(page, heading, "sql")
-    .filter((sql) => !sql.startsWith("--") || sql.split("\n")[0].includes(database))
+/** The SQL under a heading that is for one database: each block and line that names it in a comment, or has none. */
+export function sqlFor(page, heading, database) {
+  const applies = (line) => !line.includes("--") || line.includes(database);
+  return blocksOf(page, heading, "sql")
+    .map((sql) => sql.split("\n"))
+    .filter(([first]) => applies(first))
+    .flatMap((lines) => lines.filter(applies))
     .join("\n");
+}

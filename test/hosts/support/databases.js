@@ -1,14 +1,24 @@
 // Real database servers on loopback, each of which ends with its test.
 import { execFileSync, fork, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chownSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import {
+  chownSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+} from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { NEWEST_BIN } from "./app.js";
 
-/** Neither server runs as root. */
+/** PostgreSQL does not run as root. */
 const NOBODY = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
 
 function dataFolder() {
@@ -39,6 +49,41 @@ const filesIn = (folder) =>
   readdirSync(folder, { recursive: true })
     .map((file) => join(folder, file))
     .filter((file) => statSync(file).isFile());
+
+/** The folder of MySQL's programs. MariaDB's have the same names, and may come first on PATH. */
+function mysqlFolder() {
+  const folders = process.env.PATH.split(delimiter);
+  const found = folders.find((folder) => existsSync(join(folder, "mysql_config_editor")));
+  if (!found) throw new Error("MySQL's programs are not on PATH");
+  return found;
+}
+
+/** Starts the server of MySQL or MariaDB on the data that `prepare` makes. */
+async function serveMysql({ server, mysql, prepare, options }) {
+  const [cwd, port] = [dataFolder(), await freePort()];
+  const common = ["--no-defaults", `--datadir=${cwd}/data`, ...(NOBODY.uid ? ["--user=root"] : [])];
+  prepare(common, join(cwd, "data"));
+  // The manual's command must find this client, and no other program of its folder.
+  symlinkSync(mysql, join(cwd, "mysql"));
+  const PATH = cwd + delimiter + process.env.PATH;
+  const env = { MYSQL_HOST: "127.0.0.1", MYSQL_TCP_PORT: `${port}`, PATH };
+  const client = (input, ...more) =>
+    execFileSync(mysql, ["--no-defaults", "-uroot", "--default-character-set=utf8mb4", ...more], {
+      input,
+      env: { ...process.env, ...env },
+      stdio: "pipe",
+    });
+  const address = ["--bind-address=127.0.0.1", `--port=${port}`, `--socket=${cwd}/socket`];
+  const args = [...common, ...address, "--innodb-flush-log-at-trx-commit=0", ...options];
+  await serve(server, args, {}, () => client("CREATE DATABASE app CHARACTER SET utf8mb4"));
+  return {
+    url: `mysql://root@127.0.0.1:${port}/app`,
+    env,
+    client: (input) => client(input, "app"),
+    tableFiles: () =>
+      client("FLUSH TABLES users FOR EXPORT", "app") && filesIn(join(cwd, "data/app")),
+  };
+}
 
 /**
  * Each starts its database, with `app` in it, and resolves to its URL, the environment in which the
@@ -72,37 +117,30 @@ export const DATABASES = {
   },
 
   async MySQL() {
-    const [cwd, port] = [dataFolder(), await freePort()];
-    const common = [
-      "--no-defaults",
-      `--datadir=${cwd}/data`,
-      ...(NOBODY.uid ? ["--user=root"] : []),
-    ];
-    execFileSync("mysqld", [...common, "--initialize-insecure"], { stdio: "ignore" });
-    const env = { MYSQL_HOST: "127.0.0.1", MYSQL_TCP_PORT: `${port}` };
-    const client = (input, name = "app") =>
-      execFileSync("mysql", ["-uroot", "--default-character-set=utf8mb4", name], {
-        input,
-        env: { ...process.env, ...env },
-        stdio: "pipe",
-      });
-    const args = [
-      ...common,
-      "--bind-address=127.0.0.1",
-      `--port=${port}`,
-      `--socket=${cwd}/socket`,
-      "--mysqlx=OFF",
-    ];
-    await serve("mysqld", args, {}, () => client("CREATE DATABASE app", "mysql"));
+    const [server, mysql] = ["mysqld", "mysql"].map((name) => join(mysqlFolder(), name));
+    const database = await serveMysql({
+      server,
+      mysql,
+      prepare: (args) =>
+        execFileSync(server, [...args, "--initialize-insecure"], { stdio: "ignore" }),
+      options: ["--mysqlx=OFF", "--skip-log-bin"],
+    });
     // The manual's command logs in under the name of whoever runs it.
     const name = String(execFileSync("id", ["-un"])).trim();
-    client(
+    database.client(
       `CREATE USER IF NOT EXISTS '${name}'@localhost; GRANT ALL ON app.* TO '${name}'@localhost`,
     );
-    const tableFiles = () =>
-      client("FLUSH TABLES users FOR EXPORT") && filesIn(join(cwd, "data/app"));
-    return { url: `mysql://root@127.0.0.1:${port}/app`, env, client, tableFiles };
+    return database;
   },
+
+  // With no accounts to check, it needs no system tables.
+  MariaDB: () =>
+    serveMysql({
+      server: "/usr/sbin/mariadbd",
+      mysql: "/usr/bin/mariadb",
+      prepare: (_args, data) => mkdirSync(data),
+      options: ["--skip-grant-tables"],
+    }),
 
   async SQLite(cwd) {
     const file = join(cwd, "app.db");
