@@ -141,8 +141,9 @@ const config: RollupOptions[] = [
     plugins: [dts()],
     // It warns that some aliases are not exported. They resolve to types that every program has.
     onwarn: (warning, warn) =>
-      /re-export: ((BufferOr)?Bytes|MaybeStored|Settings|Signal|, )+\./.test(warning.message) ||
-      warn(warning),
+      /re-export: ((BufferOr)?Bytes|MaybeStored|Previous|Settings|Signal|, )+\./.test(
+        warning.message,
+      ) || warn(warning),
     output: [modules("esm", "es", "d.mts"), modules("cjs", "es", "d.cts")].map((output) => ({
       ...output,
       manualChunks: (id: string) => chunkOf(id) && "core",

@@ -15,7 +15,7 @@ export const forBundlers = (entries: string[]): Plugin => ({
       this.emitFile({ type: "asset", fileName: `module/${name}`, source });
     emit("package.json", '{ "sideEffects": false }\n');
     for (const file of Object.values(bundle)) {
-      if (file.type !== "chunk" || !entries.includes(file.name)) continue;
+      if (file.type !== "chunk" || !file.isEntry || !entries.includes(file.name)) continue;
       emit(
         `${file.name}.js`,
         `export { ${file.exports.join(", ")} } from "../${file.fileName}";\n`,
