@@ -67,7 +67,12 @@ const MAKERS: Record<AlgorithmName, Make> = {
     }
     return bcrypt({ cost, minor }, settings, prefix);
   },
-  scrypt({ prefix }, settings) {
+  scrypt({ prefix, cost = Infinity }, settings) {
+    if (cost <= MAX_COST) {
+      throw invalid(
+        "under scrypt, cost is N, and this one looks like bcrypt's: pass N, such as 32768",
+      );
+    }
     if (prefix) throw invalid("prefix is for bcrypt and Argon2id: for scrypt, choose a format");
     checkWritable(settings);
     return scrypt(settings);
@@ -91,8 +96,8 @@ function checkNames(policy: Policy | undefined): { name: AlgorithmName; given: G
   return { name, given };
 }
 
-function checkIsSet(options: { pepper?: Input } | undefined, name: string): void {
-  if (options && "pepper" in Object(options) && options.pepper === undefined) {
+function checkIsSet(options: object | undefined, key: string, name: string): void {
+  if (Object.entries(options ?? {}).some(([each, value]) => each === key && value === undefined)) {
     throw invalid(
       `${name} is undefined, as from a variable that is not set: set it, or leave it out`,
     );
@@ -129,8 +134,8 @@ function checkReadsItself(policy: CheckedPolicy): void {
  */
 export function readPolicy(policy: Policy | undefined, secret: Secret): CheckedPolicy {
   const { name, given } = checkNames(policy);
-  checkIsSet(given, "pepper");
-  checkIsSet(given.previous, "previous.pepper");
+  checkIsSet(given, "pepper", "pepper");
+  for (const key of ["pepper", "peppers"]) checkIsSet(given.previous, key, `previous.${key}`);
   const { algorithm: _name, pepper: text, previous: old, prefix, ...rest } = given;
   if (prefix !== undefined) checkString(prefix, "prefix");
   // Under another algorithm, scrypt's hashes are read and wrapped under its defaults.

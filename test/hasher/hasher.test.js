@@ -280,6 +280,8 @@ describe("createHasher", () => {
     [{ pepper: undefined }, "INVALID_ARGUMENT", /pepper is undefined/],
     [{ pepper: null }, "INVALID_ARGUMENT", /pepper/],
     [{ previous: { pepper: undefined } }, "INVALID_ARGUMENT", /previous.pepper is undefined/],
+    [{ previous: { peppers: undefined } }, "INVALID_ARGUMENT", /previous.peppers is undefined/],
+    [{ algorithm: "scrypt", cost: 16 }, "INVALID_ARGUMENT", /looks like bcrypt/],
     [{ previous: { peppers: [undefined] } }, "INVALID_ARGUMENT", /previous.peppers\[0\]/],
     [{ ...BCRYPT, pepper: "é".repeat(17) }, "INVALID_ARGUMENT", /32 bytes/],
     [{ ...BCRYPT, cost: "12" }, "INVALID_ARGUMENT", /cost/],

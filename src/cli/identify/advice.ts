@@ -41,6 +41,10 @@ function particularSteps({ stored, password, secret }: Account): string[] {
     ],
     [!secret, "If the program has a secret, a pepper or a fixed salt, give it with --secret-file."],
     [
+      /^\$(argon2id|2[aby]|scrypt)\$/.test(stored),
+      "If a hasher wrote it, pass its --policy and its --pepper-file.",
+    ],
+    [
       !isAscii(password),
       "Try an account whose password is ASCII. If that is found, the program encodes other\n  characters in a way that needs previous.verify.",
     ],
