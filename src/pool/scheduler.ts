@@ -1,5 +1,6 @@
 /** The queue on every host but workerd: who is admitted, and which seat each task gets. */
 
+import { MIB } from "../base/checks.ts";
 import { busy } from "../base/errors.ts";
 import { MAX_WIDTH } from "../batch/code.ts";
 import type { Runner } from "../batch/messages.ts";
@@ -10,6 +11,12 @@ import type { Call } from "./call.ts";
 import { PATIENCE_MS, type Parts, Queue, type Start } from "./queue.ts";
 import type { FunctionWork, Seat, Task, Work } from "./task.ts";
 import { Workers } from "./workers.ts";
+
+/**
+ * The most work, which is about a quarter of a second, and the largest table that a process's first
+ * call runs on the calling thread. Memory there is freed only by a full collection.
+ */
+const FIRST_CALL = { slices: 128, bytes: 32 * MIB };
 
 /** A queue whose tasks run on workers, on the host's threads, or in turns on the calling thread. */
 export class Scheduler extends Queue {
@@ -108,11 +115,18 @@ export class Scheduler extends Queue {
   }
 
   /** Whether a task would rather wait for a worker than run on the calling thread. */
-  private waitsForWorker({ place, size }: Task): boolean {
-    if (place !== "worker" || size === "small") return false;
+  private waitsForWorker(task: KernelTask): boolean {
+    const { place, size } = task;
+    if (place !== "worker" || size === "small" || this.isFirstAndShort(task)) return false;
     const { most, onOversize } = this.workers;
     // A worker with an oversize table will not be free for long.
     return most > (size === "oversize" ? 0 : onOversize);
+  }
+
+  /** A script or a serverless function makes one call, and a worker's start would be much of its time. */
+  private isFirstAndShort({ work, bytes }: KernelTask): boolean {
+    const isShort = work.units === 1 && slicesOf(work) <= FIRST_CALL.slices;
+    return this.parts.counts.tickets === 1 && isShort && bytes <= FIRST_CALL.bytes;
   }
 
   private onFreeWorker(task: KernelTask): Start | undefined {

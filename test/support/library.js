@@ -59,11 +59,14 @@ export function alter(object, name, change) {
 }
 
 /**
- * The library on a new engine, with nothing checked, configured or warned of yet. The cold lane is
- * off unless a test turns it on, so that every job meets the kernel and the pool.
+ * The library on a new engine, with nothing checked, configured or warned of yet. Unless a test asks
+ * for them, the cold lane is off and no call is the first, so that every job meets a kernel and a worker.
  */
-export function newLibrary(changes) {
-  shareEngine(createEngine({ ...THIS_HOST, onNodeOrBun: () => false, ...changes, ...hostChanges }));
+export function newLibrary(changes, { isFirst = false } = {}) {
+  const host = { ...THIS_HOST, onNodeOrBun: () => false, ...changes, ...hostChanges };
+  const engine = createEngine(host);
+  if (!isFirst) engine.counts.tickets++;
+  shareEngine(engine);
   onTestFinished(() => shareEngine(createEngine(THIS_HOST)));
   warned.clear();
   return library;
