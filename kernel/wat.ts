@@ -35,3 +35,21 @@ export const params = (names: string[]): string => each(names, (name) => `(param
 
 /** Takes the thread's one memory, which every kernel shares. */
 export const MEMORY = '(import "env" "memory" (memory 0))';
+
+/**
+ * The export `wipe(at, length)`, both of which are multiples of 16. Engines fill a shared memory
+ * several times as slowly as these stores do.
+ */
+export const WIPE: string = `
+  (func (export "wipe") ${params(["at", "length"])}
+    ${each(
+      [128, 16],
+      (size) => `
+      (block $done
+        (loop $next
+          (br_if $done (i32.lt_u ${get("length")} ${int(size)}))
+          ${each(range(size / 16), (i) => `(v128.store offset=${16 * i} ${get("at")} (v128.const i64x2 0 0))`)}
+          ${set("at", add(get("at"), int(size)))}
+          ${set("length", add(get("length"), int(-size)))}
+          (br $next)))`,
+    )})`;

@@ -66,7 +66,7 @@ function permute(rows: Row[]): string {
 }
 
 /**
- * The function `$name(x, y, old, to)`, which writes G(x, y) XOR `old` at `to`. It permutes so many
+ * The function `$name(x, y, old, to, scratch)`, which writes G(x, y) XOR `old` at `to`. It permutes so many
  * rows at once, since one alone mostly waits on its own results.
  */
 export function compress(name: string, rowsAtOnce: number): string {
@@ -87,25 +87,21 @@ export function compress(name: string, rowsAtOnce: number): string {
     return `${set("at", int(0))} ${loop("at", rowGap * rowsAtOnce, int(8 * rowGap), body)}`;
   };
 
-  // The block at `y` is anywhere in memory. A read of each of its cache lines lets the misses overlap.
-  const touch = each(
-    range(BLOCK / 64),
-    (line) => `(drop (i32.load offset=${64 * line} ${get("y")}))`,
-  );
   const byRows = pass(
     [128, 16],
     (vector, offset) => `
       ${set(vector, xor(load(offset, inBlock("x")), load(offset, inBlock("y"))))}
-      ${store(PLAIN + offset, at, xor(get(vector), load(offset, inBlock("old"))))}`,
-    (vector, offset) => store(PERMUTED + offset, at, get(vector)),
+      ${store(PLAIN + offset, inBlock("scratch"), xor(get(vector), load(offset, inBlock("old"))))}`,
+    (vector, offset) => store(PERMUTED + offset, inBlock("scratch"), get(vector)),
   );
   const byColumns = pass(
     [16, 128],
-    (vector, offset) => set(vector, load(PERMUTED + offset, at)),
-    (vector, offset) => store(offset, inBlock("to"), xor(get(vector), load(PLAIN + offset, at))),
+    (vector, offset) => set(vector, load(PERMUTED + offset, inBlock("scratch"))),
+    (vector, offset) =>
+      store(offset, inBlock("to"), xor(get(vector), load(PLAIN + offset, inBlock("scratch")))),
   );
   return `
-    (func $${name} ${params(["x", "y", "old", "to"])}
+    (func $${name} ${params(["x", "y", "old", "to", "scratch"])}
       (local $at i32) ${locals("v128", ["product", ...rows.flat()])}
-      ${touch} ${byRows} ${byColumns})`;
+      ${byRows} ${byColumns})`;
 }

@@ -2,12 +2,15 @@
  * The filling of Argon2's memory (RFC 9106, section 3.2, steps 5 to 7) as a WebAssembly module.
  * src/argon2/forms.ts describes the interface.
  */
-import { BLOCK, FORMS, UNIT } from "../../src/argon2/forms.ts";
-import { add, each, get, int, locals, loop, MEMORY, params, set } from "../wat.ts";
+import { BLOCK, FORMS, GROUP, UNIT } from "../../src/argon2/forms.ts";
+import { add, each, get, int, locals, loop, MEMORY, params, range, set, WIPE } from "../wat.ts";
 import { compress } from "./compress.ts";
 
-/** The blocks of scratch memory after G's own. The first is never written. */
-const [ZEROS, COUNTER, ADDRESSES] = [2, 3, 4].map((i) => i * BLOCK);
+/**
+ * The offsets in scratch memory after G's own two blocks. `ZEROS` is never written. Each lane of a
+ * group has a block of `ADDRESSES`, and a word among the `PICKS`.
+ */
+const [ZEROS, COUNTER, ADDRESSES, PICKS] = [2, 3, 4, 4 + GROUP].map((i) => i * BLOCK);
 
 const op =
   (name: string) =>
@@ -25,6 +28,7 @@ const [sub, mul, div, rem, and, or, eq, eqz, below] = [
   "lt_u",
 ].map(op);
 const choose = (test: string, yes: string, no: string): string => `(select ${yes} ${no} ${test})`;
+const least = (a: string, b: string): string => choose(below(a, b), a, b);
 const when = (test: string, body: string): string => `(if ${test} (then ${body}))`;
 const setting = (name: keyof typeof UNIT): string =>
   `(i32.load offset=${UNIT[name]} ${get("unit")})`;
@@ -34,6 +38,12 @@ const highProduct = (a: string, b: string): string => high(`(i64.mul ${wide(a)} 
 
 const [lanes, columns, segment, step] = ["lanes", "columns", "segment", "step"].map(get);
 const [pass, slice, lane, index] = ["pass", "slice", "lane", "index"].map(get);
+const [column, group, scratch] = ["column", "group", "scratch"].map(get);
+
+const inScratch = (offset: number): string => add(scratch, int(offset));
+/** The scratch memory of this lane, where each lane of the group has `size` bytes from `offset` on. */
+const ofLane = (offset: number, size: number): string =>
+  add(inScratch(offset), mul(sub(lane, group), int(size)));
 
 const blockAt = (row: string, column: string): string =>
   add(add(get("unit"), int(UNIT.blocks)), mul(add(mul(row, columns), column), int(BLOCK)));
@@ -45,15 +55,6 @@ const spread = `
     ${set("lane", sub(lane, int(1)))}
     (memory.copy ${blockAt(lane, int(0))} ${blockAt(int(0), mul(lane, int(2)))} ${int(2 * BLOCK)})
     (br_if $spread ${lane}))`;
-
-/** Finds where a step is. Its divisions are made once for each run of blocks in a segment. */
-const locate = `
-  ${set("index", rem(step, segment))}
-  ${set("at", div(step, segment))}
-  ${set("lane", rem(get("at"), lanes))}
-  ${set("at", div(get("at"), lanes))}
-  ${set("slice", and(get("at"), int(3)))}
-  ${set("pass", div(get("at"), int(4)))}`;
 
 /** Makes the 128 numbers that `index` is among, for the passes that do not look at the data (section 3.4.1.2). */
 const makeAddresses = (g: string): string => `
@@ -67,10 +68,13 @@ const makeAddresses = (g: string): string => `
       setting("type"),
       add(div(index, int(128)), int(1)),
     ].map((value, i) => [value, i] as const),
-    ([value, i]) => `(i32.store ${int(COUNTER + 8 * i)} ${value})`,
+    ([value, i]) => `(i32.store offset=${COUNTER + 8 * i} ${scratch} ${value})`,
   )}
-  ${each([COUNTER, ADDRESSES], (from) => `(call $${g} ${each([from, ZEROS, ZEROS, ADDRESSES], int)})`)}
-  ${set("hasAddresses", int(1))}`;
+  ${each(
+    [inScratch(COUNTER), ofLane(ADDRESSES, BLOCK)],
+    (from) =>
+      `(call $${g} ${from} ${inScratch(ZEROS)} ${inScratch(ZEROS)} ${ofLane(ADDRESSES, BLOCK)} ${scratch})`,
+  )}`;
 
 /** Sets `other` to the block that `random` picks (section 3.4.2). */
 function pick(): string {
@@ -86,40 +90,60 @@ function pick(): string {
     ${set("other", blockAt(get("row"), choose(below(get("at"), columns), get("at"), sub(get("at"), columns))))}`;
 }
 
-function makeBlock(g: string): string {
-  const column = get("column");
+/** Makes one column in the lanes of a group. `g` names the compression function. */
+function makeColumn(g: string): string {
+  const eachLane = (body: string): string =>
+    `${set("lane", group)} ${loop("lane", 1, get("groupEnd"), body)}`;
   const place = and(index, int(127));
+  const previous = blockAt(lane, sub(choose(column, column, columns), int(1)));
+  const picked = `(i32.load ${ofLane(PICKS, 4)})`;
   // Version 16 overwrites a block, and version 19 XORs into it.
   const keepsOld = and(eqz(eqz(pass)), eq(setting("version"), int(19)));
-  return `
-    ${set("previous", blockAt(lane, sub(choose(column, column, columns), int(1))))}
+  const pickOther = `
     (if ${get("isBlind")}
       (then
         ${when(or(eqz(get("hasAddresses")), eqz(place)), makeAddresses(g))}
-        ${set("random", `(i64.load offset=${ADDRESSES} ${mul(place, int(8))})`)})
-      (else ${set("random", `(i64.load ${get("previous")})`)}))
+        ${set("random", `(i64.load ${add(ofLane(ADDRESSES, BLOCK), mul(place, int(8)))})`)})
+      (else ${set("random", `(i64.load ${previous})`)}))
     ${pick()}
-    ${set("to", blockAt(lane, column))}
-    (call $${g} ${get("previous")} ${get("other")} ${choose(keepsOld, get("to"), int(ZEROS))} ${get("to")})`;
+    (i32.store ${ofLane(PICKS, 4)} ${get("other")})`;
+  // The other blocks are anywhere in memory. A read of each cache line lets the misses overlap.
+  const touchOther = `
+    ${set("other", picked)}
+    ${each(range(BLOCK / 64), (line) => `(drop (i32.load offset=${64 * line} ${get("other")}))`)}`;
+  const makeBlock = `
+    ${set("at", blockAt(lane, column))}
+    (call $${g} ${previous} ${picked} ${choose(keepsOld, get("at"), inScratch(ZEROS))} ${get("at")} ${scratch})`;
+  return `${each([pickOther, touchOther, makeBlock], eachLane)} ${set("hasAddresses", int(1))}`;
 }
 
-/** Runs steps up to the end of their segment, or to `end`. `g` names the compression function. */
+/** Runs steps up to the end of their slice, or to `end`, for one group of lanes after another. */
 function run(g: string): string {
   // Argon2i is type 1, and Argon2id type 2.
   const isBlind = or(
     eq(setting("type"), int(1)),
     and(eq(setting("type"), int(2)), and(eqz(pass), below(slice, int(2)))),
   );
-  return `
-    ${locate}
-    ${set("isBlind", isBlind)}
+  const runGroup = `
+    ${set("groupEnd", least(add(group, int(GROUP)), get("to")))}
     ${set("hasAddresses", int(0))}
-    (loop $block
-      ${set("column", add(mul(slice, segment), index))}
-      ${when(or(pass, below(int(1), get("column"))), makeBlock(g))}
-      ${set("step", add(step, int(1)))}
-      ${set("index", add(index, int(1)))}
-      (br_if $block ${and(below(step, get("end")), below(index, segment))}))`;
+    ${set("index", get("start"))}
+    ${loop(
+      "index",
+      1,
+      get("stop"),
+      `${set("column", add(mul(slice, segment), index))}
+      ${when(or(pass, below(int(1), column)), makeColumn(g))}`,
+    )}`;
+  return `
+    ${set("pass", div(step, columns))}
+    ${set("slice", and(div(step, segment), int(3)))}
+    ${set("start", rem(step, segment))}
+    ${set("stop", least(segment, add(get("start"), sub(get("end"), step))))}
+    ${set("isBlind", isBlind)}
+    ${set("group", get("from"))}
+    ${loop("group", GROUP, get("to"), runGroup)}
+    ${set("step", add(step, sub(get("stop"), get("start"))))}`;
 }
 
 /** XORs the last block of every lane into the place of the first block. */
@@ -138,20 +162,29 @@ function gather(): string {
     )}`;
 }
 
-const POSITION = ["segment", "pass", "slice", "lane", "index", "column"];
-const WORKING = ["isBlind", "hasAddresses", "row", "area", "at", "previous", "other", "to"];
+const PARAMETERS = ["lanes", "columns", "step", "end", "unit", "from", "to", "scratch"];
+const BOUNDS = ["segment", "start", "stop", "group", "groupEnd"];
+const POSITION = ["pass", "slice", "lane", "index", "column"];
+const WORKING = ["isBlind", "hasAddresses", "row", "area", "at", "other"];
 
 /** A form's export, and its G, which is apart so that an engine can optimise it sooner. */
 const form = (name: string, rows: number): string => `
   ${compress(`${name}_compress`, rows)}
-  (func (export "${name}") ${params(["lanes", "columns", "step", "end", "unit"])}
-    ${locals("i32", [...POSITION, ...WORKING])} (local $random i64)
+  (func (export "${name}") ${params(PARAMETERS)}
+    ${locals("i32", [...BOUNDS, ...POSITION, ...WORKING])} (local $random i64)
     ${set("segment", div(columns, int(4)))}
+    ${when(eqz(get("to")), set("to", lanes))}
     ${when(eqz(step), spread)}
-    (loop $run ${run(`${name}_compress`)} (br_if $run ${below(step, get("end"))}))
-    ${when(eq(step, mul(mul(lanes, columns), setting("passes"))), gather())})`;
+    (loop $run
+      ${when(
+        below(step, get("end")),
+        `${when(eq(step, mul(columns, setting("passes"))), `${gather()} (return)`)}
+        ${run(`${name}_compress`)}
+        (br $run)`,
+      )}))`;
 
 /** The whole module, as WebAssembly text. */
 export const fill: string = `(module
   ${MEMORY}
+  ${WIPE}
   ${each(FORMS, ({ name, rows }) => form(name, rows))})`;

@@ -6,7 +6,7 @@
  * constant addresses, and the registers are left for the lanes' halves.
  */
 import { FORMS, LANE, STRIDE } from "../../src/bcrypt/forms.ts";
-import { add, each, get, int, locals, loop, MEMORY, params, range, set } from "../wat.ts";
+import { add, each, get, int, locals, loop, MEMORY, params, range, set, WIPE } from "../wat.ts";
 import { wordsOfPi } from "./pi.ts";
 
 const STATE_BYTES = LANE.end - LANE.subkeys;
@@ -151,4 +151,5 @@ export const eksBlowfish: string = `(module
     .map(littleEndian)
     .join("")}")
   ${ends()}
+  ${WIPE}
   ${each(FORMS, ({ name, width }) => form(name, width))})`;

@@ -3,7 +3,7 @@
  * src/scrypt/lanes/work.ts describes a lane.
  */
 import { FORMS } from "../../src/scrypt/lanes/forms.ts";
-import { add, each, get, int, locals, loop, MEMORY, params, range, set } from "../wat.ts";
+import { add, each, get, int, locals, loop, MEMORY, params, range, set, WIPE } from "../wat.ts";
 import { inEntry, inX, LAST, scalarBlockMix, vectorBlockMix } from "./block-mix.ts";
 
 const names = (prefix: string, width: number): string[] => range(width).map((i) => `${prefix}${i}`);
@@ -66,4 +66,5 @@ function form(name: string, width: number): string {
 /** The whole module, as WebAssembly text. */
 export const romix: string = `(module
   ${MEMORY}
+  ${WIPE}
   ${each(FORMS, ({ name, width }) => form(name, width))})`;

@@ -1,6 +1,10 @@
 /**
  * What Argon2's kernel and its driver agree on. One hash is one unit, whatever its lanes, and each
- * of its steps makes one block. Steps go by pass, then slice, then lane, then column.
+ * of its steps makes one column in all lanes, by pass and then column. The first two columns are
+ * given, so step 0 only puts them in place. One more step at the end gathers the final block.
+ *
+ * A form is `(lanes, columns, step, end, unit, from, to, scratch)`. It fills lanes `from` to `to` - 1,
+ * or all if `to` is 0. Within one of Argon2's slices, lanes may be filled in any order, or at once.
  */
 import type { Form } from "../batch/code.ts";
 
@@ -16,8 +20,11 @@ export const FORMS: (Form & { rows: number })[] = [
 /** The bytes of one of Argon2's blocks. */
 export const BLOCK = 1024;
 
-/** The bytes that the kernel uses for itself, at the start of memory. */
-export const SCRATCH: number = 5 * BLOCK;
+/** The most lanes that are filled in step, so that their cache misses overlap. */
+export const GROUP = 4;
+
+/** The bytes that a call uses for itself. They must be zeros, or as an earlier call left them. */
+export const SCRATCH: number = (4 + GROUP) * BLOCK + 64;
 
 /**
  * The offsets in a unit, which starts with these little-endian words. The kernel is given each

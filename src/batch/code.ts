@@ -18,6 +18,9 @@ export type Form = {
 /** The most units in one batch. */
 export const MAX_WIDTH = 4;
 
+/** The most threads that work on one unit. */
+export const MAX_THREADS = 8;
+
 /** A form's function. It runs steps `step` to `end` - 1 of the units at the given addresses. */
 export type Mix = (a: number, b: number, step: number, end: number, ...units: number[]) => void;
 
@@ -58,4 +61,11 @@ export type Shape = {
   slice: number;
   /** How many of a unit's steps, from the first, touch memory that no earlier one has. */
   filling: number;
+  /**
+   * Set if threads can share a unit, as `count` parts. After its one unit, a {@link Mix} then takes
+   * `from`, `to` and `scratch`: it runs parts `from` to `to` - 1, and keeps to the `scratch` bytes at
+   * that address. All parts must meet at each multiple of `round` steps. The first step and the
+   * last are each run once, for all parts.
+   */
+  parts?: { count: number; round: number; scratch: number };
 };

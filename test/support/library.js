@@ -95,7 +95,7 @@ export function alwaysWidest() {
 const IS_CHECK = {
   scrypt: ({ size, N }) => N === 4 && size === 128,
   bcrypt: ({ step, end }) => step === 0 && (end === 2 || end === 16),
-  argon2: ({ size, N, end }) => size === 4 && N === 8 && end === 96,
+  argon2: ({ size, N, end }) => size === 4 && N === 8 && end === 25,
 };
 
 const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength));
@@ -128,8 +128,9 @@ export function watchKernels(after = () => {}) {
             result: address + N * size,
           });
         };
-      const forms = Object.entries(instanceOf.call(this, code));
-      return Object.fromEntries(forms.map((entry) => [entry[0], watched(entry)]));
+      const { wipe, ...forms } = instanceOf.call(this, code);
+      const all = Object.entries(forms).map((entry) => [entry[0], watched(entry)]);
+      return { ...Object.fromEntries(all), ...(wipe && { wipe }) };
     };
   alter(Arena.prototype, "instanceOf", watchedIn);
   return {
