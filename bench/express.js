@@ -3,7 +3,7 @@ import { mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { startExpress } from "../test/hosts/support/express.js";
 import { folder, ROOT } from "../test/support/process.js";
-import { capacityOf, percentile, sleep, timed } from "./traffic.js";
+import { capacityOf, median, percentile, sleep, timed } from "./traffic.js";
 
 const USER = { email: "a@example.com", password: "correct horse" };
 
@@ -15,7 +15,7 @@ async function drive(cwd, library, backend) {
       if ((await server.post("/login", USER)) !== 200) throw new Error("a login was refused");
     };
     let isOver = false;
-    const burst = capacityOf(logIn).finally(() => (isOver = true));
+    const burst = capacityOf(logIn, 24, 1500, 4000).finally(() => (isOver = true));
     const times = [];
     for (; !isOver; await sleep(20)) times.push(await timed(server.health));
     const health = await server.health();
@@ -31,14 +31,24 @@ async function drive(cwd, library, backend) {
   }
 }
 
-/** Resolves to a row for each library. */
+/** Resolves to a row for each library, with the medians of three runs that take turns. */
 export async function driveExpress() {
   // Inside this package, an app finds it by its own name.
   const parent = join(ROOT, ".apps");
   mkdirSync(parent, { recursive: true });
   const cwd = folder(parent, { "users.json": "{}" });
   try {
-    return [await drive(cwd, "uniscrypt/bcrypt", "wasm"), await drive(cwd, "bcrypt", "addon")];
+    const runs = [];
+    while (runs.length < 3) {
+      runs.push([
+        await drive(cwd, "uniscrypt/bcrypt", "wasm"),
+        await drive(cwd, "bcrypt", "addon"),
+      ]);
+    }
+    return runs[0].map(({ library }, i) => {
+      const of = (figure) => median(runs.map((run) => run[i][figure]));
+      return { library, perSecond: of("perSecond"), p99: of("p99"), mib: of("mib") };
+    });
   } finally {
     rmSync(cwd, { recursive: true });
   }

@@ -35,10 +35,16 @@ const REUSE =
 const BUNDLE = { bundle: true, format: "esm", write: false, outdir: "out", minify: true };
 const NOT_PORTABLE = ["node:crypto", "sodium-native", "bcrypt", "argon2", "@node-rs/*"];
 
+/** The headers with which a page may share memory with its workers. */
+const ISOLATED = {
+  "cross-origin-opener-policy": "same-origin",
+  "cross-origin-embedder-policy": "require-corp",
+};
+
 const browsers = {};
 
 /** Serves a page that has measure.js, for as long as `use` takes. */
-async function withPage(policy, use) {
+async function withPage(headers, use) {
   // Each library is a file of its own, which a first call fetches.
   const options = { entryPoints: ["bench/measure.js"], splitting: true, external: NOT_PORTABLE };
   const { outputFiles } = buildSync({ ...BUNDLE, ...options });
@@ -47,7 +53,7 @@ async function withPage(policy, use) {
     "/main.js": 'import * as measure from "./measure.js"; window.measure = measure;',
     "/index.html": {
       body: '<script type="module" src="main.js"></script>',
-      headers: policy && { "content-security-policy": policy },
+      headers,
     },
   });
   return use(`${server.url}/index.html`).finally(server.close);
@@ -59,13 +65,16 @@ const inPage = ([task, ...args]) =>
     .then(() => window.measure.${task}(...${JSON.stringify(args)}))`;
 
 const inBrowser =
-  (name, policy) =>
+  (name, headers) =>
   (...call) =>
-    withPage(policy, async (url) => {
+    withPage(headers, async (url) => {
       browsers[name] ??= await launch(name);
       const page = await browsers[name].newPage();
       try {
         await page.goto(url);
+        if (headers === ISOLATED && !(await page.evaluate("crossOriginIsolated"))) {
+          throw new Error("the page is not cross-origin isolated");
+        }
         return await page.evaluate(inPage(call));
       } finally {
         await page.close();
@@ -131,7 +140,8 @@ async function onHermes(_task, { N, r, p, async }, _names, rounds) {
   return JSON.parse(await runOnHermes(ROOT, source));
 }
 
-const NO_WASM = "script-src 'self'";
+const NO_WASM = { "content-security-policy": "script-src 'self'" };
+const WORKERS_ONLY = { "content-security-policy": "script-src 'self'; worker-src blob:" };
 
 export const HOST_CALLS = {
   Node: inNode(),
@@ -140,13 +150,14 @@ export const HOST_CALLS = {
   Deno: inRuntime(bin("deno"), "run", "--allow-all"),
   Bun: inRuntime(hostBin("bun")),
   Chromium: inBrowser("chromium"),
+  "isolated Chromium": inBrowser("chromium", ISOLATED),
   Firefox: inBrowser("firefox"),
   WebKit: inWebKit,
   workerd: inWorkerd,
   "Chromium, no Wasm": inBrowser("chromium", NO_WASM),
   "Firefox, no Wasm": inBrowser("firefox", NO_WASM),
-  "Chromium, no Wasm, workers": inBrowser("chromium", `${NO_WASM}; worker-src blob:`),
-  "Firefox, no Wasm, workers": inBrowser("firefox", `${NO_WASM}; worker-src blob:`),
+  "Chromium, no Wasm, workers": inBrowser("chromium", WORKERS_ONLY),
+  "Firefox, no Wasm, workers": inBrowser("firefox", WORKERS_ONLY),
   Hermes: onHermes,
 };
 

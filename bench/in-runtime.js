@@ -1,5 +1,5 @@
 // Calls a function of measure.js in Node, Deno or Bun, and prints its result as JSON.
-import { first, quiet, warm } from "./measure.js";
+import { burst, first, firstStop, quiet, warm } from "./measure.js";
 
 const [name, ...args] = JSON.parse(process.argv[2]);
-console.log(JSON.stringify(await { first, quiet, warm }[name](...args)));
+console.log(JSON.stringify(await { burst, first, firstStop, quiet, warm }[name](...args)));

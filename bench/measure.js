@@ -2,10 +2,10 @@
 import { OTHER_BACKENDS, OTHER_ENTRANTS } from "./bcrypt-and-argon2.js";
 import { ascii, ENTRANTS, ourBackend } from "./entrants.js";
 
-const load = (name, work) => (OTHER_ENTRANTS[work.algorithm] ?? ENTRANTS)[name](work);
+export const load = (name, work) => (OTHER_ENTRANTS[work.algorithm] ?? ENTRANTS)[name](work);
 
 /** Times the calls of one piece of work, and gives their keys as text. */
-async function time(name, derive, work, start = performance.now()) {
+export async function time(name, derive, work, start = performance.now()) {
   // libsodium takes only salts of 32 bytes.
   const salt = (call) =>
     work.salt ? ascii(work.salt) : new Uint8Array(work.via || work.algorithm ? 16 : 32).fill(call);
@@ -54,9 +54,32 @@ export async function quiet(work, names, rounds) {
   return samples;
 }
 
-/** One sample of the import and the first call, with the most memory that the process has had. */
+/** One sample of the import and the first call. */
 export async function first(work, name) {
   const start = performance.now();
-  const sample = await time(name, await load(name, work), work, start);
-  return { ...sample, peakMiB: work.calls && globalThis.process?.resourceUsage().maxRSS / 1024 };
+  return time(name, await load(name, work), work, start);
+}
+
+/** The most memory that this process has had. */
+export const peakMiB = () => process.resourceUsage().maxRSS / 1024;
+
+/** One sample of calls at once, after `warmUp` calls at once, with the peak of memory. */
+export async function burst(work, name, warmUp) {
+  const derive = await load(name, work);
+  await time(name, derive, { ...work, calls: warmUp });
+  return { ...(await time(name, derive, work)), mib: peakMiB() };
+}
+
+/** The event loop's longest stop during a process's first calls, once the import is done. */
+export async function firstStop(work) {
+  const derive = await load("uniscrypt", work);
+  let [last, stopMs] = [performance.now(), 0];
+  const tick = () => {
+    stopMs = Math.max(stopMs, performance.now() - last);
+    last = performance.now();
+  };
+  const timer = setInterval(tick, 1);
+  const sample = await time("uniscrypt", derive, work).finally(() => clearInterval(timer));
+  tick();
+  return { ...sample, stopMs };
 }

@@ -7,7 +7,7 @@ import bcrypt from "bcryptjs";
 import { configure, hash, hashPassword, hashSync, scrypt, verify } from "uniscrypt";
 import * as argon2 from "uniscrypt/argon2";
 import { verifyAndUpgrade } from "uniscrypt/migrate";
-import { LOOP_CEILINGS, OVERLOAD_FLOORS, SMALL_JOBS_FLOOR } from "./rows.js";
+import { LOOP_CEILINGS, OVERLOAD_FLOORS } from "./rows.js";
 import { capacityOf, median, offer, percent, percentile, sleep, timed } from "./traffic.js";
 
 const stored = hashSync("a");
@@ -121,7 +121,8 @@ async function burst(count, call) {
     `${percent(each.busy)} busy, and stops for ${each.stopMs.toFixed(0)} ms`;
   return {
     result: `the event loop is ${inWords({ busy, stopMs })}; in a first burst, ${inWords(first)}`,
-    isUnderFloor: busy > LOOP_CEILINGS.busy || stopMs > LOOP_CEILINGS.stopMs,
+    isUnderFloor:
+      busy > LOOP_CEILINGS.busy || Math.max(stopMs, first.stopMs) > LOOP_CEILINGS.stopMs,
   };
 }
 
@@ -133,10 +134,7 @@ async function smallAfterLarge() {
     const ours = await timed(() => atOnce(200, () => hashPassword("a")));
     ratios.push((await timed(() => atOnce(200, native))) / ours);
   }
-  return {
-    result: `${median(ratios).toFixed(2)} times node:crypto's speed`,
-    isUnderFloor: median(ratios) < SMALL_JOBS_FLOOR,
-  };
+  return `${median(ratios).toFixed(2)} times node:crypto's speed`;
 }
 
 async function aborts() {

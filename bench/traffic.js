@@ -20,8 +20,7 @@ export async function timed(call) {
  * The calls a second that are answered, once warm, while so many are always out. 24 fill every
  * batch on a small machine. The calls that end as the load drains away are not counted.
  */
-export async function capacityOf(call, clients = 24) {
-  const [warmMs, ms] = [3000, 8000];
+export async function capacityOf(call, clients = 24, warmMs = 3000, ms = 8000) {
   const start = performance.now() + warmMs;
   const ends = [];
   const client = async () => {
