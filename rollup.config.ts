@@ -68,6 +68,7 @@ const CHUNKS: [RegExp, string | undefined][] = [
   [/csv-parse|streamparser/, "parsers"],
   [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
   [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
+  [/hashes\/(sha2|hmac|pbkdf2)\.js$/, "sha2"],
   [/^(scrypt|site|stored|api|version)\b|scrypt-js|commonjsHelpers/, "core"],
   [/./, "pool"],
 ];

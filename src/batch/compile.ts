@@ -1,8 +1,13 @@
 /** Turns a kernel, which is embedded as hex, into a WebAssembly module. */
+import { builtin } from "../host/globals.ts";
 import type { Host } from "../host/host.ts";
 
-/** A general decoder, with its checks, adds 3 ms to a process's first call. */
+type Buffers = { Buffer?: { from(text: string, encoding: "hex"): Uint8Array } };
+
+/** In a process's first call this loop takes 1 to 3 ms, and a general decoder with its checks 3 more. */
 function fromHex(hex: string): Uint8Array {
+  const byNode = builtin<Buffers>("buffer")?.Buffer?.from(hex, "hex");
+  if (byNode) return byNode;
   const bytes = new Uint8Array(hex.length / 2);
   for (let i = 0; i < bytes.length; i++) {
     const high = hex.charCodeAt(2 * i);

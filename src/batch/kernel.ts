@@ -24,6 +24,9 @@ const MAX_TIMINGS = 64;
 /** A check that cannot run may cost full collections, so the tries grow apart, up to so many jobs. */
 const MOST_SKIPPED = 256;
 
+/** A batch of no more slices than this is over before a trial of other forms could pay. */
+const TOO_SHORT_TO_TUNE = 32;
+
 /** A wrong key is worse than a slow one, so no form of a kernel does work before it has passed `check`. */
 export class Kernel {
   readonly code: Code;
@@ -36,6 +39,7 @@ export class Kernel {
   private readonly timings: Map<string, Timings> = new Map();
   /** The milliseconds that the first touch of 1 MiB of memory takes. */
   private freshCost?: number;
+  private hasHadBatch = false;
 
   constructor(here: Here, code: Code, forms: Form[], check: Check) {
     this.here = here;
@@ -44,19 +48,31 @@ export class Kernel {
     this.check = check;
   }
 
-  /** Whether it has a form that can run a unit alone. */
+  /** Whether it has a form that can run a unit alone. The rest wait for a batch that may use them. */
   get works(): boolean {
-    return this.forms(1).some(({ width }) => width === 1);
+    const narrow = this.all.filter(({ width }) => width === 1);
+    const hasOne = (): boolean => narrow.some((form) => this.passes.get(form));
+    if (!hasOne()) this.checkForms(narrow, hasOne);
+    return hasOne();
   }
 
   /** The forms that have passed, and those wider than `width` that are yet to be checked. */
   private forms(width: number): Form[] {
-    this.checkForms(this.all.filter((form) => form.width <= width && !this.passes.has(form)));
+    this.checkForms(this.all.filter((form) => form.width <= width));
     return this.all.filter((form) => this.passes.get(form) ?? form.width > width);
   }
 
+  /** A script's only call is spared the other forms' checks, their compiling and their trials. */
+  private formsFor({ slice }: Shape, steps: number[]): Form[] {
+    const isFirst = !this.hasHadBatch;
+    this.hasHadBatch = true;
+    const isSpared = isFirst && steps.length === 1 && steps[0] <= TOO_SHORT_TO_TUNE * slice;
+    return isSpared ? this.all.filter((form) => this.passes.get(form)) : this.forms(steps.length);
+  }
+
   /** Only a wrong answer rules a form out. A check that could not run is made again later. */
-  private checkForms(forms: Form[]): void {
+  private checkForms(wanted: Form[], isEnough = (): boolean => false): void {
+    const forms = wanted.filter((form) => !this.passes.has(form));
     if (!forms.length) return;
     if (this.skips.left) {
       this.skips.left--;
@@ -70,6 +86,7 @@ export class Kernel {
         return;
       }
       this.passes.set(form, passes);
+      if (isEnough()) return;
     }
   }
 
@@ -119,7 +136,7 @@ export class Kernel {
       shape,
       steps,
       blocks,
-      forms: this.forms(steps.length),
+      forms: this.formsFor(shape, steps),
       timings: this.timingsFor(shape),
     };
   }

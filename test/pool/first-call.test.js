@@ -1,5 +1,6 @@
 // A process's first call does not wait for a worker to start, if it is short and its table small.
 import { expect, test } from "vitest";
+import { FORMS } from "../../src/argon2/forms.ts";
 import argon2 from "../../src/compat/argon2/index.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
 import { scrypt } from "../../src/index.ts";
@@ -37,4 +38,14 @@ test.each([
   const { slices } = newProcess();
   await call();
   expect(slices).toEqual([]);
+});
+
+test("it checks and runs one form, and the next call checks the rest", () => {
+  const [checked, run] = [new Set(), new Set()];
+  watchKernels(({ form, isCheck }) => (isCheck ? checked : run).add(form));
+  newLibrary({}, { isFirst: true });
+  argon2.hashSync("a", OWASP);
+  expect([[...checked], [...run]]).toEqual([[FORMS[0].name], [FORMS[0].name]]);
+  argon2.hashSync("a", OWASP);
+  expect([...checked]).toEqual(FORMS.map(({ name }) => name));
 });

@@ -95,7 +95,7 @@ export function alwaysWidest() {
 const IS_CHECK = {
   scrypt: ({ size, N }) => N === 4 && size === 128,
   bcrypt: ({ step, end }) => step === 0 && (end === 2 || end === 16),
-  argon2: ({ size, N, end }) => size === 4 && N === 8 && end === 25,
+  argon2: ({ size, N, end }) => size === 2 && N === 16 && end === 49,
 };
 
 const isZero = ({ buffer }) => Buffer.from(buffer).equals(Buffer.alloc(buffer.byteLength));
