@@ -3,19 +3,23 @@ import { BLOCK } from "../../src/argon2/forms.ts";
 import { add, each, get, int, locals, loop, params, range, set } from "../wat.ts";
 
 /** The two blocks of scratch memory that G uses: what goes into its result as it is, and what is permuted. */
-const [PLAIN, PERMUTED] = [0, BLOCK];
+export const [PLAIN, PERMUTED] = [0, BLOCK];
 
 /** The eight vectors, as the names of locals, that the permutation P works on. */
 type Row = string[];
 
-const xor = (a: string, b: string): string => `(v128.xor ${a} ${b})`;
-const sum = (a: string, b: string): string => `(i64x2.add ${a} ${b})`;
-const load = (offset: number, at: string): string => `(v128.load offset=${offset} ${at})`;
-const store = (offset: number, at: string, value: string): string =>
+/** A vector XOR. */
+export const xor = (a: string, b: string): string => `(v128.xor ${a} ${b})`;
+/** A sum of two pairs of words. */
+export const sum = (a: string, b: string): string => `(i64x2.add ${a} ${b})`;
+/** Reads a vector. */
+export const load = (offset: number, at: string): string => `(v128.load offset=${offset} ${at})`;
+/** Writes a vector. */
+export const store = (offset: number, at: string, value: string): string =>
   `(v128.store offset=${offset} ${at} ${value})`;
 
 /** Picks 32-bit words from two vectors. */
-const pickWords = (words: number[], a: string, b = a): string =>
+export const pickWords = (words: number[], a: string, b = a): string =>
   `(i8x16.shuffle ${words.flatMap((word) => range(4).map((i) => 4 * word + i)).join(" ")} ${a} ${b})`;
 
 /** a + b + 2·trunc(a)·trunc(b), into the local `a`. */
@@ -34,17 +38,38 @@ function rotateRight(x: string, bits: number): string {
   return `(i8x16.swizzle ${x} (v128.const i8x16 ${bytes.join(" ")}))`;
 }
 
+/** GB's steps: the word that is added to, the one added, the one rotated, and by how many bits. */
+export const STEPS: number[][] = [
+  [0, 1, 3, 32],
+  [2, 3, 1, 24],
+  [0, 1, 3, 16],
+  [2, 3, 1, 63],
+];
+
+/** The places in a row of the vectors of each GB, for the columns and then for the aligned diagonals. */
+export const HALVES: number[][][] = [
+  [
+    [0, 2, 4, 6],
+    [1, 3, 5, 7],
+  ],
+  [
+    [0, 2, 5, 6],
+    [1, 3, 4, 7],
+  ],
+];
+
+/** XORs the local `b` into the local `a`, and rotates that. */
+export const xorRotate = (a: string, b: string, bits: number): string =>
+  `${set(a, xor(get(a), get(b)))} ${set(a, rotateRight(get(a), bits))}`;
+
+/** One of GB's steps, on each four of vectors. */
+export const vectorStep = (fours: string[][], [to, from, rotated, bits]: number[]): string =>
+  each(fours, (v) => `${multiplyAdd(v[to], v[from])} ${xorRotate(v[rotated], v[to], bits)}`);
+
 /** GB on the vectors at these places of each row, a step of each in turn. */
-function mix(rows: Row[], ...places: number[][]): string {
-  const sets = rows.flatMap((row) => places.map((four) => four.map((place) => row[place])));
-  const step = (to: number, from: number, rotated: number, bits: number): string =>
-    each(
-      sets,
-      (v) => `${multiplyAdd(v[to], v[from])}
-        ${set(v[rotated], xor(get(v[rotated]), get(v[to])))}
-        ${set(v[rotated], rotateRight(get(v[rotated]), bits))}`,
-    );
-  return [step(0, 1, 3, 32), step(2, 3, 1, 24), step(0, 1, 3, 16), step(2, 3, 1, 63)].join("\n");
+function mix(rows: Row[], places: number[][]): string {
+  const fours = rows.flatMap((row) => places.map((four) => four.map((place) => row[place])));
+  return each(STEPS, (step) => vectorStep(fours, step));
 }
 
 /** Turns the four words in the locals `a` and `b` by one place. */
@@ -54,16 +79,13 @@ function turn(a: string, b: string, isLeft: boolean): string {
   return `${first} ${set(b, second)} (local.set $${a})`;
 }
 
+/** Turns each row's diagonals into columns, or back. */
+export const align = (rows: Row[], isThere: boolean): string =>
+  each(rows, (v) => `${turn(v[2], v[3], isThere)} ${turn(v[6], v[7], !isThere)}`);
+
 /** P on each row: GB down the columns of its 4×4 words, and then down the diagonals. */
-function permute(rows: Row[]): string {
-  const align = (isThere: boolean): string =>
-    each(rows, (v) => `${turn(v[2], v[3], isThere)} ${turn(v[6], v[7], !isThere)}`);
-  return `
-    ${mix(rows, [0, 2, 4, 6], [1, 3, 5, 7])}
-    ${align(true)}
-    ${mix(rows, [0, 2, 5, 6], [1, 3, 4, 7])}
-    ${align(false)}`;
-}
+const permute = (rows: Row[]): string =>
+  `${mix(rows, HALVES[0])} ${align(rows, true)} ${mix(rows, HALVES[1])} ${align(rows, false)}`;
 
 /**
  * The function `$name(x, y, old, to, scratch)`, which writes G(x, y) XOR `old` at `to`. It permutes so many

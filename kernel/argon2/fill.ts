@@ -2,9 +2,10 @@
  * The filling of Argon2's memory (RFC 9106, section 3.2, steps 5 to 7) as a WebAssembly module.
  * src/argon2/forms.ts describes the interface.
  */
-import { BLOCK, FORMS, GROUP, UNIT } from "../../src/argon2/forms.ts";
+import { BLOCK, FORMS, GROUP, type Mixture, UNIT } from "../../src/argon2/forms.ts";
 import { add, each, get, int, locals, loop, MEMORY, params, range, set, WIPE } from "../wat.ts";
 import { compress } from "./compress.ts";
+import { compressMixed } from "./mixed.ts";
 
 /**
  * The offsets in scratch memory after G's own two blocks. `ZEROS` is never written. Each lane of a
@@ -107,14 +108,16 @@ function makeColumn(g: string): string {
       (else ${set("random", `(i64.load ${previous})`)}))
     ${pick()}
     (i32.store ${ofLane(PICKS, 4)} ${get("other")})`;
-  // The other blocks are anywhere in memory. A read of each cache line lets the misses overlap.
-  const touchOther = `
+  // A read of each cache line lets the misses overlap. The blocks' ends go first, to find their pages.
+  const touch = (lines: number[]): string => `
     ${set("other", picked)}
-    ${each(range(BLOCK / 64), (line) => `(drop (i32.load offset=${64 * line} ${get("other")}))`)}`;
+    ${set("at", blockAt(lane, column))}
+    ${each(["other", "at"], (block) => each(lines, (line) => `(drop (i32.load offset=${64 * line} ${get(block)}))`))}`;
+  const touches = [touch([0, 15]), touch(range(15).slice(1))];
   const makeBlock = `
     ${set("at", blockAt(lane, column))}
     (call $${g} ${previous} ${picked} ${choose(keepsOld, get("at"), inScratch(ZEROS))} ${get("at")} ${scratch})`;
-  return `${each([pickOther, touchOther, makeBlock], eachLane)} ${set("hasAddresses", int(1))}`;
+  return `${each([pickOther, ...touches, makeBlock], eachLane)} ${set("hasAddresses", int(1))}`;
 }
 
 /** Runs steps up to the end of their slice, or to `end`, for one group of lanes after another. */
@@ -168,8 +171,8 @@ const POSITION = ["pass", "slice", "lane", "index", "column"];
 const WORKING = ["isBlind", "hasAddresses", "row", "area", "at", "other"];
 
 /** A form's export, and its G, which is apart so that an engine can optimise it sooner. */
-const form = (name: string, rows: number): string => `
-  ${compress(`${name}_compress`, rows)}
+const form = (name: string, rows: number | Mixture): string => `
+  ${typeof rows === "number" ? compress(`${name}_compress`, rows) : compressMixed(`${name}_compress`, rows)}
   (func (export "${name}") ${params(PARAMETERS)}
     ${locals("i32", [...BOUNDS, ...POSITION, ...WORKING])} (local $random i64)
     ${set("segment", div(columns, int(4)))}

@@ -9,12 +9,20 @@
 import type { Form } from "../batch/code.ts";
 
 /**
- * The forms. Each runs one hash, since a second would double the memory. Which is faster depends on
- * the engine. The guesses are V8's, on a Zen 5.
+ * How a row of vectors is mixed with one of scalars, which go so many GBs at a time. What is done
+ * for V8's sake slows other engines.
  */
-export const FORMS: (Form & { rows: number })[] = [
-  { name: "twoRows", width: 1, guess: 1, rows: 2 },
-  { name: "oneRow", width: 1, guess: 1.25, rows: 1 },
+export type Mixture = { scalars: number; isForV8: boolean };
+
+/**
+ * The forms. Each runs one hash, since a second would double the memory. Which is faster depends on
+ * the engine. The guesses are V8's, on a Zen 3.
+ */
+export const FORMS: (Form & { rows: number | Mixture })[] = [
+  { name: "mixed", width: 1, guess: 1, rows: { scalars: 2, isForV8: true } },
+  { name: "plainMixed", width: 1, guess: 1.2, rows: { scalars: 1, isForV8: false } },
+  { name: "twoRows", width: 1, guess: 1.2, rows: 2 },
+  { name: "oneRow", width: 1, guess: 1.35, rows: 1 },
 ];
 
 /** The bytes of one of Argon2's blocks. */

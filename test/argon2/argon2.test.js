@@ -151,8 +151,8 @@ test.each([false, true])(
 );
 
 test.each([
-  [["twoRows"], "wasm"],
-  [["twoRows", "oneRow"], "js"],
+  [["mixed"], "wasm"],
+  [FORMS.map(({ name }) => name), "js"],
 ])("with %o wrong, it runs on %s", async (broken, backend) => {
   const { slices } = watchKernels(({ form, memory, address }) => {
     if (broken.includes(form)) new Uint8Array(memory.buffer)[address + 64] ^= 1;
