@@ -24,21 +24,35 @@ function orRefusal<T>(make: () => T): T {
   }
 }
 
-/** An arena. It serves either WebAssembly kernels or plain ones. */
+/** The most pages that 32-bit addresses reach. Memory that is shared must state its limit. */
+const MOST_PAGES = 65536;
+
+/** Memory that other threads can be sent. */
+export const sharedMemory = (): WebAssembly.Memory =>
+  new WebAssembly.Memory({ initial: 0, maximum: MOST_PAGES, shared: true });
+
+/** A module's functions on a memory. */
+export const instantiate = (module: WebAssembly.Module, memory: Memory): Instance =>
+  new WebAssembly.Instance(module, { env: { memory: memory as WebAssembly.Memory } })
+    .exports as Instance;
+
+/** An arena serves `plain` kernels, or WebAssembly's in memory of its `own` or that is `shared`. */
 export class Arena {
+  readonly kind: "plain" | "own" | "shared";
   readonly memory: Memory;
   private readonly instances: Map<string, Instance> = new Map();
 
   /** WebAssembly's memory reserves gigabytes of addresses. If there are none, this is a `Refusal`. */
-  constructor(isPlain: boolean) {
-    this.memory = isPlain ? plainMemory() : orRefusal(() => new WebAssembly.Memory({ initial: 0 }));
+  constructor(kind: Arena["kind"]) {
+    const forModules = (): WebAssembly.Memory =>
+      kind === "shared" ? sharedMemory() : new WebAssembly.Memory({ initial: 0 });
+    this.kind = kind;
+    this.memory = kind === "plain" ? plainMemory() : (orRefusal(forModules) as Memory);
   }
 
   /** A kernel's instance. After the first time, the code need have only its name. */
   instanceOf({ name, module, plain }: Code): Instance {
-    const imports = { env: { memory: this.memory as WebAssembly.Memory } };
-    const fromModule = (): Instance =>
-      new WebAssembly.Instance(module as WebAssembly.Module, imports).exports as Instance;
+    const fromModule = (): Instance => instantiate(module as WebAssembly.Module, this.memory);
     const instance =
       this.instances.get(name) ?? plain?.instantiate(this.memory) ?? orRefusal(fromModule);
     this.instances.set(name, instance);

@@ -1,6 +1,8 @@
 /** Drives a kernel through a batch of units, in slices. */
 import type { Arena } from "./arena.ts";
-import type { Code, Form, Instance, Shape } from "./code.ts";
+import type { Code, Form, Instance, Shape, Wipe } from "./code.ts";
+import type { Crew } from "./crew.ts";
+import { type Piece, sliceOf } from "./pieces.ts";
 import { record, type Timings } from "./timings.ts";
 import { chooseForms } from "./tuning.ts";
 
@@ -24,12 +26,20 @@ export type OpenBatch = {
    * with no more steps than that has its output, and is wiped. The first may throw `OUT_OF_MEMORY`.
    */
   advance(): number;
+  /** If it can do nothing until a helper has answered, resolves when it is worth advancing again. */
+  news?(): Promise<void> | undefined;
   /** Wipes the memory. Every batch must be closed, however it ends, and may be closed twice. */
   close(): void;
 };
 
-/** Readies a batch in an arena whose memory is all zeros, and which it has to itself. */
-export function openBatch(arena: Arena, code: Code, batch: Batch, now: () => number): OpenBatch {
+/** Readies a batch in an arena whose memory is all zeros, and which it has to itself. A `crew` helps with its one unit. */
+export function openBatch(
+  arena: Arena,
+  code: Code,
+  batch: Batch,
+  now: () => number,
+  crew?: Crew,
+): OpenBatch {
   const { shape, blocks, steps, forms, timings } = batch;
   const { args, scratch, stride, outputAt, slice, filling } = shape;
   const isLong = Math.max(...steps) >= 2 * slice;
@@ -56,11 +66,17 @@ export function openBatch(arena: Arena, code: Code, batch: Batch, now: () => num
     });
   }
 
+  function wipe(at: number, length: number): void {
+    // Engines fill shared memory a byte at a time.
+    if (arena.kind === "shared") (instance.wipe as Wipe)(at, length);
+    else view(at, length).fill(0);
+  }
+
   function keepOnly(wanted: (place: number) => unknown): void {
     for (const place of live) {
       if (wanted(place)) continue;
-      view(0, scratch).fill(0);
-      view(addressOf(place), stride).fill(0);
+      wipe(0, scratch);
+      wipe(addressOf(place), stride);
     }
     live = live.filter(wanted);
   }
@@ -78,6 +94,38 @@ export function openBatch(arena: Arena, code: Code, batch: Batch, now: () => num
     }
   }
 
+  /** Runs a slice of this thread's share of a round, and returns how far that has come. */
+  function mixPiece(helpers: Crew, piece: Piece): number {
+    const length = sliceOf(shape, piece);
+    const end = Math.min(piece.step + length, helpers.end);
+    const timed = isLong && piece.step >= filling && end - piece.step === length;
+    const [{ name }] = chooseForms(timings, forms, 1, timed);
+    const before = clock();
+    instance[name](...args, piece.step, end, addressOf(0), piece.from, piece.to, 0);
+    if (timed) record(timings, name, clock() - before);
+    helpers.advance(piece, end);
+    return end;
+  }
+
+  /** Advances a unit with its helpers. It is `undefined` if this thread is to go on alone. */
+  function advanceWith(helpers: Crew): number | undefined {
+    if (helpers.hasFailed || !blocks[0]) {
+      // The memory cannot be wiped while a helper still writes to it.
+      helpers.stop();
+      if (helpers.isAtWork) return step;
+      if (helpers.hasFailed) throw new Error("a helper was lost");
+      return undefined;
+    }
+    helpers.invite(arena.memory);
+    if (!helpers.isInRound) {
+      step = Math.max(step, helpers.end);
+      helpers.beginRound(step, steps[0]);
+    }
+    if (!helpers.isInRound) return undefined;
+    const piece = helpers.takePiece(chooseForms(timings, forms, 1, false)[0].name);
+    return piece ? mixPiece(helpers, piece) : step;
+  }
+
   function finish(): void {
     for (const place of live) {
       const block = blocks[place];
@@ -93,6 +141,8 @@ export function openBatch(arena: Arena, code: Code, batch: Batch, now: () => num
   return {
     advance() {
       if (!step) start();
+      const shared = crew && advanceWith(crew);
+      if (shared !== undefined) return shared;
       keepOnly((place) => blocks[place]);
       if (!live.length) return Infinity;
       // Page faults can make a slice several times as long, and the event loop may be waiting.
@@ -104,6 +154,10 @@ export function openBatch(arena: Arena, code: Code, batch: Batch, now: () => num
       finish();
       return live.length ? step : Infinity;
     },
-    close: () => keepOnly(() => false),
+    news: () => crew?.news(),
+    close() {
+      crew?.close();
+      keepOnly(() => false);
+    },
   };
 }

@@ -24,6 +24,9 @@ export const MAX_THREADS = 8;
 /** A form's function. It runs steps `step` to `end` - 1 of the units at the given addresses. */
 export type Mix = (a: number, b: number, step: number, end: number, ...units: number[]) => void;
 
+/** A module's export `wipe`, which zeroes a stretch of memory. Both numbers are multiples of 16. */
+export type Wipe = (at: number, length: number) => void;
+
 /** WebAssembly's memory, or the like of it. It grows only while it is all zeros. */
 export type Memory = { buffer: ArrayBuffer; grow(pages: number): unknown };
 
@@ -37,6 +40,10 @@ export type Plain = { instantiate(memory: Memory): Instance };
 export type Code = {
   name: string;
   module?: WebAssembly.Module;
+  /** The same module for memory that threads share, where they can. */
+  forSharedMemory?(): WebAssembly.Module | undefined;
+  /** For a worker, whether `module` is that one. */
+  isShared?: boolean;
   plain?: Plain;
   /** For a worker, the text of a script that puts `plain` in the variable `plainKernel`. */
   script?: string;

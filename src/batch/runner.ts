@@ -40,6 +40,8 @@ export function runner(
       blocks = batch.blocks;
       running = open(code, batch, fail);
       for (let step = 0; step < Infinity; step = running.advance()) {
+        const news = running.news?.();
+        if (news) await news;
         // A turn comes first, so that a call has returned before the first long stretch of work.
         sinceTurn += Math.min(Math.max(...steps) / shape.slice + OVERHEAD, 1);
         if (sinceTurn < slices) continue;

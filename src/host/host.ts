@@ -11,7 +11,7 @@ import {
 } from "./globals.ts";
 import { later } from "./idle.ts";
 import { takeStandby } from "./standby.ts";
-import { spawn } from "./threads.ts";
+import { channel, mayShareMemory, spawn } from "./threads.ts";
 import { nextTurn } from "./turn.ts";
 
 /** A runtime. Each function is described where it is written. */
@@ -26,6 +26,8 @@ export type Host = {
   nextTurn: typeof nextTurn;
   later: typeof later;
   spawn: typeof spawn;
+  channel: typeof channel;
+  mayShareMemory: typeof mayShareMemory;
   takeStandby: typeof takeStandby;
   /** Compiles WebAssembly, or throws. */
   compile(bytes: Uint8Array): WebAssembly.Module;
@@ -45,6 +47,8 @@ export const THIS_HOST: Host = {
   nextTurn,
   later,
   spawn,
+  channel,
+  mayShareMemory,
   takeStandby,
   compile: (bytes) => new WebAssembly.Module(bytes as BufferSource),
   nodeCrypto: () => builtin("crypto"),

@@ -7,6 +7,17 @@ export type Port = { postMessage(message: unknown, transfer?: unknown[]): void }
 /** A worker. Only those of Node, Deno and Bun can keep a process alive, or have `ref`. */
 export type Thread = Port & { ref?(): void; unref?(): void; terminate(): unknown };
 
+/** The two ends of a new channel, each of which can be moved to a worker. */
+export function channel(): [object, object] {
+  const Channel = builtin<typeof globalThis>("worker_threads")?.MessageChannel ?? MessageChannel;
+  const { port1, port2 } = new Channel();
+  return [port1, port2];
+}
+
+/** Whether workers may be sent memory that they share. A page must be cross-origin isolated for that. */
+export const mayShareMemory = (): boolean =>
+  !!builtin("worker_threads") || !!tryHost(() => globalThis.crossOriginIsolated);
+
 type NodeWorker = Thread & { on(event: string, listener: (value: never) => void): void };
 
 /** The part of Node's `worker_threads` that is used. Deno and Bun have it too. */

@@ -1,7 +1,14 @@
 /** The life of one worker, which is ended when it is idle, silent, broken or in the way. */
-import type { Code } from "../batch/code.ts";
+import { type Code, MAX_THREADS } from "../batch/code.ts";
 import type { Warmth } from "../batch/kernel.ts";
-import { buffersOf, type Order, type Reply, type Runner } from "../batch/messages.ts";
+import {
+  buffersOf,
+  type Order,
+  type Reply,
+  type Runner,
+  type WorkerOrder,
+  type WorkerReply,
+} from "../batch/messages.ts";
 import { WORKER } from "../batch/script.generated.ts";
 import { tryHost } from "../host/globals.ts";
 import type { Cancel } from "../host/idle.ts";
@@ -20,6 +27,9 @@ const SILENCE = { checkMs: 5000, checks: 6 };
 /** What a worker tells the pool: that its idle time has run out, or that it has ended. */
 type Events = { onIdle(): void; onEnd(failedToStart: boolean): void };
 
+/** A batch that other workers could help with: its code, and the most threads that it has parts for. */
+type Sharing = { code: Code; threads: number };
+
 /** A worker. Its memory cannot shrink, so to release it is to end it. */
 export class PoolWorker implements Runner, Holder, Warmth {
   /** The JavaScript kernel that it was started with, if any. It then runs no other. */
@@ -31,6 +41,13 @@ export class PoolWorker implements Runner, Holder, Warmth {
   bytes = 0;
   served = 0;
   onReply?: (reply: Reply) => void;
+  /** Set while it has such a batch, and while it is lent to one. */
+  sharing?: Sharing;
+  helpsWith?: Sharing;
+  private onReturned?: () => void;
+  private isRecalled = false;
+  /** Whether its memory is shared. Its first table decides, since a second memory would double it. */
+  private isShared = false;
   private readonly parts: Parts;
   private readonly thread: Thread;
   private readonly events: Events;
@@ -46,7 +63,7 @@ export class PoolWorker implements Runner, Holder, Warmth {
     this.parts = parts;
     this.script = script;
     this.events = events;
-    this.thread = parts.host.spawn<Reply>(
+    this.thread = parts.host.spawn<WorkerReply>(
       (script ?? "") + WORKER,
       (reply) => this.hear(reply),
       () => this.release(),
@@ -86,7 +103,7 @@ export class PoolWorker implements Runner, Holder, Warmth {
     }, SILENCE.checkMs);
   }
 
-  private hear(reply: Reply): void {
+  private hear(reply: WorkerReply): void {
     if (this.hasEnded) {
       for (const buffer of buffersOf(reply)) new Uint8Array(buffer).fill(0);
       return;
@@ -100,32 +117,69 @@ export class PoolWorker implements Runner, Holder, Warmth {
     this.hasStarted = true;
     this.silentChecks = 0;
     // It is idle before any callback runs, since one may ask for memory or change the settings.
-    if (reply.kind === "done") {
+    if (reply.kind !== "progress") {
+      this.sharing = undefined;
+      this.helpsWith = undefined;
       this.parts.budget.hold(this, "kept", this.bytes);
       this.becomeIdle();
     }
-    this.onReply?.(reply);
+    if (reply.kind === "returned") this.onReturned?.();
+    else this.onReply?.(reply);
+  }
+
+  /** Takes it out of the idle, for work on tables of this size. */
+  private occupy(use: Use, table: number, bytes: number): void {
+    this.isOnStandby = false;
+    if (needs(table, this.bytes)) this.idleTime.stop();
+    this.parts.budget.hold(this, use, Math.max(this.bytes, bytes));
+    tryHost(() => this.thread.ref?.());
+  }
+
+  /** A kernel's code as it is posted. A module is slow to send, and a worker keeps each. */
+  private forWorker(code: Code, isShared: boolean): Code {
+    const name = isShared ? `shared ${code.name}` : code.name;
+    if (this.kernels.has(name)) return { name, isShared };
+    this.kernels.add(name);
+    return { name, isShared, module: isShared ? code.forSharedMemory?.() : code.module };
   }
 
   send(order: Order): void {
-    const { budget } = this.parts;
-    let message = order;
-    if (order.kind === "run") {
-      const { name, module } = order.code;
-      const { blocks, shape } = order.batch;
-      const bytes = blocks.length * shape.bytes;
-      // A module is slow to send, and a worker keeps each.
-      message = { ...order, code: this.kernels.has(name) ? { name } : { name, module } };
-      this.kernels.add(name);
-      this.isOnStandby = false;
-      this.served += bytes;
-      if (needs(shape.bytes, this.bytes)) this.idleTime.stop();
-      this.listen();
-      budget.hold(this, budget.useFor(shape.bytes), Math.max(this.bytes, bytes));
+    if (order.kind !== "run") {
+      this.post(order);
+      return;
     }
+    const { code, batch } = order;
+    const { parts, bytes: table } = batch.shape;
+    this.isShared ||= !this.bytes && !!parts && !!code.forSharedMemory?.();
+    if (this.isShared && parts)
+      this.sharing = { code, threads: Math.min(parts.count, MAX_THREADS) };
+    this.served += batch.blocks.length * table;
+    this.occupy(this.parts.budget.useFor(table), table, batch.blocks.length * table);
+    this.listen();
+    this.post({ ...order, code: this.forWorker(code, this.isShared) });
+  }
+
+  /** Has it help with another's batch, over a channel between them. */
+  lendTo({ sharing }: PoolWorker, link: object, onReturned: () => void): void {
+    Object.assign(this, { helpsWith: sharing, onReturned, isRecalled: false });
+    this.occupy("working", 0, 0);
+    const code = this.forWorker((sharing as Sharing).code, true);
+    this.post({ kind: "help", code, link: link as never });
+  }
+
+  /** Asks it back from a loan. A helper says nothing to the pool until then. */
+  recall(): void {
+    if (this.isRecalled) return;
+    this.isRecalled = true;
+    this.listen();
+    this.post({ kind: "recall" });
+  }
+
+  /** Posts an order. If that fails, the worker is ended. */
+  post(order: WorkerOrder): void {
+    if (this.hasEnded) return;
     try {
-      if (order.kind === "run") this.thread.ref?.();
-      this.thread.postMessage(message, buffersOf(order));
+      this.thread.postMessage(order, "link" in order ? [order.link] : buffersOf(order));
     } catch {
       for (const buffer of buffersOf(order)) tryHost(() => new Uint8Array(buffer).fill(0));
       Promise.resolve().then(() => this.release());
@@ -136,6 +190,7 @@ export class PoolWorker implements Runner, Holder, Warmth {
   release(): void {
     if (this.hasEnded) return;
     this.hasEnded = true;
+    this.sharing = undefined;
     this.parts.budget.drop(this);
     this.idleTime.stop();
     this.cancelCheck?.();

@@ -65,6 +65,7 @@ export class Scheduler extends Queue {
     }
     this.leftWaiting = this.parts.counts.waiting > 0;
     this.evict();
+    this.workers.lend({ tasksWait: !!(this.list.first ?? this.gate.held.first) });
   }
 
   override get workerCount(): number {

@@ -59,7 +59,7 @@ class Space implements Holder {
   occupy(use: Use): Arena {
     let arena = this.arena ?? this.lingering?.deref();
     if (!arena) {
-      const made = new Arena(this.isPlain);
+      const made = new Arena(this.isPlain ? "plain" : "own");
       this.capacity = 0;
       this.lingering = tryHost(() => new WeakRef(made));
       arena = made;
@@ -70,8 +70,8 @@ class Space implements Holder {
 
   release(): void {
     this.idleTime.stop();
-    Object.assign(this, { arena: undefined, served: 0 });
     this.budget.drop(this);
+    Object.assign(this, { arena: undefined, served: 0, use: "kept" });
   }
 
   /** Whether it has no memory, not even any that lingers. */
@@ -146,10 +146,10 @@ export class Spaces {
   }
 
   /** Each try for a memory that the host has no addresses for costs full collections, so one is enough. */
-  private occupy(code: Code, table: number, use: Use): { space: Space; arena: Arena } {
+  private occupy(code: Code, table: number, use: Use): { space: Space; arena: Arena; wasKept: boolean } {
     const space = this.freeSpace(code, table) ?? this.newSpace(code);
     try {
-      return { space, arena: space.occupy(use) };
+      return { space, wasKept: space.isKept, arena: space.occupy(use) };
     } catch (refusal) {
       this.all.splice(this.all.indexOf(space), 1);
       this.most = Math.max(1, this.alike(code).length);
@@ -201,8 +201,9 @@ export class Spaces {
   open(code: Code, batch: Batch, fail?: (error: Error) => void): OpenBatch {
     const table = batch.shape.bytes;
     const need = batch.blocks.length * table;
-    const { space, arena } = this.occupy(code, table, this.budget.useFor(table));
-    if (needs(table, space.capacity)) space.idleTime.stop();
+    const { space, arena, wasKept } = this.occupy(code, table, this.budget.useFor(table));
+    const isNeeded = needs(table, space.capacity) || space.capacity < TINY;
+    if (isNeeded) space.idleTime.stop();
     const running = openBatch(arena, code, batch, this.host.now);
     let open = true;
 
@@ -216,6 +217,12 @@ export class Spaces {
       if (!open) return;
       running.close();
       space.served += need;
+      if (!wasKept && !isNeeded) {
+        // With no other to be had, it borrowed memory that had been let go, and leaves it so.
+        space.release();
+        open = false;
+        return;
+      }
       this.budget.hold(space, "kept", space.capacity);
       open = false;
       space.idleTime.start();

@@ -1,6 +1,7 @@
 /** The workers, which are started on demand. A few stand by, empty, once all is quiet. */
 import type { Code } from "../batch/code.ts";
 import { tryHost } from "../host/globals.ts";
+import { Loans } from "./loans.ts";
 import { PoolWorker } from "./pool-worker.ts";
 import type { Parts } from "./queue.ts";
 
@@ -14,15 +15,17 @@ const MOST_ON_STANDBY = 3;
 export class Workers {
   private readonly parts: Parts;
   private readonly alive: Set<PoolWorker> = new Set();
-  private readonly onRested: () => void;
+  private readonly loans: Loans;
+  private readonly onChange: () => void;
   private isResting = false;
   /** Whether this is the copy of the library that may keep workers on standby. */
   private hasStandby = false;
 
-  /** `onRested` is called when workers may be started again, after one has failed to. */
-  constructor(parts: Parts, onRested: () => void) {
+  /** `onChange` is called when a worker has returned or ended, or more may be started. */
+  constructor(parts: Parts, onChange: () => void) {
     this.parts = parts;
-    this.onRested = onRested;
+    this.loans = new Loans(parts);
+    this.onChange = onChange;
   }
 
   /** How many are alive. */
@@ -61,29 +64,52 @@ export class Workers {
    * one. `undefined` if none can be started. One that is passed over ends at the next eviction.
    */
   take({ script }: Code, maxBytes: number): PoolWorker | undefined {
-    const [idle] = this.idle
-      .filter((worker) => worker.script === script && worker.bytes <= maxBytes)
-      .filter((worker) => !worker.hasOutlivedTable)
-      .sort((a, b) => b.bytes - a.bytes);
-    return idle ?? this.spawn(script);
+    return this.usable(script).find(({ bytes }) => bytes <= maxBytes) ?? this.spawn(script);
   }
 
-  /** Ends the idle workers that are beyond the setting, or whose time is over. */
+  /** The idle workers that can be given work on this script, those with the most memory first. */
+  private usable(script: Code["script"]): PoolWorker[] {
+    return this.idle
+      .filter((worker) => worker.script === script)
+      .filter((worker) => !worker.hasOutlivedTable && !this.loans.keepsOrphan(worker))
+      .sort((a, b) => b.bytes - a.bytes);
+  }
+
+  /** Lends free workers, in turn, to the batches that have parts for them. If tasks wait, it recalls all. */
+  lend({ tasksWait }: { tasksWait: boolean }): void {
+    const { loans } = this;
+    loans.recall(tasksWait);
+    while (!tasksWait) {
+      const [borrower] = Array.from(this.alive)
+        .filter((worker) => worker.sharing && loans.wantedBy(worker) > 0)
+        .sort((a, b) => loans.wantedBy(b) - loans.wantedBy(a));
+      if (!borrower || this.free <= 0) return;
+      const helper =
+        this.usable(undefined).pop() ?? (this.count < this.most && this.spawn(undefined));
+      if (!helper) return;
+      loans.lend(helper, borrower, this.onChange);
+    }
+  }
+
+  /** Ends the idle workers that are beyond the setting, or whose time is over, or that keep an ended one's table. */
   evict(): void {
     // With none, a small call is spared the look at the host that the setting takes.
     for (const worker of this.idle) {
       if (this.count > this.parts.settings.workers) worker.release();
     }
-    for (const worker of this.idle) if (worker.idleTime.isOver) this.retire(worker);
+    for (const worker of this.idle) {
+      if (worker.idleTime.isOver || this.loans.keepsOrphan(worker)) this.retire(worker);
+    }
   }
 
   /** Ends a worker whose idle time is over. An empty one stands by, so that the next call need not wait. */
   private retire(worker: PoolWorker): void {
     const isWanted =
       this.parts.settings.idleTimeout > 0 && this.count <= Math.min(this.most, MOST_ON_STANDBY);
-    if (worker.bytes || !isWanted) worker.release();
+    const hasMemory = worker.bytes > 0 || this.loans.keepsOrphan(worker);
+    if (hasMemory || !isWanted) worker.release();
     if (!isWanted) return;
-    (worker.bytes ? this.spawn(worker.script) : worker)?.standBy();
+    (hasMemory ? this.spawn(worker.script) : worker)?.standBy();
     if (this.hasStandby) return;
     this.hasStandby = true;
     this.parts.host.takeStandby(() => {
@@ -96,7 +122,9 @@ export class Workers {
     if (this.isResting) return undefined;
     const onEnd = (failedToStart: boolean): void => {
       this.alive.delete(worker as PoolWorker);
+      this.loans.forget(worker as PoolWorker);
       if (failedToStart) this.rest();
+      this.onChange();
     };
     const events = { onIdle: () => this.evict(), onEnd };
     const worker = tryHost(() => new PoolWorker(this.parts, script, events));
@@ -111,7 +139,7 @@ export class Workers {
     this.isResting = true;
     this.parts.host.later(() => {
       this.isResting = false;
-      this.onRested();
+      this.onChange();
     }, REST_MS);
   }
 }

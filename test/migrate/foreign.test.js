@@ -228,7 +228,7 @@ describe("a hash that cannot be read", () => {
       }
       expect(await check("a", hashSync("b", CHEAP), { strict: true })).toBe(false);
       expect(warn.mock.calls).toEqual([
-        [expect.stringMatching(/^uniscrypt: .*no known format.*identify.*\.valid$/)],
+        [expect.stringMatching(/^uniscrypt: .*no known format.*identify.*previous\.verify/)],
         [expect.stringMatching(/base64 \(read as phc\).*reset the password/)],
       ]);
       expect(`${warn.mock.calls}`).not.toMatch(/hunter|\$scrypt/);

@@ -3,7 +3,7 @@ import { afterEach, describe, expect, test } from "vitest";
 import { THIS_HOST } from "../../src/host/host.ts";
 import { createEngine, shareEngine } from "../../src/pool/engine.ts";
 import { long, timeout } from "../support/fuzz.js";
-import { anything, oneLeaves } from "./simulation/scenarios.js";
+import { anything, lending, oneLeaves } from "./simulation/scenarios.js";
 
 const real = WebAssembly;
 
@@ -24,6 +24,7 @@ describe.each([
 ])("on %s", (_host, onEdge, count) => {
   test.each([
     ["whatever happens, the invariants hold", anything, count],
+    ...(onEdge ? [] : [["and so they do while workers are lent", lending, 400]]),
     ["a client that leaves costs no other call its deadline", oneLeaves, 10],
   ])("%s", { timeout }, async (_, scenario, runs) => {
     for (const seed of seeds(runs)) {

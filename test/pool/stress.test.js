@@ -56,7 +56,7 @@ const login = fc.record({
 /** A hash by an entry for another algorithm. The sizes are from tiny to those that need a worker. */
 const other = fc.record({
   entry: fc.constantFrom("bcrypt", "argon2"),
-  size: fc.integer({ min: 4, max: 8 }),
+  size: fc.integer({ min: 4, max: 9 }),
   copies: fc.constantFrom(1, 5),
   ending: fc.constantFrom("sync", "plain", "plain", "signal", "abort"),
   at: fc.constantFrom(0, 0.01, 0.5, 1),
@@ -66,7 +66,7 @@ const HOOKS = { "at once": () => undefined, later: () => nextTurn() };
 
 const settings = fc.record(
   {
-    workers: fc.constantFrom(0, 1, 3, undefined),
+    workers: fc.constantFrom(0, 1, 3, 4, 8, undefined),
     memory: fc.constantFrom(1, 2 ** 21, 2 ** 23, undefined),
     maxQueue: fc.constantFrom(0, 3, undefined, undefined),
     idleTimeout: fc.constantFrom(0, 1, undefined, undefined),

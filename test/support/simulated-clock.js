@@ -9,8 +9,9 @@ export function newClock() {
     block(ms) {
       clock.time += ms;
     },
-    after(ms, action, kind = "work") {
-      const event = { due: clock.time + ms, action, kind };
+    after: (ms, action, kind) => clock.at(clock.time + ms, action, kind),
+    at(time, action, kind = "work") {
+      const event = { due: time, action, kind };
       events.splice(events.findLastIndex(({ due }) => due <= event.due) + 1, 0, event);
       return () => Object.assign(event, { action: undefined });
     },

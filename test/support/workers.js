@@ -42,7 +42,7 @@ export function watchWorkers({ cores = 2, script = (source) => source } = {}) {
       this.probe = port1;
       pool.workers.push(this);
       this.on("message", ({ kind }) => {
-        if (kind !== "progress") pool.bytes -= this.bytes;
+        if (kind === "done" || kind === "failed") pool.bytes -= this.bytes;
       });
     }
 

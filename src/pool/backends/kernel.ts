@@ -2,6 +2,7 @@
 import type { Code, Form } from "../../batch/code.ts";
 import { compile } from "../../batch/compile.ts";
 import { type Check, Kernel } from "../../batch/kernel.ts";
+import { sharedTwin } from "../../batch/shared.ts";
 import type { KernelWork } from "../../batch/units.ts";
 import type { Host } from "../../host/host.ts";
 import { runToEnd } from "../direct.ts";
@@ -26,7 +27,7 @@ export const wasmCode =
   (name: string, hex: string, imported: unknown): Load =>
   (host) => {
     const module = compile(host, hex, imported);
-    return module && { name, module };
+    return module && { name, module, forSharedMemory: sharedTwin(host, hex) };
   };
 
 /** The backend on a kernel. The kernel itself remembers which of its forms have passed. */

@@ -9,7 +9,7 @@ const sum = (items, of) => Array.from(items).reduce((total, item) => total + of(
 const REST_MS = 30_000;
 
 function checkProgress({ clock, engine, workers, expect }, program) {
-  const isAtWork = clock.has("work") || Array.from(workers).some(({ hasBatch }) => hasBatch);
+  const isAtWork = clock.has("work") || Array.from(workers).some((it) => it.hasBatch || it.isLent);
   if (isAtWork) return;
   const waits = Array.from(program.open).some((record) => !program.isExcused(record));
   expect(!waits, 1, "a call is open, though nothing is at work and no timer is due");
@@ -20,7 +20,9 @@ function checkAccounts({ engine, workers, expect, onEdge }, program) {
   const { budget, settings, spaces } = engine;
   const told = stats();
   const inSpaces = sum(spaces.all, (space) => (space.arena ? space.bytes : 0));
-  const held = sum(workers, ({ bytes }) => bytes) + inSpaces + (onEdge ? 0 : program.reserved);
+  // A table lives for as long as any worker that has helped with it.
+  const tables = new Set(Array.from(workers).flatMap((worker) => [worker, ...worker.helped]));
+  const held = sum(tables, ({ bytes }) => bytes) + inSpaces + (onEdge ? 0 : program.reserved);
   expect(told.bytes === held, 3, "the budget differs from what its holders have");
   expect(told.workers === workers.size, 3, "the count of workers is wrong");
   const counted = told.waiting + told.running;
@@ -38,10 +40,21 @@ function checkAccounts({ engine, workers, expect, onEdge }, program) {
 function checkIdleTime({ clock, engine, workers, expect }, program) {
   // A timer that is due may be waiting for the calling thread.
   if (clock.has("housekeeping", clock.time)) return;
-  for (const { bytes, hasBatch, neededAt } of workers) {
+  for (const { bytes, hasBatch, isLent, neededAt } of workers) {
     const idle = clock.time - Math.max(neededAt, program.configuredAt);
-    const isOverdue = bytes && !hasBatch && idle > engine.settings.idleTimeout + 100 * SLICE_MS;
+    const isOverdue =
+      bytes && !hasBatch && !isLent && idle > engine.settings.idleTimeout + 100 * SLICE_MS;
     expect(!isOverdue, 3, "a table that nothing needs has outlasted idleTimeout");
+  }
+}
+
+function checkLoans({ engine, workers, expect }) {
+  for (const { isLent, isRecalled } of workers) {
+    expect(
+      !isLent || isRecalled || !engine.counts.waiting,
+      1,
+      "a worker is lent while a call waits",
+    );
   }
 }
 
@@ -52,6 +65,7 @@ export async function runChecked(world, program, isOver = () => false) {
     checkProgress(world, program);
     checkAccounts(world, program);
     checkIdleTime(world, program);
+    checkLoans(world);
     world.expect(world.clock.time < limit, 1, "the pool never comes to rest");
     return world.broken.length > 0 || isOver();
   });
@@ -85,7 +99,14 @@ export async function checkRecovery(world, program) {
   }
 
   const before = world.batches.length;
-  const job = { ...randomJob(world), kernel: "argon2", bytes: 19 * MIB, units: 1, slices: 3 };
+  const job = {
+    ...randomJob(world),
+    kernel: "argon2",
+    bytes: 19 * MIB,
+    units: 1,
+    slices: 3,
+    hasParts: false,
+  };
   const calls = [undefined, program.signal(Infinity)].map((signal) =>
     program.call([{ job }], { signal }),
   );

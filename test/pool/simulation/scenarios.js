@@ -27,6 +27,12 @@ function trickle(world, program) {
   for (let i = 0; i < 8; i++) world.clock.after(1000 * i, () => program.call([{ job }]), "client");
 }
 
+const isOver = ({ clock, workers }, program) =>
+  Array.from(workers).every(({ hasBatch, isLent }) => !hasBatch && !isLent) &&
+  !clock.has("work") &&
+  !clock.has("client") &&
+  Array.from(program.open).every((record) => program.isExcused(record));
+
 /** Random traffic on a host with random faults. */
 export async function anything(seed, onEdge) {
   const world = newWorld(seed, { onEdge, cores: 1 + (seed % 4) });
@@ -46,11 +52,32 @@ export async function anything(seed, onEdge) {
     clock.after(time, pick(...actions), "client");
     time += pick(0, 5, 30, 100) * SLICE_MS * random();
   }
-  const isOver = () =>
-    !clock.has("work") &&
-    !clock.has("client") &&
-    Array.from(program.open).every((record) => program.isExcused(record));
-  await runChecked(world, program, isOver);
+  await runChecked(world, program, () => isOver(world, program));
+  if (!world.broken.length) await checkRecovery(world, program);
+  return world.broken;
+}
+
+/** One call after another whose unit has parts, with many workers to lend, and some that fail. */
+export async function lending(seed) {
+  const world = newWorld(seed, { onEdge: false, cores: [2, 4, 8][seed % 3] });
+  const { clock, pick } = world;
+  const program = new Program(world);
+  for (const fault of ["death", "stall"]) world.chances[fault] = pick(0, 0, 0.01, 0.05);
+  program.configure({ memory: pick(96, 512) * MIB, idleTimeout: pick(undefined, 0, 100) });
+  const job = { kernel: "argon2", bytes: 64 * MIB, units: 1, slices: 3, hasParts: true };
+  async function client() {
+    for (let input = 0; input < 3; input++) {
+      const signal = program.signal(pick(Infinity, Infinity, 8, 12, 16) * SLICE_MS);
+      await program.call([{ job: { ...job, input } }], { signal });
+    }
+  }
+  client();
+  for (const _ of [1, 2]) {
+    clock.after(40 * SLICE_MS * world.random(), () => burst(world, program), "client");
+  }
+  await runChecked(world, program, () => isOver(world, program));
+  const hadFaults = Object.keys(world.struck).length > 0;
+  world.expect(world.loans > 0 || hadFaults, 5, "no worker was lent");
   if (!world.broken.length) await checkRecovery(world, program);
   return world.broken;
 }

@@ -14,12 +14,12 @@ export function randomJob({ pick, random }) {
   return pick(
     { ...job, kernel: "scrypt", bytes: table(), units: pick(1, 3, 3, 5) },
     { ...job, kernel: "bcrypt", bytes: 0 },
-    { ...job, kernel: "argon2", bytes: table() },
+    { ...job, kernel: "argon2", bytes: table(), hasParts: pick(true, false) },
   );
 }
 
 export const randomSettings = ({ pick }) => ({
-  workers: pick(undefined, undefined, 0, 1, 2, 4),
+  workers: pick(undefined, undefined, 0, 1, 2, 4, 8),
   memory: pick(48, 96, 128, 160, 512) * MIB,
   maxQueue: pick(undefined, undefined, undefined, 0, 4),
   idleTimeout: pick(undefined, undefined, 0, 100, Infinity),

@@ -1,9 +1,6 @@
 // A host whose clock, messages and faults all come from one seed, with the real engine on it.
-import { Arena } from "../../../src/batch/arena.ts";
-import { openBatch } from "../../../src/batch/batch.ts";
 import { MAX_WIDTH } from "../../../src/batch/code.ts";
-import { forPosting } from "../../../src/batch/messages.ts";
-import { runner } from "../../../src/batch/runner.ts";
+import { serve } from "../../../src/batch/serve.ts";
 import { THIS_HOST } from "../../../src/host/host.ts";
 import { createEngine, shareEngine } from "../../../src/pool/engine.ts";
 import { newClock } from "../../support/simulated-clock.js";
@@ -23,31 +20,51 @@ function copied(message) {
   return { ...message, batch };
 }
 
-/** A worker that runs the real runner. It may die or fall silent at any turn. */
+/** A channel between two workers. A message waits for a listener, and is lost on one that is gone. */
+function channel({ clock, pick }) {
+  const ends = [{ inbox: [] }, { inbox: [] }];
+  ends.forEach((end, i) => {
+    const other = ends[1 - i];
+    let arrival = 0;
+    end.deliver = () => {
+      while (end.onmessage && end.inbox.length) {
+        const event = end.inbox.shift();
+        end.run(() => end.onmessage(event));
+      }
+    };
+    end.close = () => {};
+    end.postMessage = (data) => {
+      arrival = Math.max(arrival, clock.time + pick(0.1, 0.1, 0.1, SLICE_MS));
+      clock.at(arrival, () => other.inbox.push({ data }) && other.deliver());
+    };
+  });
+  return ends;
+}
+
+/** A worker that runs the real script. It may die or fall silent at any turn. */
 function spawn(world, onMessage, onDeath) {
   const { clock } = world;
   if (world.strikes("spawn")) {
     world.onFailedStart();
     throw new Error("no thread");
   }
-  const worker = { bytes: 0, hasBatch: false, isStuck: false, hasSpoken: false };
+  const worker = { bytes: 0, hasBatch: false, isStuck: false, hasSpoken: false, helped: new Set() };
   const readyAt = clock.time + 5 * SLICE_MS;
-  const isRunning = () => world.workers.has(worker) && !worker.isStuck;
-  const inWorker = (ms, action) => clock.after(ms, () => isRunning() && action());
-  let arena;
-
-  function open(code, batch) {
+  function run(action) {
+    if (!world.workers.has(worker) || worker.isStuck) return;
     world.thread = worker;
-    arena ??= new Arena(false);
+    action();
     world.thread = undefined;
-    return openBatch(arena, code, batch, () => 0);
   }
-  function reply(message) {
-    const posted = copied(forPosting(message));
+  const inWorker = (time, action) => clock.at(time, () => run(action));
+
+  function post(message) {
+    const posted = copied(message);
     // A message that is on its way still arrives after its worker has been ended.
     clock.after(0.1, () => {
-      worker.hasSpoken = true;
-      if (posted.kind !== "progress") worker.hasBatch = false;
+      worker.hasSpoken ||= posted.kind !== "failed" || posted.lackedMemory;
+      if (posted.kind === "returned") worker.isLent = false;
+      else if (posted.kind !== "progress") worker.hasBatch = false;
       if (posted.kind === "done" && worker.isNeeded) worker.neededAt = clock.time;
       if (posted.kind === "failed") worker.isBroken = true;
       onMessage(posted);
@@ -57,28 +74,45 @@ function spawn(world, onMessage, onDeath) {
     const dies = world.strikes("death");
     if (dies || world.strikes("stall")) worker.isStuck = worker.isBroken = true;
     if (dies) clock.after(1, onDeath);
-    return new Promise((resume) => inWorker(2 * SLICE_MS, resume));
+    // One that waits for a silent helper is silent too.
+    if (worker.isStuck && worker.isLent) worker.borrower.isBroken = true;
+    return new Promise((resume) => inWorker(clock.time + 2 * SLICE_MS, resume));
   }
-  const obey = runner(open, reply, nextTurn, 2);
+  const obey = serve({ post, nextTurn, now: () => 0 });
+
+  function note(order) {
+    if (order.kind === "borrow") world.borrower = worker;
+    if (order.kind === "recall") worker.isRecalled = true;
+    if (order.kind !== "run" && order.kind !== "help") return;
+    world.expect(world.workers.has(worker), 2, "work was sent to a worker that had been ended");
+    world.expect(!worker.hasBatch && !worker.isLent, 2, "work was sent to a worker that had some");
+    if (order.kind === "help") {
+      Object.assign(worker, { isLent: true, isRecalled: false, borrower: world.borrower });
+      worker.helped.add(world.borrower);
+      world.loans++;
+      return;
+    }
+    const { blocks, shape } = order.batch;
+    worker.hasBatch = true;
+    worker.bytes = Math.max(worker.bytes, blocks.length * shape.bytes);
+    worker.isNeeded = MAX_WIDTH * shape.bytes >= worker.bytes;
+    world.batches.push(blocks.length);
+  }
 
   world.workers.add(worker);
   return {
     postMessage(order) {
-      if (order.kind === "run") {
-        world.expect(world.workers.has(worker), 2, "work was sent to a worker that had been ended");
-        world.expect(!worker.hasBatch, 2, "work was sent to a worker that had some");
-        const { blocks, shape } = order.batch;
-        worker.hasBatch = true;
-        worker.bytes = Math.max(worker.bytes, blocks.length * shape.bytes);
-        worker.isNeeded = MAX_WIDTH * shape.bytes >= worker.bytes;
-        world.batches.push(blocks.length);
-      }
+      note(order);
       const posted = copied(order);
-      inWorker(Math.max(0, readyAt - clock.time) + 0.1, () => obey(posted));
+      inWorker(Math.max(readyAt, clock.time) + 0.1, () => {
+        obey(posted);
+        if (posted.link) Object.assign(posted.link, { run }).deliver();
+      });
     },
     terminate() {
-      if (worker.isStuck && !worker.hasSpoken) world.onFailedStart();
-      world.expect(worker.isBroken || !worker.hasBatch, 2, "a worker was ended in mid-batch");
+      if (worker.isBroken && !worker.hasSpoken) world.onFailedStart();
+      const isIdle = !worker.hasBatch && !worker.isLent;
+      world.expect(worker.isBroken || isIdle, 2, "a worker was ended in the middle of its work");
       world.onGivenUp("a worker was ended");
       world.workers.delete(worker);
     },
@@ -117,6 +151,7 @@ export function newWorld(seed, { onEdge, cores }) {
     workers: new Set(),
     /** The width of each batch that has gone to a worker. */
     batches: [],
+    loans: 0,
     /** The calls whose requests the host has dropped. */
     dropped: new Set(),
     failedStartAt: -Infinity,
@@ -151,6 +186,7 @@ export function newWorld(seed, { onEdge, cores }) {
     memoryLimit: () => Infinity,
     addresses: () => "unlimited",
     takeStandby() {},
+    channel: () => channel(world),
     now: () => 0,
     wallClock: () => clock.time,
     nextTurn() {
