@@ -1,5 +1,6 @@
 /** Starts a worker from the text of a script, so that users serve no file. */
 import { builtin, tryHost } from "./globals.ts";
+import { nextTurn } from "./turn.ts";
 
 /** Either end of a channel between two threads, on Node's API or the web's. */
 export type Port = { postMessage(message: unknown, transfer?: unknown[]): void };
@@ -39,6 +40,36 @@ function trusted(url: string): string {
   return policy.createScriptURL(url);
 }
 
+/** Resolves when the last worker that was asked for has been made. */
+let made: Promise<unknown> | undefined;
+
+/**
+ * A worker that is made in a turn of its own. Node takes several milliseconds of the calling thread
+ * for each, and a burst asks for all at once. What it is told meanwhile is kept until it is there.
+ */
+function inOwnTurn(make: () => Thread, onDeath: () => void): Thread {
+  let thread: Thread | undefined;
+  let isWanted = true;
+  const told: ((thread: Thread) => void)[] = [];
+  const tell = (action: (thread: Thread) => void): unknown =>
+    thread ? action(thread) : told.push(action);
+  function start(): void {
+    if (!isWanted) return;
+    thread = make();
+    for (const action of told.splice(0)) action(thread);
+  }
+  made = Promise.resolve(made).then(nextTurn).then(nextTurn).then(start).catch(onDeath);
+  return {
+    postMessage: (message, transfer) => tell((own) => own.postMessage(message, transfer)),
+    ref: () => tell((own) => own.ref?.()),
+    unref: () => tell((own) => own.unref?.()),
+    terminate() {
+      isWanted = false;
+      return thread?.terminate();
+    },
+  };
+}
+
 /** Starts a worker. Where that is impossible it throws, or calls `onDeath` later. */
 export function spawn<Message>(
   script: string,
@@ -47,11 +78,13 @@ export function spawn<Message>(
 ): Thread {
   const threads = builtin<NodeThreads>("worker_threads");
   if (threads) {
-    // The program's own flags and preloads (NODE_OPTIONS too) are not for this script.
-    const worker = new threads.Worker(script, { eval: true, execArgv: [], env: {} });
-    worker.on("message", onMessage);
-    for (const event of ["error", "messageerror", "exit"]) worker.on(event, onDeath);
-    return worker;
+    return inOwnTurn(() => {
+      // The program's own flags and preloads (NODE_OPTIONS too) are not for this script.
+      const worker = new threads.Worker(script, { eval: true, execArgv: [], env: {} });
+      worker.on("message", onMessage);
+      for (const event of ["error", "messageerror", "exit"]) worker.on(event, onDeath);
+      return worker;
+    }, onDeath);
   }
   const url = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
   try {

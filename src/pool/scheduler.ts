@@ -30,6 +30,8 @@ export class Scheduler extends Queue {
   /** Whether the last dispatch left calls waiting. Until one has, a burst may yet all start. */
   private leftWaiting = false;
   private wakes = 0;
+  /** Set from a process's first task until the first dispatch. */
+  private isStarting = false;
 
   constructor(parts: Parts) {
     super(parts);
@@ -37,6 +39,7 @@ export class Scheduler extends Queue {
   }
 
   async run<T>(call: Call, work: Work<T>): Promise<T> {
+    this.isStarting ||= !call.ticket && !call.hasBegun;
     const task = this.newTask(call, work);
     task.attempt(() => {
       if (this.leftWaiting && call.isShutOut) throw busy();
@@ -54,10 +57,16 @@ export class Scheduler extends Queue {
    */
   override wake(): void {
     const own = ++this.wakes;
-    Promise.resolve().then(() => own === this.wakes && this.dispatch());
+    const { nextTurn } = this.parts.host;
+    // A first call has just compiled and checked a kernel, so timers get a turn before more is done.
+    // But a call that is to be refused is refused at once.
+    const ready =
+      this.isStarting && !this.unplaced.length ? nextTurn().then(nextTurn) : Promise.resolve();
+    ready.then(() => own === this.wakes && this.dispatch());
   }
 
   private dispatch(): void {
+    this.isStarting = false;
     const unplaced = this.unplaced.splice(0);
     this.startTasks();
     for (const task of unplaced) {
@@ -198,6 +207,8 @@ export class Scheduler extends Queue {
   /** Sees that a hook holds nothing for longer than {@link PATIENCE_MS}. It returns what its end must call. */
   private watchHook(task: Task, unseat: () => void): () => void {
     const isScarce = this.hookSeats < Infinity;
+    // No timer would free its seat, if a bound were set while it hangs.
+    if (!isScarce) unseat();
     const giveUp = (): void => {
       if (!task.ended) this.gate.forget(task.call);
       unseat();

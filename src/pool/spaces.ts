@@ -146,7 +146,11 @@ export class Spaces {
   }
 
   /** Each try for a memory that the host has no addresses for costs full collections, so one is enough. */
-  private occupy(code: Code, table: number, use: Use): { space: Space; arena: Arena; wasKept: boolean } {
+  private occupy(
+    code: Code,
+    table: number,
+    use: Use,
+  ): { space: Space; arena: Arena; wasKept: boolean } {
     const space = this.freeSpace(code, table) ?? this.newSpace(code);
     try {
       return { space, wasKept: space.isKept, arena: space.occupy(use) };

@@ -71,7 +71,11 @@ test("a helper goes back to a call that waits, and later helps again", async () 
   const { untilHelped, seen } = setUp();
   await untilHelped();
   const controller = new AbortController();
-  const long = argon2.hashRaw("pw", { ...COSTS, timeCost: 10_000, maxwork: 2 ** 30 }, controller.signal);
+  const long = argon2.hashRaw(
+    "pw",
+    { ...COSTS, timeCost: 10_000, maxwork: 2 ** 30 },
+    controller.signal,
+  );
   const helpsAgain = (before) => vi.waitUntil(() => seen.pieces > before + 4, 60_000);
   await helpsAgain(seen.pieces);
   await bcrypt.hash("pw", 8);

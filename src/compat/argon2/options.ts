@@ -40,7 +40,7 @@ export interface Options {
   memoryCost?: number;
   /** The passes over that memory. The default is 3. */
   timeCost?: number;
-  /** The lanes. They change the hash, and run on one core. The default is 4. */
+  /** The lanes. They change the hash, and run on idle cores where memory can be shared. The default is 4. */
   parallelism?: number;
   /** The variant. The default is `argon2id`. */
   type?: 0 | 1 | 2;

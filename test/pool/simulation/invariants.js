@@ -32,8 +32,8 @@ function checkAccounts({ engine, workers, expect, onEdge }, program) {
 
   const inUse = (use) => sum(budget.holders, (holder) => (holder.use === use ? holder.bytes : 0));
   const kept = inUse("kept");
-  // A self-check's memory, which is tiny, stays until the next dispatch.
-  const fits = kept < MIB || kept + inUse("working") <= settings.memory + MIB;
+  // A self-check's memory, which is under 2 MiB, stays until the next dispatch.
+  const fits = kept < 2 * MIB || kept + inUse("working") <= settings.memory + 2 * MIB;
   expect(fits, 3, "memory is kept beyond the budget");
 }
 

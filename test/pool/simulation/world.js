@@ -200,6 +200,8 @@ export function newWorld(seed, { onEdge, cores }) {
     },
     spawn: (_script, onMessage, onDeath) => spawn(world, onMessage, onDeath),
   });
+  // In half of the worlds, the first call is not the process's first.
+  engine.counts.tickets = seed % 2;
   shareEngine(engine);
   globalThis.WebAssembly = fakeWebAssembly(world);
 
