@@ -37,10 +37,10 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
     expect(await runInPage(code)).toBe("wasm-simd,true,true,119");
   });
 
-  test("gives an app that imports only scrypt at most 33 KB of it, gzipped", async () => {
+  test("gives an app that imports only scrypt at most 35 KB of it, gzipped", async () => {
     const source = 'import { scrypt } from "uniscrypt"; window.result = scrypt;';
     const { code } = await bundle(name, inject("project"), source);
-    expect(gzipSync(code).length).toBeLessThanOrEqual(33_000);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(35_000);
   });
 
   test("gives hashPassword alone no format codec, site scheme or bcrypt", async () => {

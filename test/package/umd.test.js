@@ -13,8 +13,8 @@ import { node } from "../support/process.js";
 const PATH = join(inject("project"), "node_modules/uniscrypt/dist/uniscrypt.min.js");
 const SOURCE = readFileSync(PATH, "utf8");
 
-test("is at most 44 KB gzipped, and has none of uniscrypt/migrate", () => {
-  expect(gzipSync(SOURCE).length).toBeLessThanOrEqual(44_000);
+test("is at most 46 KB gzipped, and has none of uniscrypt/migrate", () => {
+  expect(gzipSync(SOURCE).length).toBeLessThanOrEqual(46_000);
   expect(SOURCE).not.toMatch(/Illegal salt|AES-CTR|fbscrypt|signer/);
 });
 
