@@ -6,6 +6,7 @@ import type { Call } from "../pool/call.ts";
 import type { SyncCaller } from "../pool/direct.ts";
 import { perEngine } from "../pool/engine.ts";
 import { NOBLE } from "./fallback.ts";
+import { firstBlocksInSlices, needsSlices } from "./first-blocks.ts";
 import { FORMS } from "./forms.ts";
 import { imported } from "./imported.ts";
 import type { Job } from "./params.ts";
@@ -33,7 +34,11 @@ export const backends: () => Choice<Job, "wasm" | "js"> = /* @__PURE__ */ perEng
 );
 
 /** A job's key, which is wiped when its call settles. */
-export const derive = (call: Call, job: Job): Promise<Uint8Array> => backends().async(job, call);
+export async function derive(call: Call, job: Job): Promise<Uint8Array> {
+  const isSliced = needsSlices(call, job) && backends().current() === "wasm";
+  const firstBlocks = isSliced ? await firstBlocksInSlices(call, job) : undefined;
+  return backends().async({ ...job, firstBlocks }, call);
+}
 
 /** A job's key, for the caller to wipe. It blocks the calling thread. */
 export const deriveSync = (caller: SyncCaller, job: Job): Uint8Array =>

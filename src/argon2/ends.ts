@@ -1,6 +1,7 @@
 /** The BLAKE2b at each end of Argon2 (RFC 9106, sections 3.2 and 3.3). */
 import { blake2b } from "@noble/hashes/blake2.js";
 import { secretBytes, secretDigest } from "../base/secret-bytes.ts";
+import { type Secret, withSecrets } from "../base/secrets.ts";
 import { BLOCK } from "./forms.ts";
 import { type Job, TYPES } from "./params.ts";
 
@@ -36,8 +37,8 @@ function longHash(parts: (Uint8Array | number)[], output: Uint8Array): void {
   digest.fill(0);
 }
 
-/** Steps 1, 3 and 4: writes the first two blocks of each lane into `blocks`, end to end. */
-export function writeFirstBlocks(job: Job, blocks: Uint8Array): void {
+/** Step 1. It returns steps 3 and 4: the function that writes block `i` of each lane's first two. */
+export function firstBlockWriter(job: Job, mark: Secret): (i: number, blocks: Uint8Array) => void {
   const {
     type,
     version,
@@ -51,11 +52,17 @@ export function writeFirstBlocks(job: Job, blocks: Uint8Array): void {
     data = NOTHING,
   } = job;
   const counted = [password, salt, secret, data].flatMap((bytes) => [bytes.length, bytes]);
-  const seed = hashOf([p, keyLength, m, t, version, TYPES.indexOf(type), ...counted], 64);
-  for (let i = 0; i < 2 * p; i++) {
+  const seed = mark(hashOf([p, keyLength, m, t, version, TYPES.indexOf(type), ...counted], 64));
+  return (i, blocks) =>
     longHash([seed, i % 2, Math.floor(i / 2)], blocks.subarray(i * BLOCK, (i + 1) * BLOCK));
-  }
-  seed.fill(0);
+}
+
+/** Writes the first two blocks of each lane into `blocks`, end to end. */
+export function writeFirstBlocks(job: Job, blocks: Uint8Array): void {
+  withSecrets((secret) => {
+    const write = firstBlockWriter(job, secret);
+    for (let i = 0; i < 2 * job.p; i++) write(i, blocks);
+  });
 }
 
 /** Step 8: the key that the final block gives. */

@@ -20,7 +20,13 @@ export type Params = {
 };
 
 /** A checked request for one derivation. */
-export type Job = Params & { password: Uint8Array; secret?: Uint8Array; keyLength: number };
+export type Job = Params & {
+  password: Uint8Array;
+  secret?: Uint8Array;
+  keyLength: number;
+  /** Its lanes' first blocks, if they have been made already. */
+  firstBlocks?: Uint8Array;
+};
 
 /** The costs and lengths that are written unless others are given. They are the `argon2` package's. */
 export const DEFAULTS = { m: 65536, t: 3, p: 4, saltLength: 16, keyLength: 32 } as const;
@@ -33,7 +39,7 @@ export const MAX_WORK: number = 2 ** 22;
 
 /**
  * What a lane counts as against `maxwork`. Each starts with 62 BLAKE2b hashes, and those of all the
- * lanes are made in one piece on the calling thread. So the default allows 512 lanes.
+ * lanes are made on the calling thread. So the default allows 512 lanes.
  */
 export const LANE_WORK = 8192;
 

@@ -18,7 +18,8 @@ function blockFor(job: Job): Uint8Array {
   words.setUint32(UNIT.type, TYPES.indexOf(job.type), true);
   words.setUint32(UNIT.version, job.version, true);
   words.setUint32(UNIT.passes, job.t, true);
-  writeFirstBlocks(job, block.subarray(UNIT.blocks));
+  if (job.firstBlocks) block.set(job.firstBlocks, UNIT.blocks);
+  else writeFirstBlocks(job, block.subarray(UNIT.blocks));
   return block;
 }
 

@@ -1,8 +1,10 @@
 // A process's first call does not wait for a worker to start, if it is short and its table small.
+import native from "argon2";
 import { expect, test } from "vitest";
 import { FORMS } from "../../src/argon2/forms.ts";
 import argon2 from "../../src/compat/argon2/index.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
+import { nextTurn } from "../../src/host/turn.ts";
 import { scrypt } from "../../src/index.ts";
 import { newLibrary, watchKernels } from "../support/library.js";
 import { watchWorkers } from "../support/workers.js";
@@ -28,6 +30,28 @@ test.each([
   await call();
   expect([pool.workers.length, slices.length]).toEqual([1, length]);
 });
+
+test.each([
+  ["a process's first call", true, 4, 8],
+  ["a call of many lanes", false, 64, 8],
+  ["any other", false, 4, 0],
+])(
+  "Argon2's first blocks in %s give the event loop turns",
+  async (_, isFirst, parallelism, least) => {
+    watchWorkers();
+    let turns = 0;
+    newLibrary({ nextTurn: () => ++turns && nextTurn() }, { isFirst });
+    const costs = {
+      memoryCost: 40_000,
+      timeCost: 1,
+      parallelism,
+      salt: Buffer.alloc(16),
+      raw: true,
+    };
+    expect(await argon2.hash("a", costs)).toEqual(await native.hash("a", costs));
+    expect([turns >= least, turns > 0]).toEqual([true, least > 0]);
+  },
+);
 
 test.each([
   ["is long", () => bcrypt.hash("a", 13)],
