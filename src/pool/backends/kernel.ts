@@ -26,8 +26,11 @@ type KernelParts<Job, Name> = {
 export const wasmCode =
   (name: string, hex: string, imported: unknown): Load =>
   (host) => {
-    const module = compile(host, hex, imported);
-    return module && { name, module, forSharedMemory: sharedTwin(host, hex) };
+    // `hex` is named only once, since webpack's minifier would write it out at each use.
+    const compileAs = (change: (own: string) => string, ready?: unknown): Code["module"] =>
+      compile(host, change(hex), ready);
+    const module = compileAs((own) => own, imported);
+    return module && { name, module, forSharedMemory: sharedTwin(host, compileAs) };
   };
 
 /** The backend on a kernel. The kernel itself remembers which of its forms have passed. */
