@@ -28,7 +28,9 @@ const [sub, mul, div, rem, and, or, eq, eqz, below] = [
   "eqz",
   "lt_u",
 ].map(op);
-const choose = (test: string, yes: string, no: string): string => `(select ${yes} ${no} ${test})`;
+/** It is no `select`: the optimiser of workerd 2026-04's V8 got the one for a block's lane wrong. */
+const choose = (test: string, yes: string, no: string): string =>
+  `(if (result i32) ${test} (then ${yes}) (else ${no}))`;
 const least = (a: string, b: string): string => choose(below(a, b), a, b);
 const when = (test: string, body: string): string => `(if ${test} (then ${body}))`;
 const setting = (name: keyof typeof UNIT): string =>

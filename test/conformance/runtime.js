@@ -47,7 +47,9 @@ export function testRuntime(find, cases = "usual") {
       import argon2 from "uniscrypt/argon2";
       import { verifyAndUpgrade } from "uniscrypt/migrate";
       const hashes = [bcrypt.hashSync("a", 8), argon2.hashSync("a", { memoryCost: 8192 })];
-      u.engine();
+      // A process's first call, and each kernel's, checks one form and starts no worker.
+      for (const _ of [1, 2]) await u.hashPassword("a");
+      [bcrypt.compareSync("a", hashes[0]), argon2.verifySync(hashes[1], "a")];
       Object.defineProperty(WebAssembly.Memory.prototype, "buffer", { get: () => process.exit(3) });
       const logIn = (hash) => verifyAndUpgrade("a", hash, { p: 1, previous: { argon2: true }, onProgress() {} });
       console.log(JSON.stringify([(await logIn(hashes[0])).valid, (await logIn(hashes[1])).valid]));`;

@@ -101,6 +101,8 @@ test("under istanbul, the JavaScript kernel still runs in workers", async () => 
     const { backend } = u.configure({ native: { scrypt() {}, scryptSync() {} } });
     const replies = new Set();
     process.on("worker", (worker) => worker.on("message", ({ kind }) => replies.add(kind)));
+    // A process's first call starts no worker.
+    await u.hashPassword("a");
     const key = await u.scrypt("a", "b", 8192, 8, 1, 8);
     return [backend, replies.has("done"), Buffer.from(key).toString("hex")];`;
   expect(await runOn(code, script)).toEqual(["js", true, reference("a", "b", 8192, 8, 1, 8)]);

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { argon2id } from "hash-wasm";
 import { Miniflare } from "miniflare";
 import { afterAll, beforeAll, expect, inject, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
@@ -107,6 +108,17 @@ test("passes the conformance suite on SIMD, with no set-up", async () => {
     valid: true,
     upgraded: expect.stringMatching(/^\$scrypt/),
   });
+});
+
+test("Argon2 of several lanes stays right once the kernel has been optimised", async () => {
+  const costs = { memorySize: 8192, iterations: 3, parallelism: 4, hashLength: 32 };
+  const stored = await argon2id({
+    ...costs,
+    password: "a",
+    salt: "eight...",
+    outputType: "encoded",
+  });
+  for (let i = 0; i < 12; i++) expect(await ask("logIn", "a", stored)).toBe(true);
 });
 
 test("hashers that were made at module scope serve one request after another", async () => {
