@@ -62,7 +62,9 @@ function optionsOfFlags(given: Given, file?: Record<string, unknown>): HashOptio
         `--${flag} is not for ${algorithm}: state its options in a file, with --policy`,
       );
     }
-    options[names[0]] = value;
+    // The flag only repeats what a file states, under whichever name that has.
+    if (inFile !== undefined) continue;
+    options[algorithm === "scrypt" && flag === "cost" ? "N" : names[0]] = value;
   }
   return options;
 }
