@@ -40,16 +40,10 @@ const noTimers = (): Plugin =>
     replaceIn(code, '"use strict";', '"use strict"; const setImmediate = null;', "scrypt-js"),
   );
 
-/** bcryptjs imports node:crypto only to make salts, which it is never asked for. */
-const noNodeCrypto = (): Plugin =>
-  rewrite("bcryptjs/index.js", (code) =>
-    replaceIn(code, 'import nodeCrypto from "crypto";', "const nodeCrypto = null;", "bcryptjs"),
-  );
-
 /**
  * The dependencies are built in. As files of their own they double the time of an import.
  * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
- * the place of scrypt-js or bcryptjs, an import of that name would lead back here.
+ * the place of scrypt-js, an import of that name would lead back here.
  */
 const bundling = (): Plugin[] => [
   compile(),
@@ -66,8 +60,8 @@ const CHUNKS: [RegExp, string | undefined][] = [
   [new RegExp(`^(${ENTRY_FOLDERS.join("|")})\\b`), undefined],
   [/^(cli|saved-sites)\b|hashes\/(legacy|sha3)\.js$/, undefined],
   [/csv-parse|streamparser/, "parsers"],
-  [/^bcrypt\/|\/bcryptjs\//, "bcrypt-core"],
-  [/^argon2\/|hashes\/(argon2|blake2|_blake)\.js$/, "argon2-core"],
+  [/^bcrypt\//, "bcrypt-core"],
+  [/^argon2\/|hashes\/(blake2|_blake)\.js$/, "argon2-core"],
   [/hashes\/(sha2|hmac|pbkdf2)\.js$/, "sha2"],
   [/^(scrypt|site|stored|api|version)\b|scrypt-js|commonjsHelpers/, "core"],
   [/./, "pool"],
@@ -114,7 +108,7 @@ const config: RollupOptions[] = [
   {
     input: { ...entries, cli: "src/cli/main.ts" },
     external,
-    plugins: [...bundling(), noNodeCrypto(), forBundlers(Object.keys(entries)), licences()],
+    plugins: [...bundling(), forBundlers(Object.keys(entries)), licences()],
     // csv-parse has a circle of its own, which does no harm.
     onwarn: (warning, warn) =>
       (warning.code === "CIRCULAR_DEPENDENCY" && warning.message.includes("csv-parse")) ||
@@ -124,13 +118,13 @@ const config: RollupOptions[] = [
   {
     input: entries,
     external,
-    plugins: [...bundling(), noNodeCrypto()],
+    plugins: bundling(),
     output: { ...modules("cjs", "cjs", "cjs"), plugins: [withoutComments, forNode()] },
   },
   {
     input: entries,
     external: [...external, ...KERNEL_FILES],
-    plugins: [...bundling(), noNodeCrypto(), ...importKernels()],
+    plugins: [...bundling(), ...importKernels()],
     output: Object.entries(KERNEL_PATHS).map(([dir, paths]) => ({
       ...modules(dir, "es", "mjs"),
       paths,
@@ -138,7 +132,7 @@ const config: RollupOptions[] = [
   },
   {
     input: entries,
-    external: [...external, /^@noble/, "bcryptjs"],
+    external: [...external, /^@noble/],
     plugins: [dts()],
     // It warns that some aliases are not exported. They resolve to types that every program has.
     onwarn: (warning, warn) =>

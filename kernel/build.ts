@@ -5,6 +5,7 @@ import { build, stop } from "esbuild";
 import { minify } from "terser";
 import loadWabt from "wabt";
 import { fill } from "./argon2/fill.ts";
+import { compressSource } from "./argon2/javascript.ts";
 import { eksBlowfish } from "./bcrypt/eks-blowfish.ts";
 import { blockMixSource } from "./scrypt/javascript.ts";
 import { romix } from "./scrypt/romix.ts";
@@ -54,11 +55,13 @@ writeKernel("scrypt/lanes", "scrypt/romix.ts", romix);
 writeKernel("bcrypt", "bcrypt/eks-blowfish.ts", eksBlowfish);
 writeKernel("argon2", "argon2/fill.ts", fill);
 write("scrypt/lanes/block-mix", blockMixSource);
-await writeScript(
-  "scrypt/lanes/js-script",
-  "JS_KERNEL",
-  "scrypt/lanes/js-kernel.ts",
-  "plainKernel",
-);
+write("argon2/compress", compressSource);
+for (const [folder, globalName] of [
+  ["scrypt/lanes", "plainKernel"],
+  ["argon2", "plainKernel"],
+  ["bcrypt", "kernel"],
+]) {
+  await writeScript(`${folder}/js-script`, "JS_KERNEL", `${folder}/js-kernel.ts`, globalName);
+}
 await writeScript("batch/script", "WORKER", "batch/worker.ts");
 await stop();

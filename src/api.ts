@@ -2,8 +2,8 @@
 export type { Input } from "./base/bytes.ts";
 export type { Control } from "./base/control.ts";
 export { UniscryptError } from "./base/errors.ts";
+export type { NativeScrypt } from "./base/native.ts";
 export { stats } from "./pool/configure.ts";
-export type { NativeScrypt } from "./scrypt/backends/native.ts";
 export { configure, engine } from "./scrypt/configure.ts";
 export type { Limits } from "./scrypt/job.ts";
 export { scrypt, syncScrypt } from "./scrypt/scrypt.ts";

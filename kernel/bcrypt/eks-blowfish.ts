@@ -144,7 +144,7 @@ const littleEndian = (word: number): string =>
     .map((i) => `\\${((word >>> (8 * i)) & 255).toString(16).padStart(2, "0")}`)
     .join("");
 
-/** The whole module, as WebAssembly text. */
+/** The whole module, as WebAssembly text. Its data ends the binary, where the JavaScript kernel reads it. */
 export const eksBlowfish: string = `(module
   ${MEMORY}
   (data $pi "${wordsOfPi(STATE_BYTES / 4)

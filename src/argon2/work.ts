@@ -6,7 +6,7 @@ import { finalKey, writeFirstBlocks } from "./ends.ts";
 import { BLOCK, SCRATCH, UNIT } from "./forms.ts";
 import { type Job, memoryOf, TYPES } from "./params.ts";
 
-/** The blocks that are made in one slice. */
+/** The blocks that WebAssembly makes in one slice. */
 const SLICE = 4096;
 
 /** With fewer blocks than this, threads would spend more time in meeting than they save. */
@@ -24,7 +24,7 @@ function blockFor(job: Job): Uint8Array {
 }
 
 /** All of a job's work but its kernel. */
-export function workOf(job: Job): Omit<KernelWork<Uint8Array>, "kernel"> {
+export function workOf(job: Job, slice: number = SLICE): Omit<KernelWork<Uint8Array>, "kernel"> {
   const { t, p } = job;
   // Memory is rounded down to four whole segments a lane.
   const columns = 4 * Math.floor(memoryOf(job) / (4 * p));
@@ -40,7 +40,7 @@ export function workOf(job: Job): Omit<KernelWork<Uint8Array>, "kernel"> {
       stride: UNIT.blocks + blocks * BLOCK,
       bytes: blocks * BLOCK,
       outputAt: 0,
-      slice: Math.ceil(SLICE / p),
+      slice: Math.ceil(slice / p),
       filling: columns,
       ...(isShared && { parts: { count: p, round: columns / 4, scratch: SCRATCH } }),
     },

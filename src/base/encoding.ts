@@ -23,18 +23,21 @@ export function regroup(values: Iterable<number>, from: number, to: number): num
   return groups;
 }
 
-/** Base64 without padding. Fields may have megabytes, so it makes no list of digits. */
-export function toBase64(bytes: Uint8Array): string {
+/** Base64 in any 64 digits, without padding. Fields may have megabytes, so it makes no list of them. */
+export function inDigits(bytes: Uint8Array, digits: string): string {
   const text = secretBytes(Math.ceil((8 * bytes.length) / 6));
   for (let i = 0; i < text.length; i++) {
     const at = (6 * i) >> 3;
     const pair = (bytes[at] << 8) | (at + 1 < bytes.length ? bytes[at + 1] : 0);
-    text[i] = BASE64.charCodeAt((pair >> (10 - ((6 * i) % 8))) & 63);
+    text[i] = digits.charCodeAt((pair >> (10 - ((6 * i) % 8))) & 63);
   }
   const result = toAscii(text);
   text.fill(0);
   return result;
 }
+
+/** Base64 without padding. */
+export const toBase64 = (bytes: Uint8Array): string => inDigits(bytes, BASE64);
 
 /** Base64 with padding. */
 export const toPaddedBase64 = (bytes: Uint8Array): string =>

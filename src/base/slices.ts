@@ -4,8 +4,8 @@
 const PATIENCE = 2000;
 
 /**
- * bcryptjs and @noble/hashes pause on timers that a test may have faked, or a host left out. So
- * their async form is watched, and if it fails or stands still, their sync form runs in its place.
+ * @noble/hashes pauses on timers that a test may have faked, or a host left out. So its async form
+ * is watched, and if that fails or stands still, its sync form runs in its place.
  *
  * @param pause Waits a turn. Once it has thrown, so does this, but only when the work has stopped.
  * @param start Starts the async form. That calls `beat` as it goes, which says whether to stop.

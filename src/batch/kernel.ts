@@ -1,5 +1,4 @@
 /** A kernel, and what is known of it here: which forms are right, and how fast each is. */
-import { tryHost } from "../host/globals.ts";
 import { closing } from "../host/killed.ts";
 import type { Batch, OpenBatch } from "./batch.ts";
 import type { Code, Form, Shape } from "./code.ts";
@@ -36,6 +35,8 @@ export class Kernel {
   private readonly passes: Map<Form, boolean> = new Map();
   /** How many chances to check a form are still to be let go, and how many the next failure adds. */
   private skips = { left: 0, next: 0 };
+  /** What stopped the last check, if that could not run. */
+  private obstacle?: { error: unknown };
   private readonly timings: Map<string, Timings> = new Map();
   /** The milliseconds that the first touch of 1 MiB of memory takes. */
   private freshCost?: number;
@@ -56,6 +57,11 @@ export class Kernel {
     return hasOne();
   }
 
+  /** If its last check could not run, throws what stopped that. */
+  throwObstacle(): void {
+    if (this.obstacle) throw this.obstacle.error;
+  }
+
   /** The forms that have passed, and those wider than `width` that are yet to be checked. */
   private forms(width: number): Form[] {
     this.checkForms(this.all.filter((form) => form.width <= width));
@@ -74,7 +80,8 @@ export class Kernel {
   private checkForms(wanted: Form[], isEnough = (): boolean => false): void {
     const forms = wanted.filter((form) => !this.passes.has(form));
     if (!forms.length) return;
-    if (this.skips.left) {
+    // A JavaScript kernel needs no addresses, and there may be no other backend left.
+    if (this.skips.left && !this.code.plain) {
       this.skips.left--;
       return;
     }
@@ -100,7 +107,13 @@ export class Kernel {
         while (advance() < Infinity);
       }, close);
     };
-    return tryHost(() => this.check(run, form.width));
+    this.obstacle = undefined;
+    try {
+      return this.check(run, form.width);
+    } catch (error) {
+      this.obstacle = { error };
+      return undefined;
+    }
   }
 
   private timingsFor({ args }: Shape): Timings {

@@ -3,9 +3,7 @@ import { equalBytes } from "../base/bytes.ts";
 import { utf8 } from "../base/text.ts";
 import { MAX_WIDTH } from "../batch/code.ts";
 import type { Check } from "../batch/kernel.ts";
-import type { KnownAnswer } from "../pool/backends/whole-job.ts";
 import { USUAL } from "./input.ts";
-import type { Job } from "./job.ts";
 import { isKeyOf, readSetting, type Setting } from "./text.ts";
 import { blockFor, keyIn, SHAPE } from "./work.ts";
 
@@ -15,23 +13,14 @@ const KNOWN = {
   hash: "$2b$04$cVWp4XaNU8a4v1uMRum2SO026BWLIoQMD/TXg5uZV.0P.uO8m3YEm",
 };
 
-/** A hash of the least cost, and the test of its key. */
-export function knownAnswer(): KnownAnswer<Job> {
-  const setting = readSetting(KNOWN.hash) as Setting;
-  return {
-    job: { input: USUAL.input(utf8(KNOWN.password), setting), setting },
-    isRight: (key) => isKeyOf(KNOWN.hash, setting, key),
-  };
-}
-
 /**
  * The check of a kernel's forms. That of one lane, which is checked first, must give the known
  * answer. A wider one must then agree with it in each place, on a job of two rounds. bcrypt's least
  * cost would stop the event loop for some milliseconds more in a first burst.
  */
 export function newCheck(): Check {
-  const { job, isRight } = knownAnswer();
-  const { input, setting } = job;
+  const setting = readSetting(KNOWN.hash) as Setting;
+  const input = USUAL.input(utf8(KNOWN.password), setting);
   const tinyBlocks = (count: number): Uint8Array[] =>
     Array.from({ length: count }, (_, place) => {
       const own = { ...setting, cost: 1, salt: setting.salt.map((byte) => byte + place) };
@@ -46,7 +35,7 @@ export function newCheck(): Check {
       for (const block of blocks) run(SHAPE, 2, [block]);
       const known = blockFor(input, setting);
       run(SHAPE, 2 ** setting.cost, [known]);
-      if (!isRight(keyIn(known))) return false;
+      if (!isKeyOf(KNOWN.hash, setting, keyIn(known))) return false;
       expected = blocks.map(keyIn);
       return true;
     }

@@ -1,6 +1,5 @@
 /** bcrypt's text: `$2b$`, two digits of cost, `$`, 22 characters of salt and 31 of key. */
-import { decodeBase64, encodeBase64 } from "bcryptjs";
-import { secretCopy } from "../base/secret-bytes.ts";
+import { decode, encode } from "./base64.ts";
 
 /** All of a hash but its key. */
 export type Setting = {
@@ -27,18 +26,14 @@ export function readSetting(text: string): Setting | undefined {
   const [, minor, digits, salt] = /^\$2([aby]?)\$(\d\d)\$([./A-Za-z\d]{22})/.exec(text) ?? [];
   const cost = Number(digits);
   if (!(cost >= 4 && cost <= 31)) return undefined;
-  return { minor, cost, salt: Uint8Array.from(decodeBase64(salt, SALT_BYTES)) };
+  return { minor, cost, salt: Uint8Array.from(decode(salt)) };
 }
 
 /** Writes a salt as bcrypt does or, with a key, a hash. */
 export function writeHash({ minor, cost, salt }: Setting, key?: Uint8Array): string {
-  const fields = encodeBase64(salt, SALT_BYTES) + (key ? encodeBase64(key, KEY_BYTES) : "");
+  const fields = encode(salt.subarray(0, SALT_BYTES)) + (key ? encode(key) : "");
   return `$2${minor}$${String(cost).padStart(2, "0")}$${fields}`;
 }
-
-/** The key in a hash. */
-export const keyOf = (hash: string): Uint8Array =>
-  secretCopy(decodeBase64(hash.slice(-31), KEY_BYTES));
 
 /** Whether a key gives this very hash, in a time that does not depend on the key. */
 export function isKeyOf(hash: string, setting: Setting, key: Uint8Array): boolean {

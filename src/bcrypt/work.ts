@@ -5,6 +5,7 @@ import { MAX_WIDTH, type Shape } from "../batch/code.ts";
 import type { KernelWork } from "../batch/units.ts";
 import { LANE, STRIDE } from "./forms.ts";
 import { BCRYPT_BYTES } from "./input.ts";
+import type { Job } from "./job.ts";
 import { KEY_BYTES, SALT_BYTES, type Setting } from "./text.ts";
 
 /** It is the same for every cost, so any hashes can share a batch. */
@@ -40,10 +41,7 @@ export function keyIn(block: Uint8Array): Uint8Array {
 }
 
 /** All of one hash's work but its kernel. */
-export const workOf = (
-  input: Uint8Array,
-  setting: Setting,
-): Omit<KernelWork<Uint8Array>, "kernel"> => ({
+export const workOf = ({ input, setting }: Job): Omit<KernelWork<Uint8Array>, "kernel"> => ({
   where: "kernel",
   shape: SHAPE,
   units: 1,

@@ -2,7 +2,7 @@
 import { checkTextOrBytes } from "../base/bytes.ts";
 import { checkOptions, checkString } from "../base/checks.ts";
 import { CONTROL, type Control } from "../base/control.ts";
-import { invalid, overLimit, UniscryptError } from "../base/errors.ts";
+import { invalid, overLimit } from "../base/errors.ts";
 import { secrets } from "../base/secrets.ts";
 import type { Call } from "../pool/call.ts";
 import { withCall } from "../pool/engine.ts";
@@ -58,9 +58,7 @@ export async function hashUnder(
     );
   }
   call.report(0);
-  const hash = await algorithm.hash(call, password, pepper);
-  if (hash) return hash;
-  throw new UniscryptError("MISSING_FEATURE", `without WebAssembly, ${name} takes only text`);
+  return algorithm.hash(call, password, pepper);
 }
 
 /** A hasher needs its secrets for as long as it lives, so they are wiped only if the policy is refused. */

@@ -1,6 +1,7 @@
 /** Changes the settings that every entry shares, and tells how busy the pool is. */
 import { checkInteger, checkOptions } from "../base/checks.ts";
 import { invalid } from "../base/errors.ts";
+import { checkNative } from "../base/native.ts";
 import { sharedEngine } from "./engine.ts";
 import type { Settings } from "./settings.ts";
 
@@ -28,10 +29,7 @@ function checkSettings(changes: Settings | undefined): Settings {
   if (idleTimeout !== undefined && !(typeof idleTimeout === "number" && idleTimeout >= 0)) {
     throw invalid("idleTimeout must be a number of milliseconds from 0, or Infinity");
   }
-  const isObject = (typeof native === "object" && native !== null) || typeof native === "function";
-  if (native !== undefined && !isObject) {
-    throw invalid("native must be an object with functions like those of node:crypto");
-  }
+  if (native !== undefined) checkNative(native);
   return given;
 }
 

@@ -1,5 +1,6 @@
 /** What `configure` sets, and the defaults. */
 import { MIB } from "../base/checks.ts";
+import type { Native } from "../base/native.ts";
 import type { Host } from "../host/host.ts";
 
 /** The settings of the engine. One that is `undefined` takes its default. */
@@ -13,7 +14,7 @@ export type Settings = {
   /** The milliseconds for which idle workers and wiped memory are kept. The default is 6000. */
   idleTimeout?: number;
   /** What the `native` backend runs on, in the place of the host's node:crypto. */
-  native?: object;
+  native?: Native;
 };
 
 /** The settings that were given, with the defaults for this host in the place of the rest. */

@@ -220,12 +220,12 @@ export function configure(changes?: Settings): {
   memory: number;
   maxQueue: number;
   idleTimeout: number;
-  backend: "wasm" | "js";
+  backend: "wasm" | "native" | "js";
 } {
   return configureFor(backends(), changes);
 }
 
-/** Tells whether hashes are made by the WebAssembly kernel here, or by @noble/hashes. */
+/** Tells whether hashes are made by the WebAssembly kernel here. `"js"` stands for the other backends. */
 export function backend(): "wasm" | "js" {
   return backends().current() === "wasm" ? "wasm" : "js";
 }

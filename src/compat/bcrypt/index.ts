@@ -10,15 +10,15 @@
  * ```
  * @module
  */
-import { decodeBase64 as decode, encodeBase64 as encode } from "bcryptjs";
 import { checkString } from "../../base/checks.ts";
 import { invalid, UniscryptError } from "../../base/errors.ts";
 import { withSecrets } from "../../base/secrets.ts";
 import { checkText, utf8Length } from "../../base/text.ts";
 import { unreadable } from "../../base/unreadable.ts";
 import { backends, derive, deriveSync } from "../../bcrypt/backends.ts";
+import { decode, encode } from "../../bcrypt/base64.ts";
 import { BCRYPT_BYTES } from "../../bcrypt/input.ts";
-import { type Setting, writeHash } from "../../bcrypt/text.ts";
+import { writeHash } from "../../bcrypt/text.ts";
 import { configureFor, stats } from "../../pool/configure.ts";
 import type { Settings } from "../../pool/settings.ts";
 import type { BufferOrBytes } from "../buffer.ts";
@@ -66,14 +66,6 @@ export function genSalt(...args: unknown[]): Promise<string> | undefined {
   return answer(args, new Promise((resolve) => resolve(writeHash(newSetting(rounds, minor)))));
 }
 
-function written(setting: Setting, key: Uint8Array | undefined): string {
-  if (key) return writeHash(setting, key);
-  throw new UniscryptError(
-    "MISSING_FEATURE",
-    "without WebAssembly, a bcrypt password must be text: pass a string",
-  );
-}
-
 /**
  * Hashes a password, off the calling thread where it can. Only its first 72 bytes count.
  *
@@ -102,7 +94,7 @@ export function hash(
 export function hash(...args: unknown[]): Promise<string> | undefined {
   return callWith(args, async (call) => {
     const { setting, input } = toHash(args[0], args[1], call.secret);
-    return written(setting, await derive(call, input, setting));
+    return writeHash(setting, await derive(call, input, setting));
   });
 }
 
@@ -113,8 +105,7 @@ export function hashSync(password: MockData, salt: string | number): string;
 export function hashSync(password: Data, salt: string | number = 10): string {
   return withSecrets((secret, wipe) => {
     const { setting, input } = toHash(password, salt, secret);
-    const key = deriveSync({ wipe }, input, setting);
-    return written(setting, key && secret(key));
+    return writeHash(setting, secret(deriveSync({ wipe }, input, setting)));
   });
 }
 
@@ -145,7 +136,7 @@ export function compare(...args: unknown[]): Promise<boolean> | undefined {
       const key = await call.inPart(i / tries.length, 1 / tries.length, () =>
         derive(call, input, setting),
       );
-      if (key && matches(key)) return true;
+      if (matches(key)) return true;
     }
     return false;
   });
@@ -157,10 +148,9 @@ export function compareSync(password: Data, hash: string): boolean;
 export function compareSync(password: MockData, hash: string): boolean;
 export function compareSync(password: Data, hash: string): boolean {
   return withSecrets((secret, wipe) =>
-    toCompare(password, hash, secret).some(({ setting, input, matches }) => {
-      const key = deriveSync({ wipe }, input, setting);
-      return !!key && matches(secret(key));
-    }),
+    toCompare(password, hash, secret).some(({ setting, input, matches }) =>
+      matches(secret(deriveSync({ wipe }, input, setting))),
+    ),
   );
 }
 
@@ -187,13 +177,13 @@ export function truncates(password: string): boolean {
 export function encodeBase64(bytes: Readonly<ArrayLike<number>>, length: number): string {
   if (!bytes || length <= 0 || length > bytes.length)
     throw invalid("length must be from 1 to that of the bytes");
-  return encode(bytes, length);
+  return encode(Uint8Array.from({ length }, (_, i) => bytes[i]));
 }
 
 /** Reads up to `length` bytes from bcrypt's own base64. */
 export function decodeBase64(text: string, length: number): number[] {
   if (length <= 0) throw invalid("length must be at least 1");
-  return decode(checkString(text, "the text"), length);
+  return decode(checkString(text, "the text")).filter((_, i) => i < length);
 }
 
 /**
@@ -216,7 +206,7 @@ export function configure(changes?: Settings): {
   return configureFor(backends(), changes);
 }
 
-/** Tells whether hashes are made by the WebAssembly kernel here, or by bcryptjs. */
+/** Tells whether hashes are made by the WebAssembly kernel here, or by the one in JavaScript. */
 export function backend(): "wasm" | "js" {
   return backends().current() === "wasm" ? "wasm" : "js";
 }

@@ -30,8 +30,8 @@ export type Algorithm = {
   wouldWeaken(hash: OldHash, reading: Reading): boolean;
   /** A made-up current hash, or `undefined` if the limits would not let one be checked. */
   decoy(): string | undefined;
-  /** A new hash, or `undefined` if the backend cannot take these bytes. */
-  hash(call: Call, password: Password, pepper: Uint8Array): Promise<string | undefined>;
+  /** A new hash. */
+  hash(call: Call, password: Password, pepper: Uint8Array): Promise<string>;
 };
 
 /** Whether a stored text holds a hash after the `prefix`, or after any mark if none is stated. */

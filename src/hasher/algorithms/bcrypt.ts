@@ -47,7 +47,7 @@ export function bcrypt(given: BcryptOptions, settings: HashSettings, prefix?: st
       const setting = { minor, cost, salt: randomSalt(SALT_BYTES) };
       const bytes = call.secret(secretCopy(password.typed, pepper));
       const key = await derive(call, call.secret(USUAL.input(bytes, setting)), setting);
-      return key && write(setting.salt, key);
+      return write(setting.salt, key);
     },
   };
 }

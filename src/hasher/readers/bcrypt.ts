@@ -2,13 +2,13 @@
 import { hmac } from "@noble/hashes/hmac.js";
 import { sha256, sha384 } from "@noble/hashes/sha2.js";
 import { bytesToHex } from "@noble/hashes/utils.js";
-import { encodeBase64 } from "bcryptjs";
 import { fromBase64, toBase64 } from "../../base/encoding.ts";
 import { secretDigest } from "../../base/secret-bytes.ts";
 import type { Secret } from "../../base/secrets.ts";
 import { utf8 } from "../../base/text.ts";
 import { malformed, readAs } from "../../base/unreadable.ts";
 import { derive } from "../../bcrypt/backends.ts";
+import { encode } from "../../bcrypt/base64.ts";
 import { BCRYPT_BYTES, RARE_WAYS, USUAL, type Way } from "../../bcrypt/input.ts";
 import { BCRYPT_TEXT, isKeyOf, MAX_COST, readSetting, type Setting } from "../../bcrypt/text.ts";
 import { ADONIS_BCRYPT, BCRYPT } from "../../stored/marks.ts";
@@ -42,8 +42,6 @@ const ADONIS = /^\$bcrypt\$(?:v=9[78]\$)?r=(\d+)\$([^$]*)\$([^$]*)$/;
 /** Writes AdonisJS's fields as bcrypt does. */
 function fromAdonis(text: string): string {
   const [, cost = "", salt = "", key = ""] = ADONIS.exec(text) ?? [];
-  const encode = (bytes: Uint8Array): string =>
-    bytes.length ? encodeBase64(bytes, bytes.length) : "";
   return `$2b$${cost.padStart(2, "0")}$${encode(fromBase64(salt))}${encode(fromBase64(key))}`;
 }
 
@@ -68,7 +66,7 @@ export function bcryptReading(hash: string, way: Way = USUAL): Reading {
     isFor: (length) => way.isFor(length, setting),
     async matches(password, call) {
       const key = await derive(call, call.secret(way.input(password, setting)), setting);
-      return !!key && isKeyOf(hash, setting, key);
+      return isKeyOf(hash, setting, key);
     },
   };
 }

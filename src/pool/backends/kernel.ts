@@ -54,7 +54,9 @@ export function kernelBackend<Job, Name extends string>(
     name,
     works() {
       loaded ??= { kernel: load() };
-      return !!loaded.kernel?.works;
+      if (loaded.kernel?.works) return true;
+      loaded.kernel?.throwObstacle();
+      return false;
     },
     sync: (job, caller) => runToEnd(engine, workFor(job), caller),
     async: (job, call) => engine.queue.run(call, workFor(job)),

@@ -8,7 +8,7 @@ import type { Call } from "../../pool/call.ts";
 import { type Engine, perEngine } from "../../pool/engine.ts";
 import { type Job, work } from "../job.ts";
 import { isSmallJob } from "../lanes/work.ts";
-import { nativeBackend } from "./native.ts";
+import { nativeScrypt } from "./native.ts";
 
 /** After this much work, as N·r·p, more is likely to come. It is four calls at Node's default costs. */
 const WARM_AFTER = 2 ** 19;
@@ -22,7 +22,7 @@ export class ColdLane {
 
   constructor(engine: Engine) {
     this.engine = engine;
-    this.native = nativeBackend(engine, 1);
+    this.native = nativeScrypt(engine, 1);
   }
 
   /**

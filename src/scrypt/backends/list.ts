@@ -14,7 +14,7 @@ import { JS_KERNEL } from "../lanes/js-script.generated.ts";
 import { KERNEL } from "../lanes/wasm.generated.ts";
 import { lanesOf } from "../lanes/work.ts";
 import { coldLane } from "./cold.ts";
-import { nativeBackend } from "./native.ts";
+import { nativeScrypt } from "./native.ts";
 import { REFERENCE } from "./reference.ts";
 import { knownAnswer, newCheck } from "./self-check.ts";
 
@@ -37,7 +37,7 @@ export const backends: () => Choice<Job, BackendName> = /* @__PURE__ */ perEngin
           newCheck,
           workOf: lanesOf,
         }),
-        nativeBackend(engine, 2),
+        nativeScrypt(engine, 2),
         kernelBackend(engine, {
           name: "js",
           code: () => ({ name: "plain scrypt", plain: { instantiate }, script: JS_KERNEL }),
