@@ -119,15 +119,31 @@ async function inWorkerd(...call) {
   }
 }
 
-/** Metro cannot load a library late, so Hermes has only warm figures, from a program of its own. */
-async function onHermes(_task, { N, r, p, async }, _names, rounds) {
-  const source = `import * as u from "uniscrypt";
+/** For each algorithm, source that declares `u`, which is our entry, and `entrants`: ours and the peer's. */
+const HERMES_ENTRANTS = {
+  scrypt: ({ N, r, p, async }) => `import * as u from "uniscrypt";
     import * as noble from "@noble/hashes/scrypt.js";
-    const [password, salt] = [Uint8Array.of(1), Uint8Array.of(2)];
     const entrants = [
       () => u.${async ? "scrypt" : "syncScrypt"}(password, salt, ${N}, ${r}, ${p}, 32),
       () => noble.${async ? "scryptAsync" : "scrypt"}(password, salt, { N: ${N}, r: ${r}, p: ${p} }),
-    ];
+    ];`,
+  bcrypt: ({ cost }) => `import * as u from "uniscrypt/bcrypt";
+    import peer from "bcryptjs";
+    const entrants = [u, peer].map(({ hashSync }) => () => [hashSync("a", "$2b$${cost}$${".".repeat(22)}")]);`,
+  argon2: ({
+    costs: { memoryCost: m, timeCost: t, parallelism: p },
+  }) => `import * as u from "uniscrypt/argon2";
+    import { argon2id } from "@noble/hashes/argon2.js";
+    const entrants = [
+      () => u.hashRawSync(password, { memoryCost: ${m}, timeCost: ${t}, parallelism: ${p}, salt }),
+      () => argon2id(password, salt, { m: ${m}, t: ${t}, p: ${p} }),
+    ];`,
+};
+
+/** Metro cannot load a library late, so Hermes has only warm figures, from a program of its own. */
+async function onHermes(_task, work, _names, rounds) {
+  const source = `${HERMES_ENTRANTS[work.algorithm ?? "scrypt"](work)}
+    const [password, salt] = [Uint8Array.of(1), new Uint8Array(8)];
     (async () => {
       const samples = [[], []];
       for (let turn = 0; turn < 2 * ${rounds}; turn++) {
@@ -146,6 +162,7 @@ const WORKERS_ONLY = { "content-security-policy": "script-src 'self'; worker-src
 export const HOST_CALLS = {
   Node: inNode(),
   "Node, reusing": inNode("env", REUSE),
+  "Node, no Wasm": inRuntime(process.execPath, "--no-expose-wasm"),
   "the newest Node": inRuntime(join(NEWEST_BIN, "node")),
   Deno: inRuntime(bin("deno"), "run", "--allow-all"),
   Bun: inRuntime(hostBin("bun")),

@@ -188,6 +188,12 @@ export const TABLES = {
     ...withoutWasm("Firefox"),
     ["N=2^12, sync", "Hermes", onHermes, NOBLE],
     ["N=2^12, async", "Hermes", async(onHermes), NOBLE],
+    ...["Chromium, no Wasm", "Firefox, no Wasm", "Node, no Wasm"].flatMap((host) => [
+      ["bcrypt, cost 10", host, { ...bcrypt(10), warmOnly: true }, ["bcryptjs"]],
+      ["Argon2id, 19 MiB", host, { ...owasp, warmOnly: true }, NOBLE],
+    ]),
+    ["bcrypt, cost 10", "Hermes", { ...bcrypt(10), rounds: 3, warmOnly: true }, ["bcryptjs"]],
+    ["Argon2id, 19 MiB", "Hermes", { ...owasp, rounds: 3, warmOnly: true }, NOBLE],
   ],
 };
 

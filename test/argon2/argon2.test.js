@@ -3,6 +3,7 @@ import * as rust from "@node-rs/argon2";
 import native from "argon2";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
+import { G } from "../../src/argon2/compress.generated.ts";
 import { FORMS } from "../../src/argon2/forms.ts";
 import * as tuning from "../../src/batch/tuning.ts";
 import argon2, * as named from "../../src/compat/argon2/index.ts";
@@ -37,7 +38,8 @@ const settings = fc
 describe.each([
   ...FORMS.map((form) => ["wasm", form.name, false]),
   ["wasm", "any form", true],
-  ["js", "noble", false],
+  ["js", "plain", false],
+  ["js", "plain", true],
 ])("on %s, by %s (edge: %s)", (backend, name, onEdge) => {
   async function setUp() {
     const choose =
@@ -107,7 +109,7 @@ describe.each([
           rust.parseOptions(ours),
         ]);
       }),
-      { numRuns: backend === "js" ? 15 : 60 },
+      { numRuns: backend === "js" ? 30 : 60 },
     );
   });
 
@@ -116,6 +118,14 @@ describe.each([
     const signal = AbortSignal.timeout(20);
     await expect(argon2.hash("a", { ...OWASP, timeCost: 200 }, signal)).rejects.toThrow(/timeout/);
   });
+});
+
+test("the JavaScript kernel leaves nothing in its working memory between slices", async () => {
+  const left = new Set();
+  const { slices, allZero } = watchKernels(() => left.add(G.working.some(Boolean)));
+  await freshLibrary("js");
+  argon2.hashSync("a", { ...LOW, memoryCost: 2048 });
+  expect([[...left], slices.length > 3, allZero()]).toEqual([[false], true, true]);
 });
 
 test("calls of different sizes and algorithms share the workers, restart none, and leave them wiped", async () => {

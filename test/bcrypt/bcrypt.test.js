@@ -4,6 +4,7 @@ import js from "bcryptjs";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import * as tuning from "../../src/batch/tuning.ts";
+import * as blowfish from "../../src/bcrypt/blowfish.ts";
 import { FORMS } from "../../src/bcrypt/forms.ts";
 import bcrypt, * as named from "../../src/compat/bcrypt/index.ts";
 import { verifyAndUpgrade } from "../../src/migrate/index.ts";
@@ -85,13 +86,13 @@ describe("the kernel", () => {
     async (broken, backend) => {
       alwaysWidest();
       watchWorkers({ script: refuse });
-      const { slices } = watchKernels(({ form, memory, result }) => {
-        if (form === broken) new Uint8Array(memory.buffer)[result] ^= 1;
+      const { slices } = watchKernels(({ wasm, form, memory, result }) => {
+        if (wasm && form === broken) new Uint8Array(memory.buffer)[result] ^= 1;
       });
       await freshLibrary();
       const hashes = await Promise.all([1, 2, 3, 4].map(() => bcrypt.hash("a", SLOW)));
       expect(new Set(hashes)).toEqual(new Set([native.hashSync("a", SLOW)]));
-      expect([bcrypt.backend(), slices.some(({ form }) => form === broken)]).toEqual([
+      expect([bcrypt.backend(), slices.some(({ wasm, form }) => wasm && form === broken)]).toEqual([
         backend,
         false,
       ]);
@@ -138,22 +139,14 @@ describe.each([
   test.each(vectors("bcrypt-makers"))(
     "nobody is locked out of a hash by $maker (%#)",
     async (vector) => {
-      const { maker, password, hash, whole } = vector;
-      const { verify, warnings } = await setUp();
+      const { password, hash, whole } = vector;
+      const { verify } = await setUp();
       const { valid, upgraded } = await verifyAndUpgrade(password, hash, { N: 16 });
       const answers = [
         valid,
         await bcrypt.compare(password, hash),
         bcrypt.compareSync(password, hash),
       ];
-      // bcryptjs cannot be given the bytes of a digest.
-      if (backend === "js" && maker.startsWith("Bun") && whole) {
-        expect([answers, warnings]).toEqual([
-          [false, false, false],
-          [expect.stringMatching(/Bun's/)],
-        ]);
-        return;
-      }
       expect([...answers, !!upgraded]).toEqual([true, true, true, whole]);
       if (whole) expect(await verify(password, upgraded)).toBe(true);
       expect(await bcrypt.compare(`x${password.slice(1)}`, hash)).toBe(false);
@@ -179,15 +172,48 @@ describe.each([
   });
 });
 
-test("without WebAssembly, a password that is not text is an error, and never another hash", async () => {
-  await freshLibrary("js");
-  watchWarnings();
-  expect(() => bcrypt.hashSync(Buffer.of(0xff), 4)).toThrow(fault("MISSING_FEATURE", /text/));
-  // Each is cut within its last character.
-  for (const last of ["é", "\u0800", "😀", "\u{10ffff}"]) {
-    const [password, salt] = ["a".repeat(71) + last, bcrypt.genSaltSync(4)];
-    expect(bcrypt.hashSync(password, salt)).toBe(native.hashSync(password, salt));
-  }
+describe("the JavaScript kernel", () => {
+  test("agrees with bcrypt on any bytes, over several slices", async () => {
+    (await freshLibrary("js")).configure({ workers: 0 });
+    watchWarnings();
+    const { slices, allZero } = watchKernels();
+    await fc.assert(
+      fc.asyncProperty(bytes, salts("ab"), async (password, salt) => {
+        const hash = native.hashSync(password, salt);
+        const ours = [bcrypt.hashSync(password, salt), await bcrypt.hash(password, salt)];
+        expect([...ours, await bcrypt.compare(password, hash)]).toEqual([hash, hash, true]);
+      }),
+      { numRuns: 40 },
+    );
+    expect([[...new Set(slices.map(({ kernel }) => kernel))], allZero()]).toEqual([
+      ["plain bcrypt"],
+      true,
+    ]);
+  });
+
+  test("leaves nothing in its cipher between slices", async () => {
+    const ciphers = [];
+    alter(blowfish, "newBlowfish", (make) => () => ciphers[ciphers.push(make()) - 1]);
+    const left = [];
+    watchKernels(() =>
+      left.push(ciphers.some(({ state, pair }) => [...state, ...pair].some(Boolean))),
+    );
+    await freshLibrary("js");
+    bcrypt.hashSync("a", 7);
+    expect([ciphers.length, [...new Set(left)]]).toEqual([1, [false]]);
+  });
+});
+
+test("its base64 is that of bcryptjs", () => {
+  const digits = fc.stringMatching(/^[./A-Za-z\d]{0,40}$/);
+  fc.assert(
+    fc.property(digits, bytes, fc.integer({ min: 1, max: 40 }), (text, some, length) => {
+      expect(bcrypt.decodeBase64(text, length)).toEqual(js.decodeBase64(text, length));
+      expect(bcrypt.decodeBase64(`${text}$abcd`, length)).toEqual(js.decodeBase64(text, length));
+      if (length > some.length) return;
+      expect(bcrypt.encodeBase64(some, length)).toBe(js.encodeBase64(some, length));
+    }),
+  );
 });
 
 describe("arguments that are missing or of the wrong type", () => {

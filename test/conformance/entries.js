@@ -6,6 +6,8 @@ import { checkHashersBy, hashersOn } from "./hasher.js";
 const OWASP = { memoryCost: 19456, timeCost: 2, parallelism: 1 };
 const salt = Buffer.alloc(16, 7);
 
+const NOT_TEXT = [0xff, 0, 0x80];
+const ofBytes = nativeBcrypt.hashSync(Buffer.from(NOT_TEXT), 4);
 const bcryptHash = nativeBcrypt.hashSync("pässword", 9);
 const argon2Hashes = await Promise.all(
   [OWASP, {}].map((costs) => nativeArgon2.hash("pässword", { ...costs, salt })),
@@ -24,6 +26,7 @@ export const CHECK_ENTRIES = `import bcrypt from "uniscrypt/bcrypt";
       burst.every((same, i) => same === !(i % 2)),
       (await bcrypt.hash("pässword", stored.slice(0, 29))) === stored,
       bcrypt.compareSync("a", await bcrypt.hash("a", 5)),
+      await bcrypt.compare(Uint8Array.of(${NOT_TEXT}), ${JSON.stringify(ofBytes)}),
       (await argon2.hash("pässword", { ...${JSON.stringify(OWASP)}, salt })) === low,
       await argon2.verify(usual, "pässword"),
       !argon2.verifySync(low, "x"),
@@ -33,6 +36,6 @@ export const CHECK_ENTRIES = `import bcrypt from "uniscrypt/bcrypt";
 
 export const entriesOn = (backend, scryptBackend = backend) => ({
   hashers: hashersOn(scryptBackend),
-  right: Array(6).fill(true),
+  right: Array(7).fill(true),
   backends: [backend, backend],
 });

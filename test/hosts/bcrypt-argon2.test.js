@@ -2,6 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import fc from "fast-check";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
@@ -158,7 +159,8 @@ describe("under http-auth, which imports bcryptjs", () => {
 describe.each(["chromium", "firefox"])("in %s", (name) => {
   test.each([
     ["script-src 'self' 'wasm-unsafe-eval'; worker-src blob:", "wasm", true],
-    ["script-src 'self'; worker-src blob:", "js", false],
+    ["script-src 'self'; worker-src blob:", "js", true],
+    ["default-src 'self'", "js", false],
   ])("under %s, they run on %s", async (policy, backend, workers) => {
     const source = `${CHECK_ENTRIES} ${OBSERVE} window.result = checkEntries().then(observed);`;
     const { code, warnings } = await bundle("esbuild", inject("project"), source);
@@ -178,6 +180,15 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   });
 });
 
+test.each(BUNDLER_NAMES)(
+  "a bcrypt app is at most 30 KB gzipped, as %s builds it",
+  async (bundler) => {
+    const source = `import { compare, hash } from "uniscrypt/bcrypt"; globalThis.used = [compare, hash];`;
+    const { code } = await bundle(bundler, inject("project"), source);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(30_000);
+  },
+);
+
 describe.each(["bcrypt", "argon2"])("an app that configures uniscrypt/%s", (entry) => {
   const source = `import { configure, stats, UniscryptError } from "uniscrypt/${entry}";
     import all from "uniscrypt/${entry}";
@@ -187,7 +198,7 @@ describe.each(["bcrypt", "argon2"])("an app that configures uniscrypt/%s", (entr
     const { code, warnings } = await bundle(bundler, inject("project"), source);
     expect([code.match(/0061736d01000000/g).length, warnings]).toEqual([1, []]);
     expect(code).toContain("maxQueue");
-    expect(/plainKernel=|scryptSync|syncScrypt|lower N/.exec(code)?.[0]).toBeUndefined();
+    expect(/plain scrypt|scryptSync|syncScrypt|lower N/.exec(code)?.[0]).toBeUndefined();
   });
 });
 
@@ -201,7 +212,7 @@ describe.each(["bcrypt", "argon2", ""])("an app that imports only uniscrypt/%s",
       code.includes("twoLanes") && !entry,
       warnings,
     ]).toEqual([1, !entry, []]);
-    expect(code.includes("plainKernel=")).toBe(!entry);
+    expect(code.match(/plain (scrypt|bcrypt|argon2)/g)).toEqual([`plain ${entry || "scrypt"}`]);
   });
 
   test("has one kernel, as Wrangler builds it", async () => {

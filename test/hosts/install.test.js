@@ -129,10 +129,10 @@ test("it installs only scrypt-js, and ships the licence of all that it bundles",
     "uniscrypt",
   ]);
   const licences = readFileSync(join(modules, "uniscrypt/dist/LICENSES.txt"), "utf8");
-  const names = ["@noble/hashes", "@streamparser/json", "bcryptjs", "csv-parse", "scrypt-js"];
+  const names = ["@noble/hashes", "@streamparser/json", "csv-parse", "scrypt-js"];
   expect([
     licences.match(/^\S+(?= \d+\.\d+\.\d+$)/gm),
-    licences.match(/Copyright \(c\)/g).length >= 5,
+    licences.match(/Copyright \(c\)/g).length >= 4,
   ]).toEqual([names, true]);
 });
 
@@ -250,7 +250,7 @@ test("the manifests agree", () => {
   expect(deno).toEqual(jsr);
   expect([npm.version, jsr.version, jsr.name]).toEqual([version, version, "@uniscrypt/uniscrypt"]);
   expect(Object.values(jsr.imports)).toEqual(
-    ["@noble/hashes", "bcryptjs", "scrypt-js"].map(
+    ["@noble/hashes", "scrypt-js"].map(
       (name) => `npm:${name}@${npm.dependencies[name] ?? npm.devDependencies[name]}`,
     ),
   );

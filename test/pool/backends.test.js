@@ -4,10 +4,8 @@ import nativeArgon2 from "argon2";
 import nativeBcrypt from "bcrypt";
 import scryptJs from "scrypt-js";
 import { describe, expect, test, vi } from "vitest";
-import { NOBLE } from "../../src/argon2/fallback.ts";
 import { outOfMemory } from "../../src/base/errors.ts";
 import { Arena } from "../../src/batch/arena.ts";
-import { BCRYPTJS } from "../../src/bcrypt/fallback.ts";
 import * as argon2 from "../../src/compat/argon2/index.ts";
 import * as bcrypt from "../../src/compat/bcrypt/index.ts";
 import { THIS_HOST } from "../../src/host/host.ts";
@@ -29,7 +27,6 @@ const ALGORITHMS = [
     sync: () => hex(main.syncScrypt(...SCRYPT)),
     async: async () => hex(await main.scrypt(...SCRYPT)),
     expected: reference(...SCRYPT),
-    last: REFERENCE,
     remedy: /: lower N, r or p$/,
   },
   {
@@ -38,7 +35,6 @@ const ALGORITHMS = [
     sync: () => bcrypt.hashSync("pw", SALT),
     async: () => bcrypt.hash("pw", SALT),
     expected: nativeBcrypt.hashSync("pw", SALT),
-    last: BCRYPTJS,
     remedy: /memory: bcrypt needs little/,
   },
   {
@@ -47,7 +43,6 @@ const ALGORITHMS = [
     sync: () => hex(argon2.hashSync("pw", ARGON2)),
     async: async () => hex(await argon2.hash("pw", ARGON2)),
     expected: hex(await nativeArgon2.hash("pw", ARGON2)),
-    last: NOBLE,
     remedy: /: lower memoryCost$/,
   },
 ];
@@ -63,55 +58,112 @@ function failOnce(object, name) {
   alter(object, name, (original) => vi.fn(original).mockImplementationOnce(noStack));
 }
 
-describe.each(ALGORITHMS)("$name", ({ name, entry, sync, async, expected, last, remedy }) => {
+describe("scrypt's last backend", () => {
+  const [{ name, sync, async, expected }] = ALGORITHMS;
   const expectRight = async () => expect([sync(), await async()]).toEqual([expected, expected]);
 
-  describe("its last backend", () => {
-    test("is not checked while an earlier one serves", async () => {
-      alter(last, "sync", (original) => original);
-      await freshLibrary();
-      await expectRight();
-      expect(last.sync).not.toHaveBeenCalled();
-    });
+  test("is not checked while an earlier one serves", async () => {
+    alter(REFERENCE, "sync", (original) => original);
+    await freshLibrary();
+    await expectRight();
+    expect(REFERENCE.sync).not.toHaveBeenCalled();
+  });
 
-    test("is checked once", async () => {
-      await freshLibrary("scrypt-js");
-      alter(last, "sync", (original) => original);
-      alter(last, "work", (original) => original);
+  test("is checked once", async () => {
+    await freshLibrary("scrypt-js");
+    alter(REFERENCE, "sync", (original) => original);
+    alter(REFERENCE, "work", (original) => original);
+    await expectRight();
+    await expectRight();
+    expect([REFERENCE.sync.mock.calls.length, REFERENCE.work.mock.calls.length]).toEqual([3, 3]);
+  });
+
+  test("gives no key once it has given a wrong answer", async () => {
+    await freshLibrary("scrypt-js");
+    alter(REFERENCE, "sync", (original) =>
+      vi.fn(original).mockImplementationOnce((job) => flipped(original(job))),
+    );
+    const none = fault("MISSING_FEATURE", new RegExp(`${name} passes its self-check`));
+    expect(sync).toThrow(none);
+    expect(sync).toThrow(none);
+    await expect(async()).rejects.toThrow(none);
+  });
+
+  test("gives no key from an async form that is wrong", async () => {
+    await freshLibrary("scrypt-js");
+    alter(REFERENCE, "work", (original) => (...args) => {
+      const work = original(...args);
+      return { ...work, run: (pause) => work.run(pause).then(flipped) };
+    });
+    await expect(async()).rejects.toThrow(fault("MISSING_FEATURE", /self-check/));
+    await expect(async()).rejects.toThrow(fault("MISSING_FEATURE", /self-check/));
+    expect(sync()).toBe(expected);
+  });
+
+  test("fails one job with the cause if its check cannot run, and serves the next", async () => {
+    await freshLibrary("scrypt-js");
+    failOnce(REFERENCE, "sync");
+    expect(sync).toThrow(RangeError);
+    await expectRight();
+  });
+});
+
+describe.each(ALGORITHMS.slice(1))(
+  "the last backend of $name",
+  ({ name, sync, async, expected }) => {
+    const expectRight = async () => expect([sync(), await async()]).toEqual([expected, expected]);
+
+    test("is not checked while an earlier one serves", async () => {
+      const kernels = new Set();
+      watchKernels(({ kernel }) => kernels.add(kernel));
+      (await freshLibrary()).configure({ workers: 0 });
       await expectRight();
-      await expectRight();
-      expect([last.sync.mock.calls.length, last.work.mock.calls.length]).toEqual([3, 3]);
+      expect([...kernels].filter((kernel) => kernel.startsWith("plain"))).toEqual([]);
     });
 
     test("gives no key once it has given a wrong answer", async () => {
-      await freshLibrary("scrypt-js");
-      alter(last, "sync", (original) =>
-        vi.fn(original).mockImplementationOnce((job) => flipped(original(job))),
-      );
+      await freshLibrary("js");
+      let isBroken = true;
+      watchKernels(({ memory }) => isBroken && new Uint8Array(memory.buffer).fill(1));
       const none = fault("MISSING_FEATURE", new RegExp(`${name} passes its self-check`));
       expect(sync).toThrow(none);
+      isBroken = false;
       expect(sync).toThrow(none);
       await expect(async()).rejects.toThrow(none);
     });
 
-    test("gives no key from an async form that is wrong", async () => {
-      await freshLibrary("scrypt-js");
-      alter(last, "work", (original) => (...args) => {
-        const work = original(...args);
-        return { ...work, run: (pause) => work.run(pause).then(flipped) };
-      });
-      await expect(async()).rejects.toThrow(fault("MISSING_FEATURE", /self-check/));
-      await expect(async()).rejects.toThrow(fault("MISSING_FEATURE", /self-check/));
-      expect(sync()).toBe(expected);
-    });
-
-    test("fails one job with the cause if its check cannot run, and serves the next", async () => {
-      await freshLibrary("scrypt-js");
-      failOnce(last, "sync");
-      expect(sync).toThrow(RangeError);
+    test("fails each job with the cause while its check cannot run, and serves the next", async () => {
+      await freshLibrary("js");
+      let isShort = true;
+      watchKernels(() => isShort && noStack());
+      for (let job = 0; job < 4; job++) expect(sync).toThrow(RangeError);
+      isShort = false;
       await expectRight();
     });
-  });
+
+    test("runs on workers, and leaves them wiped", async () => {
+      const pool = watchWorkers();
+      await freshLibrary("js");
+      const { slices } = watchKernels();
+      expect(await Promise.all([async(), async()])).toEqual([expected, expected]);
+      const wiped = await Promise.all(pool.workers.map((worker) => worker.allZero()));
+      expect([slices, wiped]).toEqual([[], [true, true]]);
+    });
+  },
+);
+
+test("the three JavaScript kernels take turns on the workers", async () => {
+  watchWorkers({ cores: 2 });
+  const { stats } = await freshLibrary("js");
+  const { slices } = watchKernels();
+  const calls = [...ALGORITHMS, ...ALGORITHMS, ...ALGORITHMS];
+  const keys = await Promise.all(calls.map(({ async }) => async()));
+  expect([keys, slices]).toEqual([calls.map(({ expected }) => expected), []]);
+  expect(stats().workers).toBeLessThanOrEqual(2);
+});
+
+describe.each(ALGORITHMS)("$name", ({ name, entry, sync, async, expected, remedy }) => {
+  const expectRight = async () => expect([sync(), await async()]).toEqual([expected, expected]);
 
   test.each([
     new RangeError("Maximum call stack size exceeded"),
@@ -134,7 +186,7 @@ describe.each(ALGORITHMS)("$name", ({ name, entry, sync, async, expected, last, 
     });
     newLibrary({ compile });
     await expectRight();
-    expect(entry.configure().backend).toBe(name === "scrypt" ? "native" : "js");
+    expect(entry.configure().backend).toBe(crypto[name.toLowerCase()] ? "native" : "js");
     expect(compile).toHaveBeenCalledTimes(1);
   });
 
@@ -157,7 +209,12 @@ describe.each(ALGORITHMS)("$name", ({ name, entry, sync, async, expected, last, 
     expect([main.configure(), entry.stats().workers]).toEqual([inForce, 0]);
     await async();
     expect(entry.stats()).toMatchObject({ waiting: 0, running: 0, workers: 1 });
-    for (const bad of [{ worker: 1 }, { native: null }, { native: "crypto" }]) {
+    for (const bad of [
+      { worker: 1 },
+      { native: null },
+      { native: "crypto" },
+      { native: { argon2() {} } },
+    ]) {
       expect(() => entry.configure(bad)).toThrow(entry.UniscryptError);
     }
     expect(entry.UniscryptError).toBe(main.UniscryptError);
@@ -199,7 +256,7 @@ describe("a native scrypt", () => {
     bcrypt.configure({ native });
     syncScrypt(...SCRYPT);
     expect(native.scryptSync.mock.lastCall[3].N).toBe(4096);
-    argon2.configure({ native: {} });
+    argon2.configure({ native: { argon2: noStack, argon2Sync: noStack } });
     expect(configure().backend).toBe("native");
   });
 });

@@ -154,15 +154,15 @@ test("Argon2 and a stream of logins that fills the budget take turns", async () 
 });
 
 test.each([false, true])(
-  "Argon2's fallback makes kept memory give way (edge: %s)",
+  "Argon2's JavaScript kernel uses the memory that scrypt's has kept (edge: %s)",
   async (onEdge) => {
     onHost({ onEdge: () => onEdge });
     const { syncScrypt, configure, stats } = await checkedLibrary("js");
-    configure({ memory: 32 * MIB });
+    configure({ memory: 32 * MIB, workers: 0 });
+    const { mebibytes } = watchKernels();
     syncScrypt("a", "b", 2 ** 15, 8, 1, 32);
-    expect(stats().bytes).toBe(32 * MIB);
     await verifyAndUpgrade("wrong", await WRITERS.Argon2("pw"), { previous: { argon2: true } });
-    expect(stats().bytes).toBe(0);
+    expect([stats().bytes, mebibytes()]).toEqual([32 * MIB, [32]]);
   },
 );
 

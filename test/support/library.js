@@ -16,7 +16,12 @@ const refuses = () => {
 };
 
 /** For `configure`: takes the place of node:crypto, and never works. */
-export const NO_NATIVE = { scrypt: refuses, scryptSync: refuses };
+export const NO_NATIVE = {
+  scrypt: refuses,
+  scryptSync: refuses,
+  argon2: refuses,
+  argon2Sync: refuses,
+};
 
 let hostChanges = {};
 

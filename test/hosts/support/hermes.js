@@ -7,12 +7,15 @@ export const HERMES = join(HOSTS, "node_modules/hermes-engine-cli/linux64-bin/he
 
 /** React Native's own transform and resolution, without the rest of it. */
 const METRO_CONFIG = `module.exports = {
-  watchFolders: ${JSON.stringify([join(HOSTS, "node_modules/@babel/runtime"), join(HOSTS, "node_modules/metro-runtime"), join(ROOT, "node_modules/@noble")])},
+  watchFolders: ${JSON.stringify([join(HOSTS, "node_modules/@babel/runtime"), join(HOSTS, "node_modules/metro-runtime"), join(ROOT, "node_modules/@noble"), join(ROOT, "node_modules/bcryptjs")])},
   cacheStores: [],
   maxWorkers: 1,
   transformer: { babelTransformerPath: require.resolve("@react-native/metro-babel-transformer") },
   resolver: {
     useWatchman: false,
+    // bcryptjs, which the bench runs, imports node:crypto.
+    resolveRequest: (context, name, platform) =>
+      name === "crypto" ? { type: "empty" } : context.resolveRequest(context, name, platform),
     nodeModulesPaths: [${JSON.stringify(join(HOSTS, "node_modules"))}],
     unstable_enablePackageExports: true,
     unstable_conditionNames: ["react-native"],
