@@ -1,16 +1,19 @@
 // Where WebAssembly does not run: a page under a strict policy, an extension, Node and React Native.
 import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import addonArgon2 from "argon2";
 import addonBcrypt from "bcrypt";
 import { describe, expect, inject, onTestFinished, test } from "vitest";
 import { knownAnswer } from "../../src/argon2/self-check.ts";
-import { bin, folder, run, succeed } from "../support/process.js";
+import { bin, folder, ROOT, run, succeed } from "../support/process.js";
 import { serve } from "../support/serve.js";
 import { NEWEST_BIN } from "./support/app.js";
 import { launch } from "./support/browsers.js";
 import { bundle } from "./support/bundlers.js";
 import { runOnHermes } from "./support/hermes.js";
+
+// The host tests' own version of this addon crashes Node 20.
+const addonArgon2 = createRequire(join(ROOT, "package.json"))("argon2");
 
 const project = inject("project");
 const LOW = { memoryCost: 600, timeCost: 2, parallelism: 2 };
