@@ -34,6 +34,9 @@ export const DEFAULTS = { m: 65536, t: 3, p: 4, saltLength: 16, keyLength: 32 } 
 /** The fewest bytes of salt. */
 export const MIN_SALT = 8;
 
+/** The fewest bytes of key that RFC 9106 allows. A stored hash needs more. */
+export const MIN_KEY_LENGTH = 4;
+
 /** Of m·t, the KiB that are written in all. It allows four passes over 1 GiB. */
 export const MAX_WORK: number = 2 ** 22;
 

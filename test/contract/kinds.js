@@ -57,7 +57,7 @@ export const ARGON2 = {
     tiny: { memoryCost: 16, timeCost: 1, parallelism: 2 },
     old: { memoryCost: 8, timeCost: 1, parallelism: 1 },
     long: { memoryCost: 2 ** 13, timeCost: 8, parallelism: 1 },
-    refused: { memoryCost: 2 ** 21, timeCost: 1, parallelism: 1 },
+    refused: { memoryCost: 2 ** 21 + 4, timeCost: 1, parallelism: 1 },
   },
   write(password, { memoryCost: m, timeCost: t, parallelism: p }) {
     const key = m <= 16 ? argon2id(password, SALT, { m, t, p }) : ANY_KEY;

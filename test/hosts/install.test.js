@@ -20,7 +20,7 @@ const EXPORTS = {
   "uniscrypt/bcrypt":
     "UniscryptError backend compare compareSync configure decodeBase64 default encodeBase64 genSalt genSaltSync getRounds getSalt hash hashSync setRandomFallback stats truncates",
   "uniscrypt/argon2":
-    "Algorithm UniscryptError Version argon2d argon2i argon2id backend configure default hash hashRaw hashRawSync hashSync needsRehash parseOptions stats verify verifySync",
+    "Algorithm UniscryptError Version argon2d argon2i argon2id backend configure default deriveKey deriveKeySync hash hashRaw hashRawSync hashSync needsRehash parseOptions stats verify verifySync",
 };
 
 /** Loads every entry both ways, and checks its names, a result, and that each kernel is compiled once. */

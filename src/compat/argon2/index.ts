@@ -21,10 +21,20 @@ import { configureFor, stats } from "../../pool/configure.ts";
 import { withCall } from "../../pool/engine.ts";
 import type { Settings } from "../../pool/settings.ts";
 import { asBuffer, type BufferOrBytes } from "../buffer.ts";
+import { deriveKey, deriveKeySync, type KeyOptions } from "./keys.ts";
 import { Algorithm, checkOptions, jobFor, type Options, readCosts, Version } from "./options.ts";
 import { checkFor, fieldsOf } from "./stored.ts";
 
-export { Algorithm, type Options, stats, UniscryptError, Version };
+export {
+  Algorithm,
+  deriveKey,
+  deriveKeySync,
+  type KeyOptions,
+  type Options,
+  stats,
+  UniscryptError,
+  Version,
+};
 
 /** The argon2 package's name for {@link Options}. */
 export type HashOptions = Options;
@@ -240,6 +250,8 @@ const argon2 = {
   argon2id: argon2id as typeof argon2id,
   backend,
   configure,
+  deriveKey,
+  deriveKeySync,
   hash,
   hashRaw,
   hashRawSync,
@@ -252,7 +264,7 @@ const argon2 = {
 };
 
 /** Inside the namespace, its own names hide these. */
-type Outer = [Options, VerifyOptions];
+type Outer = [Options, VerifyOptions, KeyOptions];
 
 /** The argon2 package's types can be reached through its default export too. */
 declare namespace argon2 {
@@ -262,6 +274,8 @@ declare namespace argon2 {
   export type HashOptions = Outer[0];
   /** The options of `verify`. */
   export type VerifyOptions = Outer[1];
+  /** How a key is derived. */
+  export type KeyOptions = Outer[2];
 }
 
 export default argon2;

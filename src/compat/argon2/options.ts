@@ -7,7 +7,7 @@ import {
   type Params,
   TYPES,
 } from "../../argon2/params.ts";
-import { toBytes } from "../../base/bytes.ts";
+import { type Input, toBytes } from "../../base/bytes.ts";
 import { checkInteger, checkSize } from "../../base/checks.ts";
 import { invalid } from "../../base/errors.ts";
 import { readLimits } from "../../base/limits.ts";
@@ -108,15 +108,28 @@ export function bytesOption(
   return toBytes(value, name);
 }
 
+/** Checks the three costs, each by `read`. */
+export function checkCosts(
+  given: Pick<Options, "memoryCost" | "timeCost" | "parallelism">,
+  read: typeof integer,
+): Pick<Params, "m" | "t" | "p"> {
+  const p = read(given.parallelism, "parallelism", 1, 2 ** 24 - 1);
+  const t = read(given.timeCost, "timeCost", 1, 2 ** 32 - 1);
+  const memory = "memoryCost, which is in KiB and needs 8 for each lane of parallelism,";
+  return { m: read(given.memoryCost, memory, 8 * p, 2 ** 32 - 1), t, p };
+}
+
 /** The costs and the version that options ask for. */
 export function readCosts(given: Options): Pick<Params, "m" | "t" | "p" | "version"> {
-  const p = integer(given.parallelism ?? DEFAULTS.p, "parallelism", 1, 2 ** 24 - 1);
-  const t = integer(given.timeCost ?? DEFAULTS.t, "timeCost", 1, 2 ** 32 - 1);
-  const memory = "memoryCost, which is in KiB and needs 8 for each lane of parallelism,";
-  const m = integer(given.memoryCost ?? DEFAULTS.m, memory, 8 * p, 2 ** 32 - 1);
+  const filled = {
+    memoryCost: given.memoryCost ?? DEFAULTS.m,
+    timeCost: given.timeCost ?? DEFAULTS.t,
+    parallelism: given.parallelism ?? DEFAULTS.p,
+  };
+  const costs = checkCosts(filled, integer);
   const version = ({ 0: 16, 1: 19, 16: 16, 19: 19 } as const)[given.version ?? 19];
   if (typeof version !== "number") throw invalid("version must be 16 or 19, or one of Version");
-  return { m, t, p, version };
+  return { ...costs, version };
 }
 
 /** The job of hashing a password under these options. */
@@ -140,7 +153,7 @@ export function jobFor(
 
 /** Copies of a password and of the `secret` option, which are wiped when the call ends. */
 export function secretsFor(
-  password: string | Uint8Array,
+  password: Input,
   given: Options,
   secret: Secret,
 ): Pick<Job, "password" | "secret"> {
