@@ -10,19 +10,30 @@
  * ```
  * @module
  */
-import { backends, derive, deriveSync } from "../../argon2/backends.ts";
+import { backends, deriveSync } from "../../argon2/backends.ts";
 import { type Job, TYPES } from "../../argon2/params.ts";
 import { writeHash } from "../../argon2/text.ts";
 import { equalBytes } from "../../base/bytes.ts";
-import type { Signal } from "../../base/control.ts";
+import type { Control, Signal } from "../../base/control.ts";
 import { UniscryptError } from "../../base/errors.ts";
-import { withSecrets } from "../../base/secrets.ts";
+import { type Secret, withSecrets } from "../../base/secrets.ts";
+import { warnOnce } from "../../base/warn.ts";
 import { configureFor, stats } from "../../pool/configure.ts";
 import { withCall } from "../../pool/engine.ts";
 import type { Settings } from "../../pool/settings.ts";
 import { asBuffer, type BufferOrBytes } from "../buffer.ts";
+import { controlOf } from "./control.ts";
 import { deriveKey, deriveKeySync, type KeyOptions } from "./keys.ts";
-import { Algorithm, checkOptions, jobFor, type Options, readCosts, Version } from "./options.ts";
+import {
+  Algorithm,
+  checkOptions,
+  jobFor,
+  type Options,
+  readCosts,
+  Version,
+  warnOfControl,
+} from "./options.ts";
+import { copyOfKey, keyWithin, type Output, runAsync, runSync } from "./run.ts";
 import { checkFor, fieldsOf } from "./stored.ts";
 
 export {
@@ -40,7 +51,7 @@ export {
 export type HashOptions = Options;
 
 /** The argon2 package's name for the options of `verify`. */
-export type VerifyOptions = Pick<Options, "secret" | "maxmem" | "maxwork">;
+export type VerifyOptions = Pick<Options, "secret" | "maxmem" | "maxwork"> & Control;
 
 /** What a hash records of how it was made. */
 export interface ParsedHashOptions {
@@ -69,46 +80,52 @@ export const argon2i = 1;
 /** The `type` for passwords, and the default. */
 export const argon2id = 2;
 
-/** Makes a result of a key, which is then wiped. */
-type Output<T> = (job: Job, key: Uint8Array) => T;
+/** The key alone. */
+const raw: Output<BufferOrBytes> = (key, job) => asBuffer(copyOfKey(key, job));
 
-/** V8 moves a small array that `slice` has made, and leaves a copy that the caller cannot wipe. */
-const raw: Output<BufferOrBytes> = (_job, key) => {
-  const copy = new Uint8Array(new ArrayBuffer(key.length));
-  copy.set(key);
-  return asBuffer(copy);
-};
+const text: Output<string> = (key, job) => writeHash(job, key);
+
+/** The job of a new hash. */
+function start<T>(
+  output: Output<T>,
+  password: Data,
+  options: Options | null | undefined,
+  secret: Secret,
+): Job {
+  const job = jobFor(password, options, secret);
+  if (output === raw && !options?.salt) {
+    warnOnce("a raw Argon2 key with no salt cannot be made again: pass salt, or use deriveKey");
+  }
+  return job;
+}
 
 function hashAs<T>(
   output: Output<T>,
   password: Data,
-  options?: Options | null,
+  options?: (Options & Control) | null,
   signal?: Signal | null,
 ): Promise<T> {
-  return withCall({ signal: signal ?? undefined }, async (call) => {
-    const job = jobFor(password, options, call.secret);
-    return output(job, await derive(call, job));
-  });
+  return runAsync(controlOf(options, signal), output, (secret) =>
+    start(output, password, options, secret),
+  );
 }
 
 function hashSyncAs<T>(output: Output<T>, password: Data, options?: Options | null): T {
-  return withSecrets((secret, wipe) => {
-    const job = jobFor(password, options, secret);
-    return output(job, secret(deriveSync({ wipe }, job)));
-  });
+  warnOfControl(options);
+  return runSync(undefined, output, (secret) => start(output, password, options, secret));
 }
 
 /** With `raw`, resolves to the key alone. */
 export function hash(
   password: Data,
-  options: Options & { raw: true },
+  options: Options & Control & { raw: true },
   signal?: Signal | null,
 ): Promise<BufferOrBytes>;
 /**
  * Hashes a password, off the calling thread where it can. The text is not normalised.
  *
  * @throws By rejecting: `INVALID_ARGUMENT` for bad input, `LIMIT_EXCEEDED`, `OUT_OF_MEMORY`, `BUSY`,
- * or the reason of its signal.
+ * `CANCELLED`, or the reason of a signal, which may be among the options or after them.
  * @example
  * ```ts
  * const stored = await hash("correct horse"); // "$argon2id$v=19$m=65536,t=3,p=4$…$…"
@@ -116,17 +133,17 @@ export function hash(
  */
 export function hash(
   password: Data,
-  options?: (Options & { raw?: boolean }) | null,
+  options?: (Options & Control & { raw?: boolean }) | null,
   signal?: Signal | null,
 ): Promise<string>;
 /** The same, as a mock sees it: Jest goes by the last overload, and one for either package must fit. */
 export function hash(password: string | BufferOrBytes, options?: Options): Promise<string>;
 export function hash(
   password: Data,
-  options?: (Options & { raw?: boolean }) | null,
+  options?: (Options & Control & { raw?: boolean }) | null,
   signal?: Signal | null,
 ): Promise<string | BufferOrBytes> {
-  return hashAs<string | BufferOrBytes>(options?.raw ? raw : writeHash, password, options, signal);
+  return hashAs<string | BufferOrBytes>(options?.raw ? raw : text, password, options, signal);
 }
 
 /** With `raw`, returns the key alone. */
@@ -137,13 +154,13 @@ export function hashSync(
   password: Data,
   options?: (Options & { raw?: boolean }) | null,
 ): string | BufferOrBytes {
-  return hashSyncAs<string | BufferOrBytes>(options?.raw ? raw : writeHash, password, options);
+  return hashSyncAs<string | BufferOrBytes>(options?.raw ? raw : text, password, options);
 }
 
-/** Derives the key alone. Pass a `salt`, or it cannot be derived again. */
+/** Derives the key alone. With no `salt` it warns, since that key cannot be derived again. */
 export function hashRaw(
   password: Data,
-  options?: Options | null,
+  options?: (Options & Control) | null,
   signal?: Signal | null,
 ): Promise<BufferOrBytes> {
   return hashAs(raw, password, options, signal);
@@ -166,7 +183,7 @@ export function hashRawSync(password: Data, options?: Options | null): BufferOrB
 export function verify(
   stored: Data,
   password: Data,
-  options?: Options | null,
+  options?: (Options & Control) | null,
   signal?: Signal | null,
 ): Promise<boolean>;
 /** The same, as a mock sees it. */
@@ -178,17 +195,18 @@ export function verify(
 export function verify(
   stored: Data,
   password: Data,
-  options?: Options | null,
+  options?: (Options & Control) | null,
   signal?: Signal | null,
 ): Promise<boolean> {
-  return withCall({ signal: signal ?? undefined }, async (call) => {
+  return withCall(controlOf(options, signal), async (call) => {
     const check = checkFor(stored, password, options, call.secret);
-    return !!check && equalBytes(await derive(call, check.job), check.key);
+    return !!check && equalBytes(await keyWithin(call, check.job), check.key);
   });
 }
 
 /** {@link verify}, blocking the calling thread. */
 export function verifySync(stored: Data, password: Data, options?: Options | null): boolean {
+  warnOfControl(options);
   return withSecrets((secret, wipe) => {
     const check = checkFor(stored, password, options, secret);
     return !!check && equalBytes(secret(deriveSync({ wipe }, check.job)), check.key);

@@ -9,6 +9,7 @@ import {
 } from "../../argon2/params.ts";
 import { type Input, toBytes } from "../../base/bytes.ts";
 import { checkInteger, checkSize } from "../../base/checks.ts";
+import { CONTROL } from "../../base/control.ts";
 import { invalid } from "../../base/errors.ts";
 import { readLimits } from "../../base/limits.ts";
 import { randomSalt } from "../../base/salt.ts";
@@ -82,9 +83,17 @@ export function checkOptions<T extends Options>(options: T | null | undefined): 
   }
   if (typeof options !== "object") throw invalid("options must be an object");
   for (const name of Object.keys(options)) {
-    if (!NAMES.includes(name)) warnOnce(`Argon2 has no option "${name}", so it is ignored`);
+    if (!NAMES.includes(name) && !CONTROL.includes(name))
+      warnOnce(`Argon2 has no option "${name}", so it is ignored`);
   }
   return options;
+}
+
+/** For the sync functions, which may be given the same object as the async ones. */
+export function warnOfControl(options: Options | null | undefined): void {
+  for (const name of Object.keys(options ?? {})) {
+    if (CONTROL.includes(name)) warnOnce(`Argon2's sync functions ignore the option "${name}"`);
+  }
 }
 
 /** The argon2 package takes digits, as from the environment, for a number. */
