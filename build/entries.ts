@@ -9,6 +9,7 @@ export const ENTRIES: Record<string, string> = {
   bleskomat: "src/compat/bleskomat.ts",
   node: "src/compat/node.ts",
   noble: "src/compat/noble.ts",
+  "noble/argon2": "src/compat/noble-argon2.ts",
   bcrypt: "src/compat/bcrypt/index.ts",
   argon2: "src/compat/argon2/index.ts",
 };

@@ -5,12 +5,12 @@
  */
 import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
 import { checkInteger, checkSize } from "../base/checks.ts";
-import type { Control } from "../base/control.ts";
 import { invalid, overLimit } from "../base/errors.ts";
 import { secretCopy } from "../base/secret-bytes.ts";
 import type { Secret } from "../base/secrets.ts";
 import { checkCost, checkLimits } from "../scrypt/job.ts";
 import { runAsync, runSync, type Steps } from "../scrypt/steps.ts";
+import { controlOf } from "./noble-progress.ts";
 import { warnOfWrongCase } from "./wrong-case.ts";
 
 /** The options of both functions. Any other is ignored. */
@@ -54,13 +54,6 @@ function* keySteps(secret: Secret, password: Input, salt: Input, opts: ScryptOpt
     salt: secret(toBytes(salt, "salt")),
   };
   return secretCopy(key);
-}
-
-/** Unlike the main entry, noble never reports 0, and ignores what the callback returns. */
-function controlOf(opts: ScryptOpts | undefined): Control {
-  const onProgress = opts?.onProgress;
-  if (typeof onProgress !== "function") return { onProgress };
-  return { onProgress: (fraction) => void (fraction > 0 && onProgress(fraction)) };
 }
 
 /**

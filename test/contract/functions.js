@@ -4,6 +4,7 @@ import * as argon2 from "../../src/compat/argon2/index.ts";
 import * as bcrypt from "../../src/compat/bcrypt/index.ts";
 import * as bleskomat from "../../src/compat/bleskomat.ts";
 import * as noble from "../../src/compat/noble.ts";
+import * as nobleArgon2 from "../../src/compat/noble-argon2.ts";
 import * as node from "../../src/compat/node.ts";
 import * as scryptPwd from "../../src/compat/scrypt-pwd.ts";
 import * as main from "../../src/index.ts";
@@ -105,6 +106,16 @@ const hasherRows = HASHERS.flatMap(({ label, kind, peppered, tiny, long }) => {
   ];
 });
 
+const nobleArgon2Rows = Object.entries(nobleArgon2).map(([name, derive]) =>
+  row(
+    `./noble/argon2 ${name}`,
+    ARGON2,
+    name.endsWith("Async") ? "raw" : "raw sync",
+    (password, { salt, pepper, costs: { memoryCost: m, timeCost: t, parallelism: p } }) =>
+      derive(password, salt, { m, t, p, key: pepper }),
+  ),
+);
+
 // biome-ignore format: a row a line
 export const TAKE_A_PASSWORD = [
   row(". scrypt", SCRYPT, "raw abortable", (pw, { salt, costs: { N, r, p }, signal }) => main.scrypt(pw, salt, N, r, p, 32, { signal })),
@@ -141,6 +152,7 @@ export const TAKE_A_PASSWORD = [
 
   row("./noble scryptAsync", SCRYPT, "raw", (pw, { salt, costs }) => noble.scryptAsync(pw, salt, costs)),
   row("./noble scrypt", SCRYPT, "raw sync", (pw, { salt, costs }) => noble.scrypt(pw, salt, costs)),
+  ...nobleArgon2Rows,
 
   row("./bcrypt hash", BCRYPT, "writes abortable", (pw, { costs, signal }) => bcrypt.hash(pw, costs.cost, { signal })),
   row("./bcrypt hash with genSaltSync and a callback", BCRYPT, "writes", (pw, { costs }) => promisify(bcrypt.hash)(pw, bcrypt.genSaltSync(costs.cost))),
@@ -150,12 +162,14 @@ export const TAKE_A_PASSWORD = [
   row("./bcrypt truncates", BCRYPT, "onlyText fixedCosts short sync", (pw) => bcrypt.truncates(pw)),
 
   row("./argon2 hash", ARGON2, "writes abortable", (pw, { costs, pepper, signal }) => argon2.hash(pw, { ...costs, secret: pepper }, signal)),
+  row("./argon2 hash with the signal among its options", ARGON2, "writes abortable", (pw, { costs, signal }) => argon2.hash(pw, { ...costs, signal })),
   row("./argon2 hashSync", ARGON2, "writes sync", (pw, { costs, pepper }) => argon2.hashSync(pw, { ...costs, secret: pepper })),
   row("./argon2 hash with raw", ARGON2, "raw abortable", (pw, { costs, salt, signal }) => argon2.hash(pw, { ...costs, salt, raw: true }, signal)),
   row("./argon2 hashSync with raw", ARGON2, "raw sync", (pw, { costs, salt }) => argon2.hashSync(pw, { ...costs, salt, raw: true })),
   row("./argon2 hashRaw", ARGON2, "raw abortable", (pw, { costs, salt, signal }) => argon2.hashRaw(pw, { ...costs, salt }, signal)),
   row("./argon2 hashRawSync", ARGON2, "raw sync", (pw, { costs, salt }) => argon2.hashRawSync(pw, { ...costs, salt })),
   row("./argon2 verify", ARGON2, "checks abortable", (pw, { stored, signal }) => argon2.verify(stored, pw, null, signal)),
+  row("./argon2 verify with two signals", ARGON2, "checks abortable", (pw, { stored, signal }) => argon2.verify(stored, pw, { signal }, new AbortController().signal)),
   row("./argon2 verifySync", ARGON2, "checks sync", (pw, { stored }) => argon2.verifySync(stored, pw)),
   row("./argon2 deriveKey", ARGON2, "raw abortable", (pw, { costs, salt, pepper, signal }) => argon2.deriveKey(pw, salt, { ...costs, hashLength: 32, secret: pepper, signal })),
   row("./argon2 deriveKeySync", ARGON2, "raw sync", (pw, { costs, salt, pepper }) => argon2.deriveKeySync(pw, salt, { ...costs, hashLength: 32, secret: pepper })),

@@ -17,6 +17,7 @@ const EXPORTS = {
     "compare compareSync createHash createHashSync deserializeHash generateSalt hash hashSync normalizeHash serializeHash",
   "uniscrypt/node": "scrypt scryptSync",
   "uniscrypt/noble": "scrypt scryptAsync",
+  "uniscrypt/noble/argon2": "argon2d argon2dAsync argon2i argon2iAsync argon2id argon2idAsync",
   "uniscrypt/bcrypt":
     "UniscryptError backend compare compareSync configure decodeBase64 default encodeBase64 genSalt genSaltSync getRounds getSalt hash hashSync setRandomFallback stats truncates",
   "uniscrypt/argon2":

@@ -67,9 +67,15 @@ test("the library spreads and destructures only arrays, which is all that loose 
   const entries = [
     "index",
     "migrate/index",
-    ...["node", "noble", "bleskomat", "scrypt-pwd", "bcrypt/index", "argon2/index"].map(
-      (name) => `compat/${name}`,
-    ),
+    ...[
+      "node",
+      "noble",
+      "noble-argon2",
+      "bleskomat",
+      "scrypt-pwd",
+      "bcrypt/index",
+      "argon2/index",
+    ].map((name) => `compat/${name}`),
   ];
   const program = ts.createProgram(
     entries.map((entry) => join(ROOT, `src/${entry}.ts`)),
