@@ -1,6 +1,7 @@
 // Packages that were written for @noble/hashes, bundled with the alias, on what they wrote without it.
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { Argon2id } from "@cosmjs/crypto";
 import { Encrypter } from "age-encryption";
 import { buildSync } from "esbuild";
 import { decrypt, encrypt } from "nostr-tools/nip49";
@@ -16,6 +17,8 @@ import { launch } from "./support/browsers.js";
 const SECRET = Array(32).fill(0x7a);
 const HEX = `0x${"7a".repeat(32)}`;
 const password = "tröut \ufb01sh";
+
+const ARGON2 = { outputLength: 32, opsLimit: 2, memLimitKib: 4096 };
 
 let cwd;
 let browser;
@@ -33,7 +36,8 @@ beforeAll(async () => {
   cwd = appWith(join(inject("project"), "node_modules/uniscrypt"), {
     "vite.config.mjs": `${recipe("replacing-a-package.md", "Under @noble/hashes")}
       export default { resolve, build: { rollupOptions: { input: "src/index.js", output: { entryFileNames: "main.js" } } } };`,
-    "src/index.js": `import { Decrypter } from "age-encryption";
+    "src/index.js": `import { Argon2id } from "@cosmjs/crypto";
+      import { Decrypter } from "age-encryption";
       import { decrypt, encrypt } from "nostr-tools/nip49";
       import * as Keystore from "ox/Keystore";
       import { engine, stats } from "uniscrypt";
@@ -46,6 +50,7 @@ beforeAll(async () => {
         () => age.decrypt(Uint8Array.from(written.age), "text"),
         () => Keystore.decrypt(written.ox, Keystore.toKey(written.ox, { password })),
         async () => Keystore.decrypt(written.ox, await Keystore.toKeyAsync(written.ox, { password })),
+        async () => Array.from(await Argon2id.execute(password, new Uint8Array(16), ${JSON.stringify(ARGON2)})),
         () => encrypt(Uint8Array.from(${JSON.stringify(SECRET)}), password, 12),
       ];
       window.run = async (index) => [await readers[index](), engine(), stats().bytes > 2 ** 20];`,
@@ -57,7 +62,10 @@ afterAll(async () => {
   rmSync(cwd, { recursive: true, force: true });
 });
 
-const alias = { "@noble/hashes/scrypt.js": "uniscrypt/noble" };
+const alias = {
+  "@noble/hashes/scrypt.js": "uniscrypt/noble",
+  "@noble/hashes/argon2.js": "uniscrypt/noble/argon2",
+};
 
 const BUILDS = {
   vite: () => succeed(hostBin("vite"), ["build"], { cwd }),
@@ -93,7 +101,7 @@ test.each(Object.keys(BUILDS))("with %s, each package runs on the kernel", async
   onTestFinished(server.close);
   const page = await browser.newPage();
   const results = [];
-  for (let i = 0; i < 5; i++) {
+  for (let i = 0; i < 6; i++) {
     // In a new page, only this one call can have made the engine hold a table.
     await page.goto(`${server.url}/index.html`);
     const [result, ...engine] = await page.evaluate(`run(${i})`);
@@ -101,5 +109,6 @@ test.each(Object.keys(BUILDS))("with %s, each package runs on the kernel", async
     results.push(result);
   }
   expect(Array.from(decrypt(results.pop(), password))).toEqual(SECRET);
-  expect(results).toEqual([SECRET, "a secret", HEX, HEX]);
+  const key = await Argon2id.execute(password, new Uint8Array(16), ARGON2);
+  expect(results).toEqual([SECRET, "a secret", HEX, HEX, Array.from(key)]);
 });
