@@ -262,6 +262,8 @@ test("it has the names of both packages", () => {
     ...Object.keys(rust.default),
     "backend",
     "configure",
+    "deriveKey",
+    "deriveKeySync",
     "stats",
     "UniscryptError",
   ];

@@ -3,6 +3,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { nextTurn } from "../../src/host/turn.ts";
 import { fault } from "../support/helpers.js";
 import { alter, NO_NATIVE, newLibrary, watchKernels, watchWarnings } from "../support/library.js";
+import { refuse } from "../support/workers.js";
 import { inputFor, TAKE_A_PASSWORD } from "./functions.js";
 import { ARGON2, BCRYPT, SCRYPT } from "./kinds.js";
 import { watchBytes } from "./watch-bytes.js";
@@ -11,12 +12,18 @@ const PASSWORD = "correct horse battery";
 const MIB = 2 ** 20;
 
 /** Runs a clause on each row that `applies`, on a new engine whose work is on this thread. */
-function clause(applies, body) {
+function clause(applies, body, host = {}) {
   test.each(TAKE_A_PASSWORD.filter(applies).map((row) => [row.label, row]))("%s", (_, row) => {
-    newLibrary().configure({ workers: 0, native: NO_NATIVE });
+    newLibrary(host).configure({ workers: 0, native: NO_NATIVE });
     watchWarnings();
     return body(row);
   });
+}
+
+/** The same, on WebAssembly and then on the JavaScript kernels. */
+function onEachKernel(applies, body) {
+  describe("on wasm", () => clause(applies, body));
+  describe("on js", () => clause(applies, body, { compile: refuse }));
 }
 
 const always = () => true;
@@ -118,7 +125,7 @@ describe("our copies of a secret are zeroed", () => {
   }
 
   describe("on success", () => {
-    clause(always, (row) => {
+    onEachKernel(always, (row) => {
       const input = inputFor(row, PASSWORD);
       return expectWiped(row, input, (password) => start(row, password, input));
     });
@@ -179,7 +186,7 @@ describe("a password of over 1 MiB is refused before it is encoded or copied", (
 });
 
 describe("an async call lets the event loop turn between a kernel's slices", () => {
-  clause(
+  onEachKernel(
     (row) => !row.sync && hasLongCosts(row),
     async (row) => {
       let turn = 0;
@@ -211,7 +218,7 @@ describe("an abort rejects with its reason, and the work stops", () => {
   });
 
   describe("in the midst of the work", () => {
-    clause(
+    onEachKernel(
       (row) => row.abortable && hasLongCosts(row),
       async (row) => {
         const controller = new AbortController();
