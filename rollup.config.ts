@@ -12,6 +12,7 @@ import { licences } from "./build/licences.ts";
 import { forNode } from "./build/node.ts";
 import { singlePage } from "./build/page.ts";
 import { replaceIn, rewrite } from "./build/replace.ts";
+import { UMD_FILES, type Umd } from "./build/umd.ts";
 import { importKernels, KERNEL_FILES, KERNEL_PATHS } from "./build/workerd.ts";
 
 const entries = Object.fromEntries(
@@ -21,8 +22,10 @@ const entries = Object.fromEntries(
 /** Only the command has any, and csv-parse names one with no prefix. */
 const external = [/^node:/, "stream"];
 
-const banner =
-  "/*! uniscrypt, with @noble/hashes (c) 2022 Paul Miller and scrypt-js (c) 2016 Richard Moore. MIT */";
+const NOBLE = "@noble/hashes (c) 2022 Paul Miller";
+const SCRYPT_JS = "scrypt-js (c) 2016 Richard Moore";
+
+const banner = `/*! uniscrypt, with ${NOBLE} and ${SCRYPT_JS}. MIT */`;
 
 // Types are checked once, by `npm run typecheck`, and not by each of these builds.
 const compile = (): Plugin =>
@@ -51,10 +54,10 @@ const noNodeCrypto = (): Plugin =>
  * @noble/hashes is ESM only, which Jest cannot require. And in a project that puts this package in
  * the place of scrypt-js or bcryptjs, an import of that name would lead back here.
  */
-const bundling = (): Plugin[] => [
+const bundling = (hasScryptJs = true): Plugin[] => [
   compile(),
   nodeResolve({ browser: true, preferBuiltins: true }),
-  noTimers(),
+  ...(hasScryptJs ? [noTimers()] : []),
   commonjs(),
 ];
 
@@ -92,12 +95,27 @@ const modules = (dir: string, format: "es" | "cjs", extension: string): OutputOp
   banner: ({ name }) => (name === "cli" ? "#!/usr/bin/env node" : name === "pool" ? banner : ""),
 });
 
-const minify = terser({
-  ecma: 2020,
-  compress: { passes: 3 },
-  // Node finds the named exports of a CommonJS file by looking for this word.
-  mangle: { reserved: ["exports"] },
-  format: { comments: false, ascii_only: true, preamble: banner },
+const minify = (preamble: string): Plugin =>
+  terser({
+    ecma: 2020,
+    compress: { passes: 3 },
+    // Node finds the named exports of a CommonJS file by looking for this word.
+    mangle: { reserved: ["exports"] },
+    format: { comments: false, ascii_only: true, preamble },
+  });
+
+const umd = ({ entry, file, global }: Umd): RollupOptions => ({
+  input: ENTRIES[entry],
+  plugins: [...bundling(entry === "index"), entry === "bcrypt" && noNodeCrypto()],
+  output: {
+    ...EXPORTS,
+    file,
+    format: "umd",
+    name: global,
+    noConflict: true,
+    // Only scrypt has scrypt-js to fall back on.
+    plugins: [minify(entry === "index" ? banner : `/*! uniscrypt/${entry}, with ${NOBLE}. MIT */`)],
+  },
 });
 
 /** Node reads this build at every start. Without comments or indents it is half the size, and all ASCII. */
@@ -150,18 +168,7 @@ const config: RollupOptions[] = [
       manualChunks: (id: string) => chunkOf(id) && "core",
     })),
   },
-  {
-    input: entries.index,
-    plugins: bundling(),
-    output: {
-      ...EXPORTS,
-      file: "dist/uniscrypt.min.js",
-      format: "umd",
-      name: "uniscrypt",
-      noConflict: true,
-      plugins: [minify],
-    },
-  },
+  ...UMD_FILES.map(umd),
   {
     input: "page/generator.ts",
     plugins: [compile(), nodeResolve(), singlePage],

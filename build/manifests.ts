@@ -1,10 +1,9 @@
 /** What package.json, deno.json and jsr.json say about the entries. */
 import { fileOf } from "./entries.ts";
+import { UMD_FILES } from "./umd.ts";
 
 /** Paths inside scrypt-js that packages import, and that must work with this one in its place. */
 const SCRYPT_JS_PATHS = ["scrypt", "scrypt.js"];
-
-const UMD = "dist/uniscrypt.min.js";
 
 const subpath = (entry: string): string => (entry === "index" ? "." : `./${entry}`);
 
@@ -33,15 +32,18 @@ export function manifestFields(entries: Record<string, string>): Record<string, 
     ...Object.keys(entries).map((entry) => [entry, fileOf(entry)]),
     ...SCRYPT_JS_PATHS.map((path) => [path, "index"]),
   ];
+  const umds = UMD_FILES.map(({ file, entry }) => [file, fileOf(entry)]);
   const exports = {
     ...Object.fromEntries(files.map(([entry, file]) => [subpath(entry), conditions(file)])),
     "./thirdparty/setImmediate": "./thirdparty/setImmediate.js",
     "./thirdparty/setImmediate.js": "./thirdparty/setImmediate.js",
-    [`./${UMD}`]: { types: typesOf("index"), default: `./${UMD}` },
+    ...Object.fromEntries(
+      umds.map(([path, file]) => [`./${path}`, { types: typesOf(file), default: `./${path}` }]),
+    ),
     "./package.json": "./package.json",
   };
   // TypeScript's older resolution, which ts-jest uses, does not read `exports`.
-  const types = [...files, [UMD, "index"]]
+  const types = [...files, ...umds]
     .filter(([entry]) => entry !== "index")
     .map(([entry, file]) => [entry, [typesOf(file)]]);
   const sources = Object.entries(entries).map(([entry, path]) => [subpath(entry), `./${path}`]);
