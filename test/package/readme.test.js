@@ -1,16 +1,14 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { JSDOM, VirtualConsole } from "jsdom";
 import { expect, inject, onTestFinished, test } from "vitest";
 import { vectors } from "../support/helpers.js";
 import { bin, folder, ROOT, succeed } from "../support/process.js";
+import { EXAMPLES } from "../support/readme.js";
 
 const project = inject("project");
-const README = readFileSync(join(ROOT, "README.md"), "utf8");
-const examples = [...README.matchAll(/^```(js|ts|html)\n(.*?)^```/gms)].map((match) =>
-  match.slice(1),
-);
+// jsdom runs no modules. The host tests run every HTML example in real browsers.
+const examples = EXAMPLES.filter(({ code }) => !code.includes('type="module"'));
 
 const RUNNERS = {
   js(code) {
@@ -36,15 +34,13 @@ const RUNNERS = {
 };
 
 test("the README has examples in each language", () => {
-  expect(new Set(examples.map(([language]) => language))).toEqual(new Set(Object.keys(RUNNERS)));
+  expect(new Set(examples.map(({ language }) => language))).toEqual(new Set(Object.keys(RUNNERS)));
 });
 
-test.each(examples)("%s example %# prints what its comments say", async (language, code) => {
-  const promised = [...code.matchAll(/console\.log\(.*; \/\/ (.*)/g)].map(
-    (match) => `${match[1]}\n`,
-  );
-  expect(promised.length).toBeGreaterThan(0);
-  expect(await RUNNERS[language](code)).toBe(promised.join(""));
+test.each(examples)("$language example %# prints what its comments say", async (example) => {
+  const { language, code, prints } = example;
+  expect(prints.length).toBeGreaterThan(0);
+  expect(await RUNNERS[language](code)).toBe(`${prints.join("\n")}\n`);
 });
 
 test("npm start prints a site password and a hash of each algorithm from the SIMD engine", async () => {
