@@ -17,7 +17,8 @@ export function channel(): [object, object] {
 
 /** Whether workers may be sent memory that they share. A page must be cross-origin isolated for that. */
 export const mayShareMemory = (): boolean =>
-  !!builtin("worker_threads") || !!tryHost(() => globalThis.crossOriginIsolated);
+  !!builtin("worker_threads") ||
+  !!tryHost(() => (globalThis as { crossOriginIsolated?: boolean }).crossOriginIsolated);
 
 type NodeWorker = Thread & { on(event: string, listener: (value: never) => void): void };
 

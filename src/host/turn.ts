@@ -4,6 +4,12 @@ import { builtin, onDeno, onEdge, tryHost } from "./globals.ts";
 /** Arranges for `resume` to be called and returns true, or else returns false or throws. */
 type Way = (resume: () => void) => boolean;
 
+/** The part of Node's `timers` that is used. A Deno project may check this file without Node's types. */
+type Timers = {
+  setImmediate(callback: () => void): { _onImmediate?: unknown } | undefined;
+  clearImmediate(immediate: unknown): void;
+};
+
 /** A channel that is not in use. In a browser, a new one costs more than a slice of work. */
 let spare: MessageChannel | undefined;
 
@@ -12,7 +18,7 @@ let spare: MessageChannel | undefined;
  * so it is waited on only if its handle is the runtime's own.
  */
 const byImmediate: Way = (resume) => {
-  const timers = builtin<typeof globalThis>("timers");
+  const timers = builtin<Timers>("timers");
   const immediate = timers?.setImmediate(resume);
   if (immediate?._onImmediate) return true;
   timers?.clearImmediate(immediate);
