@@ -104,9 +104,22 @@ const minify = (preamble: string): Plugin =>
     format: { comments: false, ascii_only: true, preamble },
   });
 
+/**
+ * A page's `trusted-types` list lets each name be taken once. With one name for all, only the first
+ * UMD file to ask would get workers.
+ */
+const policyNamed = (name: string): Plugin =>
+  rewrite("src/host/threads.ts", (code) =>
+    replaceIn(code, 'POLICY_NAME = "uniscrypt"', `POLICY_NAME = "${name}"`, "threads.ts"),
+  );
+
 const umd = ({ entry, file, global }: Umd): RollupOptions => ({
   input: ENTRIES[entry],
-  plugins: [...bundling(entry === "index"), entry === "bcrypt" && noNodeCrypto()],
+  plugins: [
+    ...bundling(entry === "index"),
+    policyNamed(global),
+    entry === "bcrypt" && noNodeCrypto(),
+  ],
   output: {
     ...EXPORTS,
     file,

@@ -31,13 +31,16 @@ export type NodeThreads = {
 type Policy = { createScriptURL(url: string): string };
 type TrustedTypes = { createPolicy(name: string, rules: Policy): Policy };
 
+/** The build gives each UMD file its own name here, that of its global. */
+const POLICY_NAME = "uniscrypt";
+
 /** Lets the worker start under Trusted Types. It stays private, and sees only our own URL. */
 let policy: Policy | undefined;
 
 function trusted(url: string): string {
   const { trustedTypes } = globalThis as { trustedTypes?: TrustedTypes };
   const asItIs: Policy = { createScriptURL: (own) => own };
-  policy ??= tryHost(() => trustedTypes?.createPolicy("uniscrypt", asItIs)) ?? asItIs;
+  policy ??= tryHost(() => trustedTypes?.createPolicy(POLICY_NAME, asItIs)) ?? asItIs;
   return policy.createScriptURL(url);
 }
 

@@ -1,9 +1,11 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { passing, suiteOn } from "../conformance/cases.js";
+import { UMDS } from "../conformance/umd.js";
 import { reference } from "../support/helpers.js";
 import { ROOT } from "../support/process.js";
+import { EXAMPLES } from "../support/readme.js";
 import { serve } from "../support/serve.js";
 import { launch, OBSERVE } from "./support/browsers.js";
 import { BUNDLER_NAMES, bundle } from "./support/bundlers.js";
@@ -11,9 +13,23 @@ import { BUNDLER_NAMES, bundle } from "./support/bundlers.js";
 const project = inject("project");
 
 const LIBRARIES = {
-  "/uniscrypt.js": readFileSync(join(project, "node_modules/uniscrypt/dist/uniscrypt.min.js")),
+  ...Object.fromEntries(UMDS.map(({ name, source }) => [`/${name}.js`, source])),
   "/require.js": readFileSync(join(ROOT, "node_modules/requirejs/require.js")),
 };
+
+/** The installed package's scripts, as a plain file server gives them from a project's folder. */
+function installedScripts() {
+  const dist = "/node_modules/uniscrypt/dist";
+  const headers = { "content-type": "text/javascript" };
+  return Object.fromEntries(
+    readdirSync(join(project, dist), { recursive: true })
+      .filter((file) => /\.m?js$/.test(file))
+      .map((file) => [
+        `${dist}/${file}`,
+        { body: readFileSync(join(project, dist, file)), headers },
+      ]),
+  );
+}
 
 const TRUSTED =
   "script-src 'self' 'wasm-unsafe-eval'; worker-src blob:; require-trusted-types-for 'script'";
@@ -34,35 +50,89 @@ describe.each(["chromium", "firefox"])("%s", (name) => {
   });
   afterAll(() => browser?.close());
 
-  /** Loads `scripts` and then `main`, and resolves to the `result` that `main` sets. */
-  async function visit(scripts, main, { policy, files } = {}) {
-    const body = [...scripts, "main.js"].map((src) => `<script src="${src}"></script>`).join("");
-    const headers = policy && { "content-security-policy": `default-src 'none'; ${policy}` };
-    const html = { body: `<meta charset="utf-8">${body}`, headers };
-    const server = await serve({ ...LIBRARIES, ...files, "/index.html": html, "/main.js": main });
+  /** Serves `files`, and opens their index.html once `prepare` has seen the empty page. */
+  async function open(files, prepare) {
+    const server = await serve({ ...LIBRARIES, ...files });
     const page = await browser.newPage();
     onTestFinished(async () => {
       await page.close();
       server.close();
     });
+    prepare?.(page);
     await page.goto(`${server.url}/index.html`);
+    return page;
+  }
+
+  /** Loads `scripts` and then `main`, and resolves to the `result` that `main` sets. */
+  async function visit(scripts, main, { policy, files } = {}) {
+    const body = [...scripts, "main.js"].map((src) => `<script src="${src}"></script>`).join("");
+    const headers = policy && { "content-security-policy": `default-src 'none'; ${policy}` };
+    const html = { body: `<meta charset="utf-8">${body}`, headers };
+    const page = await open({ ...files, "/index.html": html, "/main.js": main });
     return page.evaluate("result");
   }
 
   const suite = (library, size = "few") => `${suiteOn(library, size)}.then(observed)`;
   const onWorkers = { ...passing("wasm", "few"), workers: true };
 
-  test("a script tag", async () => {
-    expect(
-      await visit(["uniscrypt.js"], `${OBSERVE} window.result = ${suite("uniscrypt")}`),
-    ).toEqual(onWorkers);
+  describe.each(UMDS)("the UMD file of $name", (umd) => {
+    const check = (library) => `${umd.check(library)}.then(observed)`;
+    const expected = { ...umd.passing("wasm"), workers: true };
+
+    test("from a script tag", async () => {
+      const main = `${OBSERVE} window.result = ${check(umd.global)}`;
+      expect(await visit([`${umd.name}.js`], main)).toEqual(expected);
+    });
+
+    test("under RequireJS", async () => {
+      const main = `${OBSERVE} window.result = new Promise((resolve) =>
+        require(["${umd.name}"], (library) => resolve(${check("library")})))`;
+      expect(await visit(["require.js"], main)).toEqual(expected);
+    });
+
+    test("by importScripts", async () => {
+      const worker = `importScripts("${umd.name}.js");
+        ${OBSERVE} ${check(umd.global)}.then((result) => postMessage(result))`;
+      const main = `window.result = new Promise((resolve, reject) => {
+        const onerror = (event) => reject(new Error(event.message));
+        Object.assign(new Worker("worker.js"), { onmessage: (event) => resolve(event.data), onerror });
+      })`;
+      expect(await visit([], main, { files: { "/worker.js": worker } })).toEqual(expected);
+    });
   });
 
-  test("RequireJS", async () => {
-    const main = `${OBSERVE}
-      window.result = new Promise((resolve) => require(["uniscrypt"], (u) => resolve(${suite("u")})))`;
-    expect(await visit(["require.js"], main)).toEqual(onWorkers);
+  test.each([
+    ["Wasm", POLICIES["Wasm and workers"][0], "wasm"],
+    ["no Wasm", POLICIES["workers only"][0], "js"],
+    [
+      "Trusted Types",
+      `${TRUSTED}; trusted-types uniscrypt uniscryptBcrypt uniscryptArgon2`,
+      "wasm",
+    ],
+  ])("the UMD files work at once, each on its own workers, with %s", async (_, policy, backend) => {
+    const checks = UMDS.map(
+      ({ global, check }) =>
+        `${check(global)}.then((result) => ({ ...result, workers: ${global}.stats().workers > 0 }))`,
+    );
+    const main = `window.result = Promise.all([${checks}])`;
+    const scripts = UMDS.map((umd) => `${umd.name}.js`);
+    expect(await visit(scripts, main, { policy })).toEqual(
+      UMDS.map((umd) => ({ ...umd.passing(backend), workers: true })),
+    );
   });
+
+  test.each(EXAMPLES.filter(({ language }) => language === "html"))(
+    "the README's HTML example %# prints what its comments say",
+    async ({ code, prints }) => {
+      const lines = [];
+      await open({ ...installedScripts(), "/index.html": code }, (page) => {
+        page.on("console", (message) => message.type() === "log" && lines.push(message.text()));
+        page.on("pageerror", (error) => lines.push(error.message));
+      });
+      await expect.poll(() => lines.length, { timeout: 60_000 }).toBe(prints.length);
+      expect(lines).toEqual(prints);
+    },
+  );
 
   test("a module Web Worker", async () => {
     const source = `import * as u from "uniscrypt"; ${OBSERVE} ${suite("u")}.then((r) => postMessage(r))`;
