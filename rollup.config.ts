@@ -109,11 +109,7 @@ const policyNamed = (name: string): Plugin =>
 
 const umd = ({ entry, file, global }: Umd): RollupOptions => ({
   input: ENTRIES[entry],
-  plugins: [
-    ...bundling(entry === "index"),
-    policyNamed(global),
-    entry === "bcrypt" && noNodeCrypto(),
-  ],
+  plugins: [...bundling(entry === "index"), policyNamed(global)],
   output: {
     ...EXPORTS,
     file,
