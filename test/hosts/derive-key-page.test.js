@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import nativeArgon2 from "argon2";
+import { hashRaw } from "@node-rs/argon2";
 import { afterAll, beforeAll, describe, expect, inject, onTestFinished, test } from "vitest";
 import { serve } from "../support/serve.js";
 import { launch } from "./support/browsers.js";
@@ -72,12 +72,11 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     const values = await drawn();
     expect(values.length).toBeGreaterThanOrEqual(3);
     expect(values).toEqual(values.toSorted((a, b) => a - b));
-    const key = await nativeArgon2.hash(PASSWORD, {
+    const key = await hashRaw(PASSWORD, {
       salt: Buffer.from(await read("salt")),
       memoryCost: 256 * 1024,
       timeCost: Number(usualPasses),
       parallelism: 4,
-      raw: true,
     });
     const shown = await Promise.all(["key", "backend", "progress"].map(read));
     expect(shown).toEqual([key.toString("hex"), backend, 1]);
