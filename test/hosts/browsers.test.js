@@ -31,6 +31,13 @@ function installedScripts() {
   );
 }
 
+/** A script whose result is a worker's first message. */
+const resultOf = (worker) => `window.worker = ${worker};
+  window.result = new Promise((resolve, reject) => {
+    worker.onmessage = (event) => resolve(event.data);
+    worker.onerror = (event) => reject(new Error(event.message));
+  })`;
+
 const TRUSTED =
   "script-src 'self' 'wasm-unsafe-eval'; worker-src blob:; require-trusted-types-for 'script'";
 
@@ -72,6 +79,9 @@ describe.each(["chromium", "firefox"])("%s", (name) => {
     return page.evaluate("result");
   }
 
+  // In Firefox, a worker that starts workers now and then hangs, even with none of our code in it.
+  const nested = name === "firefox" ? { retry: 2, timeout: 60_000 } : {};
+
   const suite = (library, size = "few") => `${suiteOn(library, size)}.then(observed)`;
   const onWorkers = { ...passing("wasm", "few"), workers: true };
 
@@ -90,13 +100,10 @@ describe.each(["chromium", "firefox"])("%s", (name) => {
       expect(await visit(["require.js"], main)).toEqual(expected);
     });
 
-    test("by importScripts", async () => {
+    test("by importScripts", nested, async () => {
       const worker = `importScripts("${umd.name}.js");
         ${OBSERVE} ${check(umd.global)}.then((result) => postMessage(result))`;
-      const main = `window.result = new Promise((resolve, reject) => {
-        const onerror = (event) => reject(new Error(event.message));
-        Object.assign(new Worker("worker.js"), { onmessage: (event) => resolve(event.data), onerror });
-      })`;
+      const main = resultOf('new Worker("worker.js")');
       expect(await visit([], main, { files: { "/worker.js": worker } })).toEqual(expected);
     });
   });
@@ -134,12 +141,10 @@ describe.each(["chromium", "firefox"])("%s", (name) => {
     },
   );
 
-  test("a module Web Worker", async () => {
+  test("a module Web Worker", nested, async () => {
     const source = `import * as u from "uniscrypt"; ${OBSERVE} ${suite("u")}.then((r) => postMessage(r))`;
     const files = { "/worker.js": (await bundle("esbuild", project, source)).code };
-    const main = `window.result = new Promise((resolve) => {
-      new Worker("worker.js", { type: "module" }).onmessage = (event) => resolve(event.data);
-    })`;
+    const main = resultOf('new Worker("worker.js", { type: "module" })');
     expect(await visit([], main, { files })).toEqual(onWorkers);
   });
 
