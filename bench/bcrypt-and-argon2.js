@@ -62,9 +62,9 @@ export const OTHER_ENTRANTS = {
         });
     },
     async "@noble/hashes"() {
-      const { argon2id } = await import("@noble/hashes/argon2.js");
-      return ({ costs: { memoryCost: m, timeCost: t, parallelism: p } }, salt) =>
-        argon2id(TYPED, salt, { m, t, p });
+      const { argon2id, argon2idAsync } = await import("@noble/hashes/argon2.js");
+      return ({ async, costs: { memoryCost: m, timeCost: t, parallelism: p } }, salt) =>
+        (async ? argon2idAsync : argon2id)(TYPED, salt, { m, t, p });
     },
     async "node:crypto"() {
       const { argon2 } = await import("node:crypto");

@@ -189,8 +189,8 @@ export const TABLES = {
     ["N=2^12, sync", "Hermes", onHermes, NOBLE],
     ["N=2^12, async", "Hermes", async(onHermes), NOBLE],
     ...["Chromium, no Wasm", "Firefox, no Wasm", "Node, no Wasm"].flatMap((host) => [
-      ["bcrypt, cost 10", host, { ...bcrypt(10), warmOnly: true }, ["bcryptjs"]],
-      ["Argon2id, 19 MiB", host, { ...owasp, warmOnly: true }, NOBLE],
+      ["bcrypt, cost 10", host, { ...bcrypt(10), rounds: 21, warmOnly: true }, ["bcryptjs"]],
+      ["Argon2id, 19 MiB", host, async({ ...owasp, rounds: 21, warmOnly: true }), NOBLE],
     ]),
     ["bcrypt, cost 10", "Hermes", { ...bcrypt(10), rounds: 3, warmOnly: true }, ["bcryptjs"]],
     ["Argon2id, 19 MiB", "Hermes", { ...owasp, rounds: 3, warmOnly: true }, NOBLE],

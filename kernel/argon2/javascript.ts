@@ -59,7 +59,7 @@ ${each(range(AT_ONCE), (k) => `    ${line(k)}`)}
 /**
  * A module that exports `G`. Its masks change no value, and spare V8 its checks
  * for overflow. V8 also reads an array far faster if it is a constant, and bundlers turn a module's
- * own constants into variables. So a function makes them.
+ * own constants into variables. So a function makes them. Other engines read a local fastest.
  */
 export const compressSource: string = `type Compress = (memory: Int32Array, x: number, y: number, old: number, to: number) => void;
 
@@ -70,20 +70,22 @@ const working = new Int32Array(${3 * BLOCK});
 function permute(from: number, to: number): void {
   from &= 511;
   to &= 1023;
+  const own = working;
   let low = 0, high = 0, carry = 0;
-${each(range(ROW), (i) => `  let ${halfAt(i)} = working[from + ${i}];`)}
+${each(range(ROW), (i) => `  let ${halfAt(i)} = own[from + ${i}];`)}
 ${each(FOURS, mix)}
-${each(range(ROW), (i) => `  working[to + ${inColumn(i)}] = ${halfAt(i)};`)}
+${each(range(ROW), (i) => `  own[to + ${inColumn(i)}] = ${halfAt(i)};`)}
 }
 
 function compress(memory: Int32Array, x: number, y: number, old: number, to: number): void {
 ${each(["x", "y", "old", "to"], (name) => `  ${name} &= 0x3fffffff;`)}
-${eachHalf((k) => `working[i + ${k}] = memory[x + i + ${k}] ^ memory[y + i + ${k}];`)}
+  const own = working;
+${eachHalf((k) => `own[i + ${k}] = memory[x + i + ${k}] ^ memory[y + i + ${k}];`)}
   for (let row = 0; row < 8; row++) permute(${ROW} * row, ${BLOCK} + 4 * row);
   for (let row = 0; row < 8; row++) permute(${BLOCK} + ${ROW} * row, ${2 * BLOCK} + 4 * row);
 ${eachHalf(
   (k) =>
-    `memory[to + i + ${k}] = memory[old + i + ${k}] ^ working[i + ${k}] ^ working[i + ${2 * BLOCK + k}];`,
+    `memory[to + i + ${k}] = memory[old + i + ${k}] ^ own[i + ${k}] ^ own[i + ${2 * BLOCK + k}];`,
 )}
 }
 

@@ -20,7 +20,7 @@ import { workOf } from "./work.ts";
 type BackendName = "wasm" | "native" | "js";
 
 /** The blocks in a slice of the JavaScript kernel, which is several times as slow as the other. */
-const PLAIN_SLICE = 512;
+const PLAIN_SLICE = 1024;
 
 /** The backends of the shared engine. */
 export const backends: () => Choice<Job, BackendName> = /* @__PURE__ */ perEngine(

@@ -124,7 +124,7 @@ test("the JavaScript kernel leaves nothing in its working memory between slices"
   const left = new Set();
   const { slices, allZero } = watchKernels(() => left.add(G.working.some(Boolean)));
   await freshLibrary("js");
-  argon2.hashSync("a", { ...LOW, memoryCost: 2048 });
+  argon2.hashSync("a", { ...LOW, memoryCost: 4096 });
   expect([[...left], slices.length > 3, allZero()]).toEqual([[false], true, true]);
 });
 

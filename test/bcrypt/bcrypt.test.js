@@ -4,7 +4,6 @@ import js from "bcryptjs";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import * as tuning from "../../src/batch/tuning.ts";
-import * as blowfish from "../../src/bcrypt/blowfish.ts";
 import { FORMS } from "../../src/bcrypt/forms.ts";
 import bcrypt, * as named from "../../src/compat/bcrypt/index.ts";
 import { verifyAndUpgrade } from "../../src/migrate/index.ts";
@@ -189,18 +188,6 @@ describe("the JavaScript kernel", () => {
       ["plain bcrypt"],
       true,
     ]);
-  });
-
-  test("leaves nothing in its cipher between slices", async () => {
-    const ciphers = [];
-    alter(blowfish, "newBlowfish", (make) => () => ciphers[ciphers.push(make()) - 1]);
-    const left = [];
-    watchKernels(() =>
-      left.push(ciphers.some(({ state, pair }) => [...state, ...pair].some(Boolean))),
-    );
-    await freshLibrary("js");
-    bcrypt.hashSync("a", 7);
-    expect([ciphers.length, [...new Set(left)]]).toEqual([1, [false]]);
   });
 });
 

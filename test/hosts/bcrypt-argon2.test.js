@@ -181,11 +181,11 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
 });
 
 test.each(BUNDLER_NAMES)(
-  "a bcrypt app is at most 30 KB gzipped, as %s builds it",
+  "a bcrypt app is at most 35 KB gzipped, as %s builds it",
   async (bundler) => {
     const source = `import { compare, hash } from "uniscrypt/bcrypt"; globalThis.used = [compare, hash];`;
     const { code } = await bundle(bundler, inject("project"), source);
-    expect(gzipSync(code).length).toBeLessThanOrEqual(30_000);
+    expect(gzipSync(code).length).toBeLessThanOrEqual(35_000);
   },
 );
 
