@@ -61,7 +61,7 @@ export function checkLimits(
   { maxmem = defaultMaxmem(), maxwork = MAX_WORK }: { maxmem?: number; maxwork?: number },
 ): void {
   const [m, { t, p }] = [memoryOf(costs), costs];
-  checkLimit("Argon2's memory", 1024 * m, "maxmem", maxmem);
+  checkLimit(`Argon2's memory of ${m} KiB, in bytes,`, 1024 * m, "maxmem", maxmem);
   checkLimit("Argon2's work m*t", m * t, "maxwork", maxwork);
   checkLanes(p, maxwork);
   // The kernel counts in 32 bits, and the limits are the same on every backend.

@@ -196,3 +196,24 @@ test.each([
   }
   expect(warnings).toEqual([expect.stringMatching(/no salt.*deriveKey/)]);
 });
+
+describe("a slip from another function's arguments", () => {
+  test.each([
+    [["a", SALT, TINY, AbortSignal.abort()], /three arguments/],
+    [["a", { ...TINY, salt: SALT }], /three arguments/],
+    [["a", SALT, { ...TINY, memoryCost: "16" }], /memoryCost must be a number, and not a string/],
+  ])("is named (%#)", async (args, message) => {
+    const named = fault("INVALID_ARGUMENT", message);
+    await expect(argon2.deriveKey(...args)).rejects.toThrow(named);
+    expect(() => argon2.deriveKeySync(...args)).toThrow(named);
+  });
+
+  test("verify warns of associated data that the hash does not hold", async () => {
+    const warnings = watchWarnings();
+    const options = { ...TINY, associatedData: Buffer.of(5) };
+    const stored = await argon2.hash("a", options);
+    expect([await argon2.verify(stored, "a", options), warnings]).toEqual([true, []]);
+    expect(await argon2.verify(stored.replace(",data=BQ", ""), "a", options)).toBe(false);
+    expect(warnings).toEqual([expect.stringMatching(/ignores associatedData/)]);
+  });
+});

@@ -74,11 +74,11 @@ export interface ParsedHashOptions {
 type Data = string | Uint8Array;
 
 /** The `type` whose reads of memory depend on the password. */
-export const argon2d = 0;
+export const argon2d: 0 = 0;
 /** The `type` whose reads of memory do not. */
-export const argon2i = 1;
+export const argon2i: 1 = 1;
 /** The `type` for passwords, and the default. */
-export const argon2id = 2;
+export const argon2id: 2 = 2;
 
 /** The key alone. */
 const raw: Output<BufferOrBytes> = (key, job) => asBuffer(copyOfKey(key, job));
@@ -263,9 +263,9 @@ const argon2 = {
   Algorithm,
   UniscryptError,
   Version,
-  argon2d: argon2d as typeof argon2d,
-  argon2i: argon2i as typeof argon2i,
-  argon2id: argon2id as typeof argon2id,
+  argon2d,
+  argon2i,
+  argon2id,
   backend,
   configure,
   deriveKey,

@@ -22,8 +22,8 @@ export type KeyOptions = {
   hashLength: number;
   /** `argon2d`, `argon2i` or `argon2id`. If it is left out, it is `argon2id`. */
   type?: 0 | 1 | 2;
-  /** If it is left out, it is 19. */
-  version?: 16 | 19;
+  /** 16 or 19. If it is left out, it is 19. */
+  version?: number;
   /** The secret value K of RFC 9106. */
   secret?: Uint8Array;
   /** The associated data X of RFC 9106. */
@@ -51,6 +51,13 @@ const OTHER_NAMES = {
 /** The first choice of RFC 9106 needs all of it. */
 const MAXMEM = 2048 * MIB;
 
+/** Other functions take one object, or a signal last. Such a call must not lose a part in silence. */
+function checkShape([, , options, ...more]: unknown[]): void {
+  if (options === undefined || more.some((each) => each !== undefined)) {
+    throw invalid("pass three arguments: the password, the salt, and one object with all options");
+  }
+}
+
 function checkNames(options: KeyOptions, extra: readonly string[]): void {
   for (const [ours, theirs] of Object.entries(OTHER_NAMES)) {
     const other = Object.keys(options ?? {}).find((name) => theirs.includes(name));
@@ -63,17 +70,24 @@ function checkNames(options: KeyOptions, extra: readonly string[]): void {
   // A misspelt constant, or a setting that is not set, would otherwise give another key.
   const empty = OPTIONAL.find((name) => name in given && (given[name] ?? null) === null);
   if (empty) throw invalid(`${empty} has no value: give it one, or leave it out`);
+  const text = [...REQUIRED, "version" as const].find((name) => typeof given[name] === "string");
+  if (text) throw invalid(`${text} must be a number, and not a string`);
 }
 
 function variantOf({ type = 2, version = 19 }: KeyOptions): Pick<Job, "type" | "version"> {
   if (type !== 0 && type !== 1 && type !== 2) {
-    throw invalid("type must be argon2d, argon2i or argon2id, which are 0, 1 and 2");
+    throw invalid(
+      "type must be 0, 1 or 2, which this entry exports as argon2d, argon2i and argon2id",
+    );
   }
   if (version !== 16 && version !== 19) throw invalid("version must be 16 or 19");
   return { type: TYPES[type], version };
 }
 
-function jobFor(password: Input, salt: Input, options: KeyOptions, secret: Secret): Job {
+function jobFor(args: [Input, Input, KeyOptions], extra: readonly string[], secret: Secret): Job {
+  const [password, salt, options] = args;
+  checkShape(args);
+  checkNames(options, extra);
   const costs = checkCosts(options, checkInteger);
   const keyLength = checkInteger(options.hashLength, "hashLength", MIN_KEY_LENGTH);
   checkSize(keyLength, "hashLength");
@@ -104,20 +118,12 @@ function jobFor(password: Input, salt: Input, options: KeyOptions, secret: Secre
  * ```
  */
 export function deriveKey(
-  password: Input,
-  salt: Input,
-  options: KeyOptions & Control,
+  ...args: [password: Input, salt: Input, options: KeyOptions & Control]
 ): Promise<Bytes> {
-  return runAsync(options, copyOfKey, (secret) => {
-    checkNames(options, CONTROL);
-    return jobFor(password, salt, options, secret);
-  });
+  return runAsync(args[2], copyOfKey, (secret) => jobFor(args, CONTROL, secret));
 }
 
 /** {@link deriveKey}, blocking the calling thread. It takes no `signal` and no `onProgress`. */
-export function deriveKeySync(password: Input, salt: Input, options: KeyOptions): Bytes {
-  return runSync(undefined, copyOfKey, (secret) => {
-    checkNames(options, []);
-    return jobFor(password, salt, options, secret);
-  });
+export function deriveKeySync(...args: [password: Input, salt: Input, options: KeyOptions]): Bytes {
+  return runSync(undefined, copyOfKey, (secret) => jobFor(args, [], secret));
 }

@@ -60,6 +60,9 @@ export function checkFor(
     return undefined;
   }
   const { key, ...params } = fieldsOf(text);
+  if (given.associatedData?.length && !params.data?.length) {
+    warnOnce("Argon2's verify ignores associatedData: it reads that from data= in the hash");
+  }
   checkLimits(params, readLimits(given));
   return { job: { ...params, ...secrets, keyLength: key.length }, key };
 }
