@@ -30,7 +30,8 @@ export class SitesFault extends UniscryptError {
 
 const damaged = (cause: string): Error => new SitesFault(`is damaged: ${cause}`, true);
 
-function readSite(entry: unknown): Site {
+/** Reads one entry, which is checked like typed input. */
+export function readSite(entry: unknown): Site {
   const given = checkOptions(entry as Site, ["service", "id", "options"], "an entry");
   const service = checkString(given.service, "service");
   // With no options at all, an entry may have lost them.

@@ -54,7 +54,9 @@ const MAXMEM = 2048 * MIB;
 /** Other functions take one object, or a signal last. Such a call must not lose a part in silence. */
 function checkShape([, , options, ...more]: unknown[]): void {
   if (options === undefined || more.some((each) => each !== undefined)) {
-    throw invalid("pass three arguments: the password, the salt, and one object with all options");
+    throw invalid(
+      `pass three arguments: the password, the salt, and one object with ${REQUIRED.join(", ")} and any other options`,
+    );
   }
 }
 
