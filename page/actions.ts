@@ -3,14 +3,15 @@ import { type Conflict, merge, planForget, planSave } from "../src/saved-sites/e
 import { type Site, samePlace, siteFor } from "../src/saved-sites/sites.ts";
 import { importSites, MAX_FILE, writeSites } from "../src/saved-sites/sites-file.ts";
 import { describe, describeAll, nameOf } from "./advice.ts";
+import { blame } from "./blame.ts";
 import { download, field } from "./elements.ts";
 import { followSites, readFields, serviceInUse } from "./form.ts";
 import { displacedBy, type Former, planUndo } from "./formers.ts";
-import { changeSites, loadSites, startAfresh } from "./storage.ts";
-import { optionsOf } from "./values.ts";
+import { changeSites, dropFormer, loadSites, startAfresh } from "./storage.ts";
+import { type Fields, optionsOf } from "./values.ts";
 
-/** What is not in storage: the saves that wait for the user's choice, and the entries that are gone. */
-export const pending: { conflicts: Conflict[]; formers: Former[] } = { conflicts: [], formers: [] };
+/** What is not in storage: the saves that wait for the user's choice. */
+export const pending: { conflicts: Conflict[] } = { conflicts: [] };
 
 /** A conflict as it stands now, with the entries that it would displace. */
 export const asOfNow = (conflict: Conflict, sites: Site[]): Conflict => ({
@@ -28,16 +29,26 @@ function renewConflicts(sites: Site[], fresh: Conflict[]): void {
 async function save({ request, site: draft, displaced: agreed }: Conflict): Promise<Site | false> {
   const isAgreed = (old: Site): boolean =>
     agreed.some((each) => JSON.stringify(each) === JSON.stringify(old));
-  const { site, sites, displaced } = await changeSites((before) => {
+  const { site, displaced } = await changeSites((before) => {
     const change = planSave(before, request, draft);
-    return change.displaced.every(isAgreed) ? change : { ...change, sites: before };
+    if (!change.displaced.every(isAgreed)) return { ...change, sites: before };
+    return { ...change, formers: displacedBy(change.site, change.displaced, change.sites) };
   });
   const isSaved = displaced.every(isAgreed);
   renewConflicts([draft, site], isSaved ? [] : [{ request, site, displaced }]);
   if (!isSaved) return false;
-  pending.formers.push(...displacedBy(site, displaced, sites));
   followSites(true);
   return site;
+}
+
+/** The entry that the form holds. Its error is in the words that the form itself would use. */
+function entryOf(fields: Fields, service: string, id: string | undefined): Site {
+  try {
+    return siteFor(service, id, optionsOf(fields));
+  } catch (error) {
+    const [, fault] = blame(fields, "", error as Error);
+    throw new Error(`nothing was saved. ${fault.slice(0, -1)}`);
+  }
 }
 
 /** Saves what the form holds. */
@@ -48,7 +59,7 @@ export async function remember(): Promise<string> {
   const keepsId = field("keep-id").checked;
   if (keepsId && !fields.id.trim())
     throw new Error("nothing was saved: enter your ID, or untick “with my ID”");
-  const site = siteFor(request.service, keepsId ? request.id : undefined, optionsOf(fields));
+  const site = entryOf(fields, request.service, keepsId ? request.id : undefined);
   const saved = await save({ request, site, displaced: [] });
   return saved ? `Remembered ${nameOf(saved)} in this browser.` : "Choose which options to keep.";
 }
@@ -70,20 +81,24 @@ export async function takeNew(conflict: Conflict): Promise<string> {
 
 /** Removes an entry. */
 export async function forget(shown: Site): Promise<string> {
-  const { site } = await changeSites((sites) => planForget(sites, shown));
-  // A second press may come before the first is done.
-  const isNew = pending.formers.every(
-    (former) => JSON.stringify(former) !== JSON.stringify({ site }),
-  );
-  if (isNew) pending.formers.push({ site });
+  const { site } = await changeSites((sites) => {
+    const change = planForget(sites, shown);
+    return { ...change, formers: [{ site: change.site }] };
+  });
   return `Forgot ${nameOf(site)}. Its password needs ${describe(site.options)}.`;
 }
 
 /** Brings an entry back. */
 export async function undo(former: Former): Promise<string> {
-  const { formers } = await changeSites((sites) => planUndo(sites, former));
-  pending.formers = [...pending.formers.filter((other) => other !== former), ...formers];
+  await changeSites((sites) => planUndo(sites, former));
   return `${nameOf(former.site)} is saved again, with ${describe(former.site.options)}.`;
+}
+
+/** Gives up the way back to an entry. What it says is then the last record of its options. */
+export async function dismiss(former: Former): Promise<string> {
+  await dropFormer(former);
+  const { site } = former;
+  return `No longer kept: the password of ${nameOf(site)} that needs ${describe(site.options)}.`;
 }
 
 /** Offers the saved sites as the command's file. */

@@ -1,37 +1,58 @@
-// Keeps the service and its options in the URL's fragment, so that a bookmark remembers them.
-// The ID and the master password are never read from it or written to it.
-import { NO_OPTIONS, SWITCHES, type Switch, TEXTS, type Values } from "./values.ts";
+/**
+ * The fragment of the page's URL. It says all that a password depends on but the typed ID and the
+ * master password, so that a bookmark or Back gives the same one, whatever has been saved since.
+ */
+import { spellingOf } from "../src/saved-sites/sites.ts";
+import { markOf } from "./mark.ts";
+import { type Address, normalized, type Shown, serviceIn } from "./state.ts";
+import { NO_OPTIONS, optionsOf, SWITCHES, type Switch, TEXTS } from "./values.ts";
 
-/** The value of every field that the fragment sets, and whether it held anything else. */
-export function readAddress(): { values: Values; damaged: boolean } {
-  const values = { service: "", ...NO_OPTIONS };
+/** What a fragment says, and whether it held anything else. */
+export function readAddress(hash: string): Address & { damaged: boolean } {
+  const address: Address = { values: { service: "", ...NO_OPTIONS } };
   const seen = new Set<string>();
   let damaged = false;
-  for (const [name, value] of new URLSearchParams(location.hash.slice(1))) {
+  for (const [name, value] of new URLSearchParams(hash.replace(/^#/, ""))) {
     const isSwitch = Object.hasOwn(SWITCHES, name) && ["0", "1"].includes(value);
     // A field of one line would drop a line break, and U+FFFD stands for a broken escape.
     const isText =
       TEXTS.some((text) => text === name) &&
       !(name === "rules" ? /\ufffd/ : /[\r\n\ufffd]/).test(value);
-    if (seen.has(name) || !(isSwitch || isText)) damaged = true;
-    else Object.assign(values, { [name]: isSwitch ? value === "1" : value });
+    if (seen.has(name)) damaged = true;
+    else if (isSwitch) Object.assign(address.values, { [name]: value === "1" });
+    else if (isText) Object.assign(address.values, { [name]: value });
+    else if (name === "options" && value === "default") address.isDefaults = true;
+    else if (name === "account" && /^[\da-f]{4}$/.test(value)) address.mark = value;
+    else damaged = true;
     seen.add(name);
   }
-  return { values, damaged };
+  return { ...address, damaged };
 }
 
-/** Replaces the fragment with those of `values` that differ from the defaults. */
-export function writeAddress(values: Partial<Values>): void {
-  const fragment = new URLSearchParams();
-  for (const name of TEXTS) if (values[name]) fragment.set(name, values[name]);
-  for (const [name, usual] of Object.entries(SWITCHES)) {
-    if ((values[name as Switch] ?? usual) !== usual) fragment.set(name, usual ? "0" : "1");
-  }
-  const url = new URL(location.href);
-  url.hash = `${fragment}`;
-  try {
-    history.replaceState(null, "", url);
-  } catch {
-    // Some browsers limit how often a page may do this. The next change catches up.
-  }
+/** A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same. */
+function serviceFor(shown: Shown, legacy: boolean | undefined): string {
+  const typed = serviceIn(shown);
+  return spellingOf(normalized(typed, legacy), legacy) ?? typed;
+}
+
+/** The fragment for what the form shows. It has only the options that differ from the defaults. */
+export function addressOf(shown: Shown): string {
+  const { fields, filled, awaitsId, expectedMark } = shown;
+  const options = optionsOf(fields);
+  const service = serviceFor(shown, options.legacy);
+  const changed = [
+    ...TEXTS.flatMap((name) =>
+      name !== "service" && options[name] ? [[name, options[name]]] : [],
+    ),
+    ...Object.entries(SWITCHES)
+      .filter(([name, usual]) => (options[name as Switch] ?? usual) !== usual)
+      .map(([name, usual]) => [name, usual ? "0" : "1"]),
+  ];
+  if (!service) return `${new URLSearchParams(changed)}`;
+  const fragment = new URLSearchParams([["service", service], ...changed]);
+  // With no options at all, an address asks for the saved ones.
+  if (!changed.length && !awaitsId) fragment.set("options", "default");
+  const mark = filled.includes("id") ? markOf(fields.id) : !fields.id && expectedMark;
+  if (mark) fragment.set("account", mark);
+  return `${fragment}`;
 }

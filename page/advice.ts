@@ -1,9 +1,12 @@
 // What the page says of input that works, but may not give the password that was wanted.
 import type { SavedOptions, Site } from "../src/saved-sites/sites.ts";
+import { changedIn, type Fields, SWITCHES } from "./values.ts";
 
-/** A message of the library's, as a sentence. */
+const capitalised = (text: string): string => `${text[0].toUpperCase()}${text.slice(1)}`;
+
+/** A message of the library's, as a sentence in plainer words. */
 export const sentence = (message: string): string =>
-  `${message[0].toUpperCase()}${message.slice(1)}.`;
+  `${capitalised(message).replace("must be an integer", "must be a whole number")}.`;
 
 /** Warnings about the ID or the variant, which are used exactly as typed. */
 export function spaceWarnings(text: string): string[] {
@@ -13,19 +16,17 @@ export function spaceWarnings(text: string): string[] {
     : [`It ${what}, which changes the password. Remove it unless you mean it.`];
 }
 
-/** A service's name, which is empty if it is refused. */
-export function normalized(service: string, legacy?: boolean): string {
-  try {
-    return uniscrypt.normalizeService(service, { legacy });
-  } catch {
-    // The error shows when the password is asked for.
-    return "";
-  }
-}
-
 /** Warnings about a normalised service. */
 export const serviceWarnings = (name: string): string[] =>
   /^www\../.test(name) ? [`The name without www, ${name.slice(4)}, has another password.`] : [];
+
+/** A warning that the rules outrank ticks which have been changed. */
+export function tickWarnings(fields: Fields): string[] {
+  const changed = Object.keys(changedIn(fields)).filter((name) => name in SWITCHES);
+  if (!changed.length || !fields.rules.trim()) return [];
+  const labels = changed.map(capitalised).join(" and ");
+  return [`The rules replace the ticks, so your choice for ${labels} has no effect.`];
+}
 
 /** The strength of the passwords that rules give, or why they give none; and any warnings. */
 export function judgeRules(
@@ -37,7 +38,7 @@ export function judgeRules(
     const found = uniscrypt.checkRules(rules, { length });
     const strength = `${found.length} characters, about ${found.bits} bits.`;
     // A full stop after a class would look like part of what to write.
-    const warnings = found.warnings.map((warning) => sentence(warning).slice(0, -1));
+    const warnings = found.warnings.map(capitalised);
     return { strength, warnings };
   } catch (error) {
     return { strength: sentence((error as Error).message), warnings: [] };

@@ -1,8 +1,16 @@
 /** Finds the field that is at fault when there is no password, by trying each alone. */
 import { siteText } from "../src/site/derive.ts";
 import { readSettings } from "../src/site/options.ts";
-import { normalized, sentence } from "./advice.ts";
+import { sentence } from "./advice.ts";
+import { normalized } from "./state.ts";
 import { type Fields, optionsOf } from "./values.ts";
+
+/** What to say of each field that must not be left empty. */
+export const REQUIRED: Record<string, string> = {
+  id: "Enter your ID.",
+  master: "Enter your master password.",
+  service: "Enter the site's name or address.",
+};
 
 function fails(check: () => unknown): boolean {
   try {
@@ -29,5 +37,6 @@ export function blame(fields: Fields, master: string, error: Error): [string, st
     service: !normalized(fields.service, legacy),
   };
   const [id] = Object.entries(faults).find(([, isAtFault]) => isAtFault) ?? ["generate"];
-  return [id, sentence(error.message)];
+  const hasNoName = id === "service" && !fails(() => uniscrypt.normalizeService(fields.service));
+  return [id, hasNoName ? REQUIRED.service : sentence(error.message)];
 }

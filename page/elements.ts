@@ -29,6 +29,15 @@ export function showWarnings(id: string, warnings: string[]): void {
   if (box.textContent !== warnings.join("")) box.replaceChildren(...warnings.map(paragraph));
 }
 
+/** Repeats the form's warnings beside the password, from where a phone does not show them. */
+export function repeatWarnings(): void {
+  const all = document.querySelectorAll("#address-warnings p, form .warnings p");
+  showWarnings(
+    "result",
+    Array.from(all, ({ textContent }) => textContent),
+  );
+}
+
 /** Offers some text as a file. */
 export function download(name: string, text: string): void {
   const href = URL.createObjectURL(new Blob([text], { type: "application/json" }));

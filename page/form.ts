@@ -1,10 +1,10 @@
 /** Keeps the form's fields and its state in step. */
 import { tryHost } from "../src/host/globals.ts";
-import { type Site, serviceOf } from "../src/saved-sites/sites.ts";
+import type { Site } from "../src/saved-sites/sites.ts";
 import { $, field } from "./elements.ts";
-import { after, BLANK, type FormEvent, shownIn } from "./state.ts";
+import { after, BLANK, type FormEvent, type Shown, serviceIn, shownIn } from "./state.ts";
 import { loadSites } from "./storage.ts";
-import { type Fields, NO_OPTIONS, OPTION_NAMES, optionsOf, SWITCHES } from "./values.ts";
+import { type Fields, NO_OPTIONS, OPTION_NAMES, SWITCHES } from "./values.ts";
 
 const NAMES: (keyof Fields)[] = ["id", "service", ...OPTION_NAMES];
 
@@ -63,9 +63,8 @@ export function followSites(isOwnSave = false): void {
   if (write()) for (const listener of listeners) listener();
 }
 
-/** The service to derive from. Under `legacy`, a saved name may need other text to give it. */
-export function serviceInUse(): string {
-  const { entry } = shownIn(state, savedSites());
-  const fields = readFields();
-  return entry?.options.legacy && optionsOf(fields).legacy ? serviceOf(entry) : fields.service;
-}
+/** What the form shows, with its fields as they are. */
+export const shown = (): Shown => ({ ...shownIn(state, savedSites()), fields: readFields() });
+
+/** The service to derive from. */
+export const serviceInUse = (): string => serviceIn(shown());

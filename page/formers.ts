@@ -1,5 +1,6 @@
-/** The entries that were forgotten or replaced. Each stays in view, with Undo, until the page is closed. */
+/** The entries that were forgotten or replaced. Each stays in view, with Undo, until it is dismissed. */
 import { type Site, sameOptions, samePlace } from "../src/saved-sites/sites.ts";
+import { readSite } from "../src/saved-sites/sites-file.ts";
 
 /** An entry whose password would otherwise be lost. */
 export type Former = {
@@ -12,6 +13,9 @@ export type Former = {
 
 const isSaved = (site: Site, sites: Site[]): boolean =>
   sites.some((other) => samePlace(other, site) && sameOptions(other.options, site.options));
+
+/** Whether two records are of one password. */
+export const sameFormer = (a: Former, b: Former): boolean => isSaved(a.site, [b.site]);
 
 /** Whether its password is out of reach of the sites that are saved now. */
 export const isLost = ({ site, instead, isHidden }: Former, sites: Site[]): boolean =>
@@ -37,4 +41,18 @@ export function planUndo(
     sites: [...sites.filter((other) => !isInTheWay(other)), site],
     formers: lost.map((other) => ({ site: other, instead: site })),
   };
+}
+
+/** The text in which they are stored. It is stored data: only add to it. */
+export const writeFormers = (formers: Former[]): string => JSON.stringify({ version: 1, formers });
+
+/** Reads that text, or throws. */
+export function parseFormers(text: string): Former[] {
+  const { version, formers } = JSON.parse(text) as { version: unknown; formers: Former[] };
+  if (version !== 1) throw new Error("it is of another version");
+  return formers.map(({ site, instead, isHidden }) => ({
+    site: readSite(site),
+    instead: instead && readSite(instead),
+    isHidden,
+  }));
 }

@@ -1,44 +1,27 @@
+import { tryHost } from "../src/host/globals.ts";
 import { toSaved } from "../src/saved-sites/sites.ts";
-import { readAddress, writeAddress } from "./address.ts";
-import { describe, judgeRules, normalized, serviceWarnings, spaceWarnings } from "./advice.ts";
-import { blame } from "./blame.ts";
-import { $, bringIntoView, field, showWarnings } from "./elements.ts";
+import { addressOf, readAddress } from "./address.ts";
+import { describe, judgeRules, serviceWarnings, spaceWarnings, tickWarnings } from "./advice.ts";
+import { blame, REQUIRED } from "./blame.ts";
+import { $, field, showWarnings } from "./elements.ts";
 import { fingerprint } from "./fingerprint.ts";
-import { follow, onChange, readFields, serviceInUse } from "./form.ts";
+import { follow, onChange, readFields, serviceInUse, shown } from "./form.ts";
+import { guardPresses } from "./presses.ts";
 import { showRecall } from "./recall.ts";
+import { showPassword, showStatus, startResult } from "./result.ts";
 import { startSaved } from "./saved.ts";
+import { normalized } from "./state.ts";
 import { hasOptions, optionsOf } from "./values.ts";
-
-const REQUIRED: Record<string, string> = {
-  id: "Enter your ID.",
-  master: "Enter your master password.",
-  service: "Enter the site's name or address.",
-};
 
 /** Where the fingerprint shows: under the master password, and beside the result. */
 const FINGERPRINTS = ["fingerprint", "result-fingerprint"];
 
-let password = "";
-let revealed = false;
+/** The service that a damaged address gave, if the last one was damaged. */
+let doubted: string | undefined;
 let passwordWork = new AbortController();
 let fingerprintWork = new AbortController();
 /** Set from the start of that work, and resolved once its fingerprint shows. */
 let fingerprintShown: Promise<void> | undefined;
-
-function showPassword(text: string, reveal = false): void {
-  password = text;
-  revealed = reveal;
-  $("result").hidden = !text;
-  // While it is masked, the password is not in the document at all.
-  $("password").textContent = reveal ? text : "•".repeat(text.length);
-  $("reveal").textContent = reveal ? "Hide" : "Reveal";
-}
-
-/** The status stands just under the result, so both come into view. */
-function showStatus(text: string): void {
-  $("status").textContent = text;
-  bringIntoView($("status"));
-}
 
 function showError(id: string, message: string): void {
   $(`${id}-error`).textContent = message;
@@ -68,7 +51,10 @@ function refresh(): void {
   showWarnings("id", spaceWarnings(field("id").value));
   showWarnings("service", serviceWarnings(service));
   showWarnings("variant", spaceWarnings(variant));
-  showWarnings("rules", warnings);
+  showWarnings("rules", [...tickWarnings(readFields()), ...warnings]);
+  const isDoubted = doubted === "" || doubted === normalized(field("service").value);
+  const damage = "Part of this page's address was not understood. Check the service and options.";
+  showWarnings("address", isDoubted ? [damage] : []);
   $("bookmark").hidden = !service;
   document.title = `${service || "Site passwords"} · uniscrypt`;
   $("changed").hidden = !hasOptions(readFields());
@@ -76,18 +62,15 @@ function refresh(): void {
 }
 
 function updateAddress(): void {
-  const options = optionsOf(readFields());
-  const typed = serviceInUse();
-  const name = normalized(typed, options.legacy);
-  // A pasted URL may hold a token or a login, so the name is kept instead wherever it means the same.
-  writeAddress({ ...options, service: normalized(name, options.legacy) === name ? name : typed });
+  const url = Object.assign(new URL(location.href), { hash: addressOf(shown()) });
+  // Some browsers limit how often a page may do this. The next change catches up.
+  tryHost(() => history.replaceState(null, "", url));
 }
 
 function openAddress(): void {
-  const { values, damaged } = readAddress();
-  follow({ kind: "open", values });
-  const damage = "Part of this page's address was not understood. Check the service and options.";
-  showWarnings("address", damaged ? [damage] : []);
+  const { damaged, ...address } = readAddress(location.hash);
+  doubted = damaged ? normalized(address.values.service) : undefined;
+  follow({ kind: "open", ...address });
   if (damaged || !$("changed").hidden) $<HTMLDetailsElement>("options").open = true;
   $(Object.keys(REQUIRED).find((id) => !field(id).value) ?? "generate").focus();
 }
@@ -126,7 +109,7 @@ async function generate(event: Event): Promise<void> {
   for (const id of empty.reverse()) showError(id, REQUIRED[id]);
   if (empty.length) return;
 
-  const shown = showFingerprint();
+  const fingerprintFound = showFingerprint();
   const { signal } = passwordWork;
   const options = { ...optionsOf(readFields()), signal };
   showStatus("Working…");
@@ -141,12 +124,15 @@ async function generate(event: Event): Promise<void> {
       hashId,
       options,
     );
-    await shown;
+    await fingerprintFound;
     if (signal.aborted) return;
+    follow({ kind: "derived" });
     showPassword(pass);
     $("result-service").textContent = $("normalized").textContent;
     $("result-id").textContent = field("id").value;
     $("result-options").textContent = describe(toSaved(optionsOf(readFields())));
+    // Chromium copies nothing while the caret is still in a password field.
+    getSelection()?.removeAllRanges();
     $("copy").focus({ preventScroll: true });
     showStatus(`${pass.length} characters, for ${$("normalized").textContent}`);
   } catch (error) {
@@ -156,20 +142,15 @@ async function generate(event: Event): Promise<void> {
   }
 }
 
-async function copy(): Promise<void> {
-  try {
-    await navigator.clipboard.writeText(password);
-    showStatus("Copied.");
-  } catch {
-    showStatus("The browser would not copy it. Reveal it and copy it by hand.");
-  }
-}
-
 /** The ID as it was at the last change. A saved site may fill it in. */
 let lastId = "";
 
 onChange(() => {
-  if (field("id").value !== lastId) clearFingerprint();
+  if (field("id").value !== lastId) {
+    clearFingerprint();
+    // If a saved site has changed the ID, no field will be left that would show it again.
+    if (!document.activeElement?.matches("#id, #master")) showFingerprint();
+  }
   lastId = field("id").value;
   refresh();
   updateAddress();
@@ -179,8 +160,6 @@ for (const id of ["id", "master"]) $(id).addEventListener("blur", showFingerprin
 $("master").addEventListener("input", clearFingerprint);
 $("form").addEventListener("input", ({ target }) => follow((target as HTMLElement).id));
 $("form").addEventListener("submit", generate);
-$("copy").addEventListener("click", copy);
-$("reveal").addEventListener("click", () => showPassword(password, !revealed));
 
 // The Back button must not bring a secret back.
 addEventListener("pagehide", () => {
@@ -191,4 +170,6 @@ addEventListener("pagehide", () => {
 addEventListener("hashchange", openAddress);
 // This also runs on the way back, after a browser has put its own values into the form.
 addEventListener("pageshow", openAddress);
+guardPresses();
+startResult();
 startSaved();

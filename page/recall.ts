@@ -3,17 +3,21 @@ import { tryHost } from "../src/host/globals.ts";
 import { entryFor } from "../src/saved-sites/entries.ts";
 import { type Site, sameOptions, savedTwin } from "../src/saved-sites/sites.ts";
 import { describe } from "./advice.ts";
-import { $, button, field, showWarnings } from "./elements.ts";
-import { follow, readFields, savedSites } from "./form.ts";
+import { $, button, field, repeatWarnings, showWarnings } from "./elements.ts";
+import { follow, savedSites, shown } from "./form.ts";
+import { markOf } from "./mark.ts";
+import { moving } from "./presses.ts";
 import { entriesOf } from "./state.ts";
+import { hasStorage, storageFault } from "./storage.ts";
 import { optionsOf } from "./values.ts";
 
 /** Puts all of a saved site in the form, and takes the user there. Enter then gives its password. */
-export function use(site: Site): void {
-  follow({ kind: "use", site });
-  $("form").scrollIntoView({ block: "start" });
-  $(["id", "master"].find((id) => !field(id).value) ?? "service").focus({ preventScroll: true });
-}
+export const use = (site: Site): Promise<void> =>
+  moving(() => {
+    follow({ kind: "use", site });
+    $("form").scrollIntoView({ block: "start" });
+    $(["id", "master"].find((id) => !field(id).value) ?? "service").focus({ preventScroll: true });
+  });
 
 /** A field of one line drops a line break, which would change the password. */
 const fitsForm = ({ service, id, options }: Site): boolean =>
@@ -21,13 +25,18 @@ const fitsForm = ({ service, id, options }: Site): boolean =>
 
 /** Says what is saved for the service in the form, and offers what is not in use. */
 export function showRecall(): void {
-  const [fields, sites] = [readFields(), savedSites()];
+  const [{ fields, expectedMark }, sites] = [shown(), savedSites()];
   const { service, id } = fields;
   const all = entriesOf(sites, service);
   const site = tryHost(() => entryFor(sites, { service, id: id || undefined }));
   const isInUse = !!site && !!tryHost(() => sameOptions(optionsOf(fields), site.options));
   const twin = tryHost(() => savedTwin(sites, service));
+  const fault = hasStorage() && storageFault();
   const warnings = [
+    fault &&
+      service &&
+      `The stored list of sites ${fault.isDamage ? "is damaged" : "cannot be read"}, so no saved options were filled in.`,
+    expectedMark && id && markOf(id) !== expectedMark && "This address was made with another ID.",
     twin && `This service is not saved, but ${twin} is, and has another password.`,
     site && !isInUse && "These options give another password than the saved ones.",
     !site && all.length && "This service is saved with an ID. Choose one, or type another.",
@@ -35,8 +44,9 @@ export function showRecall(): void {
   ];
   showWarnings(
     "recall",
-    warnings.filter((text) => typeof text === "string"),
+    warnings.filter((text): text is string => !!text),
   );
+  repeatWarnings();
   $("recalled").textContent = isInUse ? `Saved, with ${describe(site.options)}.` : "";
   const offer = (each: Site): HTMLElement =>
     button(`Use ${each.id ?? "what is saved"}: ${describe(each.options)}`, () => use(each));

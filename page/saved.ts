@@ -4,6 +4,7 @@ import type { Site } from "../src/saved-sites/sites.ts";
 import { inOrder } from "../src/saved-sites/sites-file.ts";
 import {
   asOfNow,
+  dismiss,
   exportFile,
   forget,
   importFile,
@@ -17,22 +18,31 @@ import {
 import { describe, describeAll, nameOf, sentence } from "./advice.ts";
 import { $, bringIntoView, button, element } from "./elements.ts";
 import { followSites, onChange, savedSites } from "./form.ts";
-import { type Former, isLost, keepsRow } from "./formers.ts";
+import { type Former, isLost, keepsRow, sameFormer } from "./formers.ts";
+import { moving } from "./presses.ts";
 import { showRecall, use } from "./recall.ts";
-import { hasStorage, storageFault } from "./storage.ts";
+import { hasStorage, loadFormers, storageFault } from "./storage.ts";
 
 /** A message is about one moment, so it goes at the next change. Only a fault of the storage stays. */
 function clearMessages(): void {
   for (const id of ["saved-status", "import-error"]) $(id).textContent = "";
   const fault = storageFault();
-  $("saved-error").textContent = fault ? sentence(fault.message) : "";
+  const message =
+    fault?.message ??
+    (!loadFormers() && "the earlier options that this browser has stored cannot be read");
+  $("saved-error").textContent = message ? sentence(message) : "";
   $("rescue").hidden = !fault?.isDamage;
 }
 
-/** Does something to the saved sites, and shows what it says of that, or else why it failed. */
-async function act(action: () => string | Promise<string>, errorId = "saved-error"): Promise<void> {
-  const { conflicts, formers } = pending;
-  const known = new Set<object>([...conflicts, ...formers]);
+type Action = () => string | Promise<string>;
+
+/** Every button's way to do something to the saved sites. */
+const act = (action: Action, errorId = "saved-error"): Promise<void> =>
+  moving(() => perform(action, errorId));
+
+/** Does it, and shows what it says of that, or else why it failed. */
+async function perform(action: Action, errorId: string): Promise<void> {
+  const [conflicts, formers] = [pending.conflicts, loadFormers() ?? []];
   clearMessages();
   $("saved").ariaBusy = "true";
   let [id, message] = ["saved-status", ""];
@@ -41,9 +51,10 @@ async function act(action: () => string | Promise<string>, errorId = "saved-erro
   } catch (reason) {
     [id, message] = [errorId, sentence((reason as Error).message)];
   }
-  const isNew = (item: object): boolean => !known.has(item);
-  const asks = pending.conflicts.findIndex(isNew);
-  const hasReplaced = pending.formers.some((former) => isNew(former) && former.instead);
+  const asks = pending.conflicts.findIndex((conflict) => !conflicts.includes(conflict));
+  const hasReplaced = loadFormers()?.some(
+    (former) => former.instead && !formers.some((old) => sameFormer(old, former)),
+  );
   // The user sees what they themselves change, and so need not be asked again for that.
   pending.conflicts = pending.conflicts.map((conflict) => asOfNow(conflict, savedSites()));
   $("saved").ariaBusy = null;
@@ -84,8 +95,11 @@ function conflictItem(conflict: Conflict, sites: Site[]): HTMLElement {
 const buttonFor = (site: Site, label: string, onclick: () => void): HTMLElement =>
   Object.assign(button(label, onclick), { ariaLabel: `${label} ${nameOf(site)}` });
 
-const undoButton = (former: Former): HTMLElement =>
-  buttonFor(former.site, "Undo", () => act(() => undo(former)));
+/** Undo takes the place of Forget, so that pressing on and on there loses nothing. */
+const buttonsOf = (former: Former): HTMLElement[] => [
+  buttonFor(former.site, "Dismiss", () => act(() => dismiss(former))),
+  buttonFor(former.site, "Undo", () => act(() => undo(former))),
+];
 
 function replacedItem(former: Former): HTMLElement {
   const { site, instead } = former;
@@ -93,11 +107,11 @@ function replacedItem(former: Former): HTMLElement {
   return element(
     "li",
     element("p", `The earlier password of ${nameOf(site)} needs ${needs}.`),
-    undoButton(former),
+    ...buttonsOf(former),
   );
 }
 
-/** A row of the list. A forgotten one keeps its size, and a second press of Forget meets nothing. */
+/** A row of the list. A forgotten one keeps its place and its size. */
 function siteItem(site: Site, former?: Former): HTMLElement {
   const about = element(
     "p",
@@ -105,13 +119,7 @@ function siteItem(site: Site, former?: Former): HTMLElement {
     element("span", describe(site.options)),
   );
   const buttons = former
-    ? [
-        undoButton(former),
-        Object.assign(
-          buttonFor(site, "Forgot", () => {}),
-          { ariaDisabled: "true" },
-        ),
-      ]
+    ? buttonsOf(former)
     : [
         buttonFor(site, "Use", () => use(site)),
         buttonFor(site, "Forget", () => act(() => forget(site))),
@@ -124,11 +132,12 @@ function refill(list: HTMLElement, items: HTMLElement[], fallback: HTMLElement):
   const place = [...list.querySelectorAll("button")].indexOf(
     document.activeElement as HTMLButtonElement,
   );
+  const row = [...list.children].findIndex((item) => item.contains(document.activeElement));
   const isShorter = items.length < list.children.length;
   list.replaceChildren(...items);
   if (place < 0) return;
   // A second Enter must not make the next choice too.
-  if (isShorter && items.length) attend(items[0]);
+  if (isShorter && items.length) attend(items[Math.min(row, items.length - 1)]);
   else (list.querySelectorAll("button")[place] ?? fallback).focus({ preventScroll: true });
 }
 
@@ -137,7 +146,7 @@ function show(): void {
   const { top } = list.getBoundingClientRect();
   const hadFocus = list.contains(document.activeElement);
   const sites = savedSites();
-  const lost = pending.formers.filter((former) => isLost(former, sites));
+  const lost = (loadFormers() ?? []).filter((former) => isLost(former, sites));
   const forgotten = lost.filter((former) => keepsRow(former, sites));
   const rows = [
     ...sites.map((site) => ({ site, former: undefined })),
@@ -179,7 +188,9 @@ export function startSaved(): void {
   $("import").addEventListener("click", () => $("import-file").click());
   $("import-file").addEventListener("change", () => act(importFile, "import-error"));
   $("rescue").addEventListener("click", () => act(rescue));
-  addEventListener("storage", show);
+  // As the list closes, the page may get shorter and scroll.
+  $("list").firstElementChild?.addEventListener("click", () => moving(() => {}));
+  addEventListener("storage", () => moving(show));
   onChange(clearMessages);
   show();
 }

@@ -1,10 +1,14 @@
-/** The saved sites in this browser, as the text of the command's file. */
+/** The saved sites in this browser, as the text of the command's file, and the former ones beside them. */
 
 import { tryHost } from "../src/host/globals.ts";
 import type { Site } from "../src/saved-sites/sites.ts";
 import { parseSites, SitesFault, writeSites } from "../src/saved-sites/sites-file.ts";
+import { type Former, isLost, parseFormers, sameFormer, writeFormers } from "./formers.ts";
 
 const KEY = "uniscrypt.sites";
+
+/** The file of sites has no place for them, and an earlier page must still be able to read that. */
+const FORMERS_KEY = "uniscrypt.formers";
 
 /** Whether the browser lets this page read its storage. */
 export const hasStorage = (): boolean => tryHost(() => localStorage.getItem(KEY)) !== undefined;
@@ -38,6 +42,10 @@ export function loadSites(): Site[] {
   return readStored();
 }
 
+/** The entries that were forgotten or replaced. It is `undefined` if they cannot be read. */
+export const loadFormers = (): Former[] | undefined =>
+  tryHost(() => parseFormers(localStorage.getItem(FORMERS_KEY) ?? writeFormers([])));
+
 /** Empties a damaged list, after `keep` has had its text. A download can fail unseen, so a copy stays too. */
 export function startAfresh(keep: (text: string) => void): void {
   const text = localStorage.getItem(KEY);
@@ -63,23 +71,24 @@ const takeLock = (): Promise<() => void> =>
     else withoutLock();
   });
 
-function store(sites: Site[]): void {
-  const text = writeSites(sites);
+/** Stores a text, or with none removes it. */
+function store(key: string, text: string | false): void {
   try {
-    if (sites.length) localStorage.setItem(KEY, text);
-    else localStorage.removeItem(KEY);
+    if (text) localStorage.setItem(key, text);
+    else localStorage.removeItem(key);
   } catch {
     throw new Error("the browser would not keep it: its storage is full or blocked");
   }
 }
 
-/**
- * Replaces the saved sites with those that `change` makes of the latest, and resolves to all that it
- * returns. Tabs take turns. Sites that cannot be read are never overwritten.
- */
-export async function changeSites<T extends { sites: Site[] }>(
-  change: (sites: Site[]) => T,
-): Promise<T> {
+/** Text that cannot be read is set aside, and not overwritten. */
+function storeFormers(formers: Former[]): void {
+  if (!loadFormers()) store(`${FORMERS_KEY}.damaged`, localStorage.getItem(FORMERS_KEY) ?? false);
+  store(FORMERS_KEY, formers.length > 0 && writeFormers(formers));
+}
+
+/** Runs `write` while no other tab is writing. */
+async function inTurn<T>(write: () => T): Promise<T> {
   turn ??= { granted: takeLock() };
   const own = turn;
   const release = await own.granted;
@@ -88,7 +97,32 @@ export async function changeSites<T extends { sites: Site[] }>(
     turn = undefined;
     release();
   }, SETTLE_MS);
-  const changed = change(loadSites());
-  store(changed.sites);
-  return changed;
+  return write();
 }
+
+/**
+ * Replaces the saved sites with those that `change` makes of the latest, keeps the `formers` that it
+ * gives, and resolves to all that it returns. Sites that cannot be read are never overwritten.
+ */
+export const changeSites = <T extends { sites: Site[]; formers?: Former[] }>(
+  change: (sites: Site[]) => T,
+): Promise<T> =>
+  inTurn(() => {
+    const changed = change(loadSites());
+    const { sites, formers: added = [] } = changed;
+    const text = sites.length > 0 && writeSites(sites);
+    const kept = (loadFormers() ?? []).filter(
+      (old) => !added.some((each) => sameFormer(each, old)),
+    );
+    const formers = [...kept, ...added];
+    // In this order, a write that fails has lost no options.
+    if (added.length) storeFormers(formers);
+    store(KEY, text);
+    const lost = formers.filter((former) => isLost(former, sites));
+    if (lost.length < formers.length) storeFormers(lost);
+    return changed;
+  });
+
+/** Removes a former entry for good. */
+export const dropFormer = (former: Former): Promise<void> =>
+  inTurn(() => storeFormers((loadFormers() ?? []).filter((other) => !sameFormer(other, former))));

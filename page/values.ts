@@ -1,6 +1,7 @@
 /** The values that the form holds. */
 import type { SavedOptions } from "../src/saved-sites/sites.ts";
 import type { SiteOptions } from "../src/site/options.ts";
+import { bareRules } from "./pasted-rules.ts";
 
 /** The fields that hold the service and its options as text. */
 export const TEXTS = ["service", "length", "variant", "rules"] as const;
@@ -26,9 +27,15 @@ export const NO_OPTIONS: OptionValues = { length: "", variant: "", rules: "", ..
 /** The names of those fields. */
 export const OPTION_NAMES = Object.keys(NO_OPTIONS) as (keyof OptionValues)[];
 
-/** Whether any option has been changed. */
+/** The options that have been changed. */
+export function changedIn(values: OptionValues): Partial<OptionValues> {
+  const names = OPTION_NAMES.filter((name) => values[name] !== NO_OPTIONS[name]);
+  return Object.fromEntries(names.map((name) => [name, values[name]]));
+}
+
+/** Whether there are any. */
 export const hasOptions = (values: OptionValues): boolean =>
-  OPTION_NAMES.some((name) => values[name] !== NO_OPTIONS[name]);
+  Object.keys(changedIn(values)).length > 0;
 
 /** The fields that hold a saved site's options. */
 export const valuesOf = (options: SavedOptions): OptionValues => ({
@@ -43,5 +50,7 @@ export function optionsOf(
 ): SiteOptions & { length?: string; variant: string } {
   const { length, variant, rules, letters, numbers, symbols, legacy } = values;
   const common = { length: length.trim() || undefined, variant };
-  return rules.trim() ? { ...common, rules } : { ...common, letters, numbers, symbols, legacy };
+  return rules.trim()
+    ? { ...common, rules: bareRules(rules) }
+    : { ...common, letters, numbers, symbols, legacy };
 }

@@ -213,7 +213,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   }
 
   test.each([
-    [{ service: "https://me:token@Example.com/a?token" }, "#service=example.com"],
+    [{ service: "https://me:token@Example.com/a?token" }, /^#service=example.com&options=default$/],
     [{ service: "a", options: { length: 9, symbols: false, variant: "&2 #" } }, /symbols=0$/],
     [{ service: "a", options: { rules: "required: [%+&];\nallowed: lower" } }, /rules=/],
     [{ service: "https://httpbin.org", options: { legacy: true } }, /legacy=1$/],

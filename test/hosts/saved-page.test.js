@@ -1,36 +1,12 @@
 // Saved sites on the page, and between it and the command.
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
-import {
-  afterAll,
-  afterEach,
-  beforeAll,
-  beforeEach,
-  describe,
-  expect,
-  inject,
-  onTestFinished,
-  test,
-} from "vitest";
+import { beforeEach, describe, expect, onTestFinished, test } from "vitest";
 import { getHashId, getPassword } from "../../src/index.ts";
-import { folder, ROOT, succeed } from "../support/process.js";
-import { launch } from "./support/browsers.js";
+import { ROOT, succeed } from "../support/process.js";
+import { fileOf, installed, MASTER, onThePage, PAGE } from "./support/page.js";
 
-const installed = (path) => join(inject("project"), "node_modules", path);
-const PAGE = pathToFileURL(installed("uniscrypt/dist/generator.html")).href;
 const FROZEN = join(ROOT, "test/vectors/sites-1.json");
-const MASTER = "letmein";
-
-function fileOf(content) {
-  const path = join(folder(inject("scratch")), "sites.json");
-  if (content)
-    writeFileSync(
-      path,
-      Array.isArray(content) ? JSON.stringify({ version: 1, sites: content }) : content,
-    );
-  return path;
-}
 
 async function command(path, ...args) {
   const options = { input: MASTER, env: { UNISCRYPT_SITES: path } };
@@ -40,74 +16,9 @@ async function command(path, ...args) {
 describe.each(["chromium", "firefox"])("in %s", (name) => {
   let browser;
   let page;
-  let trouble;
-  let downloads;
-
-  beforeAll(async () => {
-    downloads = folder(inject("scratch"));
-    const chromium = { downloadBehavior: { policy: "allow", downloadPath: downloads } };
-    const extraPrefsFirefox = {
-      "browser.download.folderList": 2,
-      "browser.download.dir": downloads,
-      "browser.download.alwaysOpenPanel": false,
-    };
-    browser = await launch(name, name === "firefox" ? { extraPrefsFirefox } : chromium);
-  });
-  afterAll(() => browser?.close());
-
-  async function open(hash = "") {
-    await page.goto("about:blank");
-    await page.goto(PAGE + hash);
-    await page.waitForFunction(() => document.activeElement.id === "id");
-  }
-
-  beforeEach(async () => {
-    trouble = [];
-    page = await browser.newPage();
-    page.on("pageerror", (error) => trouble.push(error.message));
-    await open();
-    await page.evaluate("localStorage.clear()");
-    await open();
-  });
-  afterEach(async () => {
-    await page.close();
-    expect(trouble).toEqual([]);
-  });
-
-  const text = (selector) => page.$eval(selector, (element) => element.textContent);
-  const values = (...ids) =>
-    Promise.all(ids.map((id) => page.$eval(`#${id}`, (field) => field.value)));
-  const shown = (selector) => page.$eval(selector, (element) => element.checkVisibility());
-  /** Presses a button, and waits for any change that it makes to the saved sites. */
-  async function press(selector, tab = page) {
-    await tab.$eval(selector, (element) => element.click());
-    await tab.waitForFunction('!document.querySelector("#saved[aria-busy=true]")', { polling: 5 });
-  }
-  const stored = async () =>
-    JSON.parse(await page.evaluate('localStorage.getItem("uniscrypt.sites")'))?.sites;
-
-  async function retype(id, typed) {
-    await page.$eval(`#${id}`, (field) => field.select());
-    await page.focus(`#${id}`);
-    await page.keyboard.press("Backspace");
-    await page.keyboard.type(typed);
-  }
-
-  async function importFile(path) {
-    await page.$$eval("#saved-status, #saved .error", (all) =>
-      all.map((each) => each.replaceChildren()),
-    );
-    await (await page.$("#import-file")).uploadFile(path);
-    await page.waitForSelector("#saved-status:not(:empty), #saved .error:not(:empty)");
-  }
-
-  async function derive() {
-    await retype("master", MASTER);
-    await press("#generate");
-    await page.waitForSelector("#result:not([hidden])");
-    await press("#reveal");
-    return text("#password");
-  }
+  const tools = onThePage(name, (now) => ({ browser, page } = now));
+  const { derive, downloads, enter, importFile, inView, open, press, retype } = tools;
+  const { settled, shown, stored, text, values } = tools;
 
   test("sites that the command saved give the same passwords after an import", async () => {
     const path = fileOf();
@@ -380,23 +291,6 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   describe("on a phone", () => {
     beforeEach(() => page.setViewport({ width: 390, height: 720 }));
 
-    /** Whether the user can see all of an element: it is in the window, and nothing covers it. */
-    const inView = (selector) =>
-      page.$eval(selector, (element) => {
-        const { top, bottom, left, width } = element.getBoundingClientRect();
-        const isOnTop = (y) => element.contains(document.elementFromPoint(left + width / 2, y));
-        return top >= 0 && bottom <= innerHeight + 1 && isOnTop(top + 2) && isOnTop(bottom - 2);
-      });
-    const settled = () => page.waitForFunction('!document.querySelector("#saved[aria-busy=true]")');
-    /** Presses a button by keyboard, with it at the very foot of the window. */
-    async function enter(selector) {
-      await page.$eval(selector, (element) => {
-        element.focus();
-        scrollBy(0, element.getBoundingClientRect().bottom - innerHeight);
-      });
-      await page.keyboard.press("Enter");
-      await settled();
-    }
     const twelve = Array.from("abcdefghijkl", (letter) => ({
       service: `${letter}.example`,
       options: { length: 9 },
@@ -425,9 +319,9 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
           twelve.toSpliced(8, 1),
           expect.stringMatching(/i\.example.*length 9.*Undo/),
         ]);
-        expect(await page.evaluate("document.activeElement.ariaLabel")).toBe("Forgot i.example");
+        expect(await page.evaluate("document.activeElement.ariaLabel")).toBe("Undo i.example");
         await press("#sites li button:last-child");
-        await enter(`${NINTH} button`);
+        await enter(`${NINTH} button:last-child`);
         expect(await stored()).toEqual(twelve.slice(1));
       },
     );
@@ -501,7 +395,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       await page.type("#service", "b.example");
       await enter("#remember");
       expect(await text("#replaced")).toMatch(/a\.example needs length 9, no variant/);
-      await enter("#replaced button");
+      await enter("#replaced button:last-child");
       expect([await stored(), await text("#replaced")]).toEqual([
         twelve,
         expect.stringMatching(/variant “2”/),

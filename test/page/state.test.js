@@ -19,6 +19,7 @@ const SERVICES = [...new Set(SITES.map(({ service }) => service)), "new.example"
 
 const type = (field, value) => ({ kind: "type", field, value });
 const use = (site) => ({ kind: "use", site });
+const DERIVED = { kind: "derived" };
 const open = (service, options) => ({
   kind: "open",
   values: { service, ...NO_OPTIONS, ...options },
@@ -46,6 +47,7 @@ const choice = fc.oneof(
 );
 const event = fc.oneof(
   choice,
+  fc.constant(DERIVED),
   fc.constantFrom("", "ann", "user@email.com").map((id) => type("id", id)),
   option.map((pair) => type(...pair)),
   fc.tuple(service, option).map(([name, [field, value]]) => open(name, { [field]: value })),
@@ -83,7 +85,7 @@ test("the sites that were chosen on the way to one leave no trace", { timeout },
         for (const last of [
           [use(site)],
           [open(site.service)],
-          [type("service", "x"), type("service", site.service)],
+          [type("service", "x"), DERIVED, type("service", site.service)],
         ]) {
           const { fields, entry } = shownAfter([...events, ...detour, ...last]);
           const direct = shownAfter([...events.filter(({ field }) => field === "id"), ...last]);
@@ -108,7 +110,58 @@ test("what was typed last is what its field holds, and typing an ID undoes no ty
   );
 });
 
+test("a slip in the service's name, once mended, has changed nothing", () => {
+  fc.assert(
+    fc.property(history, (events) => {
+      const { fields } = shownAfter(events);
+      // An ID that is being deleted is filled in again.
+      fc.pre(fields.id);
+      const slip = [`${fields.service}x`, fields.service].map((name) => type("service", name));
+      expect(shownAfter([...events, ...slip]).fields).toEqual(fields);
+    }),
+    runs(2000, 100),
+  );
+});
+
+test("options that have made a password go to no other service, and stay with their own", () => {
+  fc.assert(
+    fc.property(history, fc.array(choice, { maxLength: 3 }), (events, detour) => {
+      const { fields } = shownAfter(events);
+      fc.pre(fields.service);
+      const made = [...events, DERIVED];
+      expect(shownAfter(made).fields).toEqual(fields);
+      const next = shownAfter([...made, ...detour, type("service", "other.example")]);
+      expect(next.fields).toMatchObject(NO_OPTIONS);
+      if (fields.service !== "new.example") return;
+      const away = [type("service", "other.example"), type("length", "7"), DERIVED, use(bank)];
+      const back = shownAfter([...made, ...away, type("service", "new.example")]);
+      expect({ ...back.fields, id: fields.id }).toEqual(fields);
+    }),
+    runs(3000, 100),
+  );
+});
+
 test.each([
+  [
+    "options that are set first go to the service that is typed next",
+    [type("service", "a.example"), DERIVED, type("length", "12"), type("service", "b.example")],
+    { length: "12" },
+  ],
+  [
+    "options that a saved site has hidden are gone once it has made a password",
+    [type("length", "12"), use(bank), DERIVED, type("service", "b.example")],
+    { length: "" },
+  ],
+  [
+    "an option that is typed for an ID with no entry keeps the others",
+    [type("length", "12"), type("service", "two.example"), type("variant", "2")],
+    { length: "12", variant: "2" },
+  ],
+  [
+    "an address with no options gets the saved ones",
+    [type("service", "bank.example"), type("variant", ""), DERIVED, open("bank.example")],
+    { variant: "bank's" },
+  ],
   [
     "the typed ID comes back",
     [type("id", "typed"), use(work), use(bank)],

@@ -1,0 +1,21 @@
+import { expect, test } from "vitest";
+import { bareRules } from "../../page/pasted-rules.ts";
+
+const RULES = "minlength: 8; allowed: [&\"'<\\]";
+
+test.each([
+  RULES,
+  `"${RULES}"`,
+  `“${RULES}”`,
+  ` '${RULES}'\n`,
+  `passwordrules="${RULES}"`,
+  'passwordRules = "minlength: 8; allowed: [&amp;&quot;&#39;&#x3c;\\]"',
+  `${JSON.stringify(RULES)},`,
+])("%s means the rules within", (pasted) => {
+  expect(bareRules(pasted)).toBe(RULES);
+});
+
+test.each(["allowed: [&amp;]", 'allowed: ["a"]', '"minlength: 8', '""', 'other="minlength: 8"'])(
+  "%s is left as it is",
+  (text) => expect(bareRules(text)).toBe(text),
+);
