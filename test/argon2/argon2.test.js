@@ -4,7 +4,8 @@ import native from "argon2";
 import fc from "fast-check";
 import { describe, expect, test, vi } from "vitest";
 import { G } from "../../src/argon2/compress.generated.ts";
-import { FORMS } from "../../src/argon2/forms.ts";
+import { BLOCK, FORMS, SCRATCH, UNIT } from "../../src/argon2/forms.ts";
+import { instantiate } from "../../src/argon2/js-kernel.ts";
 import * as tuning from "../../src/batch/tuning.ts";
 import argon2, * as named from "../../src/compat/argon2/index.ts";
 import bcrypt from "../../src/compat/bcrypt/index.ts";
@@ -126,6 +127,25 @@ test("the JavaScript kernel leaves nothing in its working memory between slices"
   await freshLibrary("js");
   argon2.hashSync("a", { ...LOW, memoryCost: 4096 });
   expect([[...left], slices.length > 3, allZero()]).toEqual([[false], true, true]);
+});
+
+// As a double, the square of each J1 is rounded across a multiple of 2^32. Random settings miss that.
+test.each([
+  [3609790588, 7074],
+  [3037000500, 2],
+  [94906267, 2048],
+])("the JavaScript kernel picks the RFC's block for J1 = %i, among %i", (j1, area) => {
+  const [column, start] = [area + 1, SCRATCH + UNIT.blocks];
+  const words = new Uint32Array((start + (column + 1) * BLOCK) / 4);
+  const addressOf = (index) => (start + index * BLOCK) / 4;
+  // One pass of Argon2d, which is type 0, reads J1 from the block before.
+  words[(SCRATCH + UNIT.passes) / 4] = 1;
+  words[addressOf(column - 1)] = j1;
+  alter(G, "compress", (original) => original);
+  instantiate(words).plain(1, 8192, column, column + 1, SCRATCH);
+  // RFC 9106, section 3.4.2.
+  const y = (BigInt(area) * ((BigInt(j1) ** 2n) >> 32n)) >> 32n;
+  expect(G.compress.mock.calls.map((args) => args[2])).toEqual([addressOf(area - 1 - Number(y))]);
 });
 
 test("calls of different sizes and algorithms share the workers, restart none, and leave them wiped", async () => {
