@@ -2,12 +2,13 @@
 import { argon2d, argon2i, argon2id } from "@noble/hashes/argon2.js";
 import addon from "argon2";
 import { describe, expect, test, vi } from "vitest";
+import * as firstBlocks from "../../src/argon2/first-blocks.ts";
 import * as argon2 from "../../src/compat/argon2/index.ts";
 import * as bcrypt from "../../src/compat/bcrypt/index.ts";
 import { createHasher } from "../../src/hasher/index.ts";
 import * as main from "../../src/index.ts";
 import { hex, vectors } from "../support/helpers.js";
-import { freshLibrary, newLibrary, onHost, watchKernels } from "../support/library.js";
+import { alter, freshLibrary, newLibrary, onHost, watchKernels } from "../support/library.js";
 import { refuse } from "../support/workers.js";
 
 const OPTIONS = {
@@ -43,9 +44,10 @@ const expected = async (options) => Array(2).fill(await addon.hash("pw", options
 describe.each([false, true])("without WebAssembly (edge: %s)", (onEdge) => {
   test.each([0, 1, 2])("type %i runs on it, with every input", async (type) => {
     onHost({ onEdge: () => onEdge });
-    const { slices } = await setUp();
+    const { native, slices } = await setUp();
     expect(await both({ ...OPTIONS, type })).toEqual(await expected({ ...OPTIONS, type }));
     expect([slices, argon2.configure().backend, argon2.backend()]).toEqual([[], "native", "js"]);
+    expect(native.argon2.mock.calls.length > 0).toBe(!onEdge);
   });
 
   test("version 16 and too little memory go to the JavaScript kernel", async () => {
@@ -60,6 +62,29 @@ describe.each([false, true])("without WebAssembly (edge: %s)", (onEdge) => {
     ]);
   });
 });
+
+test.each([
+  [31, false],
+  [32, true],
+])("%i KiB in four lanes runs on it: %s", async (memory, isNative) => {
+  const { slices } = await setUp();
+  const stored = `$argon2id$v=19$m=${memory},t=1,p=4$${"A".repeat(22)}$${"A".repeat(43)}`;
+  expect([await argon2.verify(stored, "pw"), !slices.length]).toEqual([false, isNative]);
+});
+
+test.each([
+  [19, 0],
+  [16, 1],
+])(
+  "version %i has the first blocks of many lanes made in slices %i times",
+  async (version, times) => {
+    await setUp();
+    alter(firstBlocks, "firstBlocksInSlices", (original) => original);
+    const options = { ...OPTIONS, memoryCost: 136, parallelism: 17, version };
+    expect(await both(options)).toEqual(await expected(options));
+    expect(firstBlocks.firstBlocksInSlices).toHaveBeenCalledTimes(times);
+  },
+);
 
 test.each([
   ["uniscrypt", main],
@@ -85,6 +110,11 @@ const without = (name) => (type, parameters) => derive(type, { ...parameters, [n
 const onlyTiny = (other) => (type, parameters) =>
   parameters.memory > 32 ? other() : derive(type, parameters);
 
+const failsWithBytes = (type, parameters, callback) =>
+  parameters.memory > 32
+    ? callback(new Error("failed"), Buffer.alloc(parameters.tagLength))
+    : callback(null, derive(type, parameters));
+
 test.each([
   ["ignores the secret", pairOf(without("secret")), "js"],
   ["ignores the associated data", pairOf(without("associatedData")), "js"],
@@ -92,6 +122,7 @@ test.each([
   ["is wrong only in its async form", pairOf(derive, without("secret")), "native"],
   ["refuses real jobs", pairOf(onlyTiny(refuse)), "native"],
   ["gives a key of another length", pairOf(onlyTiny(() => Buffer.alloc(32))), "native"],
+  ["gives bytes with its error", { ...pairOf(), argon2: failsWithBytes }, "native"],
 ])("one that %s gives no wrong key", async (_, native, backend) => {
   await setUp(native);
   expect(await both(OPTIONS)).toEqual(await expected(OPTIONS));

@@ -141,6 +141,15 @@ describe.each(ALGORITHMS.slice(1))(
       await expectRight();
     });
 
+    test("forgets that cause once its check has run and given a wrong answer", async () => {
+      await freshLibrary("js");
+      let isShort = true;
+      watchKernels(({ memory }) => (isShort ? noStack() : new Uint8Array(memory.buffer).fill(1)));
+      expect(sync).toThrow(RangeError);
+      isShort = false;
+      expect(sync).toThrow(fault("MISSING_FEATURE", /self-check/));
+    });
+
     test("runs on workers, and leaves them wiped", async () => {
       const pool = watchWorkers();
       await freshLibrary("js");
