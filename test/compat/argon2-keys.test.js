@@ -65,6 +65,7 @@ describe.each(["deriveKey", "deriveKeySync"])("%s", (name) => {
     [{ type: 3 }, /type must be/],
     [{ version: 1 }, /version must be 16 or 19/],
     [{ secret: "00ff" }, /secret must be a Buffer/],
+    [{ associatedData: "00ff" }, /associatedData must be a Buffer/],
     [{ hashLength: 3 }, /hashLength must be an integer from 4/],
     [{ memoryCost: 15 }, /memoryCost.* from 16/],
     [{ maxmem: "1" }, /maxmem must be a positive number/],
@@ -75,6 +76,11 @@ describe.each(["deriveKey", "deriveKeySync"])("%s", (name) => {
   test.each([undefined, null, "", "7 bytes"])("refuses the salt %o", (salt) =>
     expect(call("a", salt, TINY)).rejects.toThrow(fault("INVALID_ARGUMENT", /salt must/)),
   );
+
+  test("refuses a key of over 1 MiB", () =>
+    expect(withOptions({ hashLength: 2 ** 20 + 1 })).rejects.toThrow(
+      fault("LIMIT_EXCEEDED", /hashLength/),
+    ));
 
   test("keeps the limits that it is given", async () => {
     await withOptions({ maxmem: 16384, maxwork: 16 });
@@ -162,6 +168,12 @@ describe.each(["hash", "hashRaw", "verify"])("%s with two signals", (name) => {
     await expect(result).rejects.toBe("stop");
     expect(slices.length).toBeLessThanOrEqual(3);
     expect(listeners()).toEqual([0, 0]);
+  });
+
+  test("still heeds onProgress", () => {
+    const [first, second] = [new AbortController(), new AbortController()];
+    const result = ASYNC[name]({ signal: first.signal, onProgress: () => true }, second.signal);
+    return expect(result).rejects.toThrow(fault("CANCELLED"));
   });
 
   test("refuses either if it is no signal", async () => {

@@ -80,6 +80,13 @@ describe.each(Object.keys(noble))("%s", (name) => {
     await expect(call(ours, "a", SALT, over)).rejects.toThrow(fault("LIMIT_EXCEEDED", /maxmem/));
     // noble 1.5 takes this limit.
     await call(ours, "a", SALT, { ...over, maxmem: 2 ** 32 });
+    for (const [opts, message] of [
+      [{ m: 2 ** 22, maxmem: 2 ** 32 }, /under 4 GiB/],
+      [{ m: 2 ** 20, t: 2 ** 12 }, /m\*t under 2\^32/],
+      [{ ...TINY, dkLen: 2 ** 20 + 1 }, /dkLen/],
+    ]) {
+      await expect(call(ours, "a", SALT, opts)).rejects.toThrow(fault("LIMIT_EXCEEDED", message));
+    }
   });
 
   test("reports from above 0 up to 1, and ignores what that returns", async () => {
