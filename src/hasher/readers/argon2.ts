@@ -2,8 +2,8 @@
 import { derive } from "../../argon2/backends.ts";
 import { checkLanes, checkLimits, MAX_WORK } from "../../argon2/params.ts";
 import { type Fields, readHash } from "../../argon2/text.ts";
-import { UniscryptError } from "../../base/errors.ts";
-import { malformed } from "../../base/unreadable.ts";
+import { orFault, UniscryptError } from "../../base/errors.ts";
+import { malformed, unreadable } from "../../base/unreadable.ts";
 import { storedLimits } from "../../stored/limits.ts";
 import { ARGON2 } from "../../stored/marks.ts";
 import type { HashSettings } from "../../stored/options.ts";
@@ -51,8 +51,14 @@ export function readArgon2(
   // The login drops these itself, in the way that keeps a false from becoming a rejection.
   if (hash.endsWith("\0")) throw malformed("it ends in a NUL");
   const fields = readHash(hash) as Fields;
+  const keyed = orFault(() => argon2Keyed(fields, settings, hints));
+  if (keyed instanceof UniscryptError) {
+    // Programs rely on these two kinds never rejecting, so one that is over a limit is unreadable.
+    const neverRejects = hash.includes("keyid=") || fields.m < 8 * fields.p;
+    throw neverRejects ? unreadable(`cannot be checked: ${keyed.message}`) : keyed;
+  }
   // The reading is not `keyed`, since that would let a layout which also fits have it wrapped.
-  const { matches } = comparing(argon2Keyed(fields, settings, hints));
+  const { matches } = comparing(keyed);
   const readings = [{ costs: argon2Costs(fields), matches }];
   const isStandard = fields.type === "argon2id" && fields.version === 19;
   const standard = isStandard
