@@ -8,21 +8,19 @@ const PATIENCE = 2000;
  * is watched, and if that fails or stands still, its sync form runs in its place.
  *
  * @param pause Waits a turn. Once it has thrown, so does this, but only when the work has stopped.
- * @param start Starts the async form. That calls `beat` as it goes, which says whether to stop.
+ * @param start Starts the async form. That calls `beat` as it goes.
  */
 export async function inSlices<T>(
   pause: () => Promise<void>,
-  start: (beat: () => boolean) => Promise<T>,
+  start: (beat: () => void) => Promise<T>,
   inOnePiece: () => T,
 ): Promise<T> {
   await pause();
   let still = 0;
   let ended: { value: T } | "failed" | undefined;
   let aborted: { reason: unknown } | undefined;
-  let watched = true;
-  const beat = (): boolean => {
+  const beat = (): void => {
     still = 0;
-    return !watched || !!aborted;
   };
   const run = async (): Promise<void> => {
     try {
@@ -38,7 +36,6 @@ export async function inSlices<T>(
       aborted = { reason };
     });
   }
-  watched = false;
   if (aborted) throw aborted.reason;
   return typeof ended === "object" ? ended.value : inOnePiece();
 }

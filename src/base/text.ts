@@ -10,7 +10,7 @@ export type Reader = (text: string, visit: (point: number) => void) => void;
 export const isSurrogate = (point: number): boolean => point >> 11 === 0x1b;
 
 /** Reads a lone surrogate as itself, as bcryptjs does. */
-export const readKeepingSurrogates: Reader = (text, visit) => {
+const readKeepingSurrogates: Reader = (text, visit) => {
   // A loop over the characters would make a string of each.
   for (let at = 0; at < text.length; at++) {
     const point = text.codePointAt(at) as number;

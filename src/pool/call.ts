@@ -47,12 +47,12 @@ export class Call {
     this.signal = control?.signal;
     this.isWatched = !!(control?.signal || control?.onProgress);
     this.secret = secret;
-    this.cleanUps = [onAbort(this.signal, () => this.reportFromWork(0)), wipe];
+    this.cleanUps = [onAbort(this.signal, () => this.stopTasks()), wipe];
   }
 
-  /** Reports progress from code that cannot be thrown at. If the call must stop, its tasks reject. */
-  reportFromWork(fraction: number): void {
-    for (const task of this.tasks) task.report(fraction);
+  /** Once its signal is aborted, a report makes each task reject with the reason. */
+  private stopTasks(): void {
+    for (const task of this.tasks) task.report(0);
   }
 
   /** Goes behind every call that there is. */

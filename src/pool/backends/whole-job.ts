@@ -1,5 +1,4 @@
 /** A backend that hands whole jobs to other code: the host's own, the program's, or a package's. */
-import type { Report } from "../../base/control.ts";
 import { Refusal } from "../../base/refusal.ts";
 import type { Engine } from "../engine.ts";
 import type { FunctionWork } from "../task.ts";
@@ -10,7 +9,7 @@ export type Deriver<Job> = {
   /** A job's key, in one piece. */
   sync(job: Job): Uint8Array;
   /** The same as work for the queue. */
-  work(job: Job, report: Report): FunctionWork<Uint8Array>;
+  work(job: Job): FunctionWork<Uint8Array>;
 };
 
 /** A tiny job, and the test of its key. */
@@ -41,7 +40,7 @@ export function wholeJobBackend<Job, Name extends string>(
 
   async function checkAsync(deriver: Deriver<Job>, pause: () => Promise<void>): Promise<boolean> {
     const { job, isRight } = knownAnswer();
-    return isRight(await deriver.work(job, () => {}).run(pause));
+    return isRight(await deriver.work(job).run(pause));
   }
 
   return {
@@ -57,7 +56,7 @@ export function wholeJobBackend<Job, Name extends string>(
     async(job, call) {
       const verdicts = current;
       if (verdicts.asyncIsRight === false) throw new Refusal();
-      const work = verdicts.deriver.work(job, (fraction) => call.reportFromWork(fraction));
+      const work = verdicts.deriver.work(job);
       // The async form is other code, and has a check of its own, made in the first job's turn.
       async function run(pause: () => Promise<void>): Promise<Uint8Array> {
         if (verdicts.asyncIsRight === undefined) {
