@@ -56,7 +56,7 @@ test("Argon2 with a keyid is read, as its key does not depend on that", async ()
   expect([await isValid("pw", stored), await isValid("wrong", stored)]).toEqual([true, false]);
   // One that is over a limit has always been false, and must not start to reject.
   for (const costs of ["m=4194304,t=1", "m=65536,t=999"]) {
-    expect(await isValid("pw", stored.replace("m=8,t=1", costs))).toBe(false);
+    expect(await answer("pw", stored.replace("m=8,t=1", costs))).toBe(false);
   }
 });
 
