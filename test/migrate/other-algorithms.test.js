@@ -162,7 +162,7 @@ describe("checks on the calling thread", () => {
 
   test("take turns", async () => {
     const { stats } = await freshLibrary("js");
-    const logins = [...KINDS, ...KINDS].slice(0, 3).map((kind) => isValid("a", sample(kind)));
+    const logins = [1, 2, 3].map(() => isValid("a", sample("phpass $P$")));
     while (!stats().running) await Promise.resolve();
     expect(stats()).toMatchObject({ waiting: 2, running: 1 });
     expect(await Promise.all(logins)).toEqual([false, false, false]);
