@@ -10,8 +10,8 @@ import { displacedBy, type Former, planUndo } from "./formers.ts";
 import { changeSites, dropFormer, loadSites, startAfresh } from "./storage.ts";
 import { type Fields, optionsOf } from "./values.ts";
 
-/** What is not in storage: the saves that wait for the user's choice. */
-export const pending: { conflicts: Conflict[] } = { conflicts: [] };
+/** What is not in storage: the saves that wait for the user's choice, and what was just dismissed. */
+export const pending: { conflicts: Conflict[]; dismissed?: Former } = { conflicts: [] };
 
 /** A conflict as it stands now, with the entries that it would displace. */
 export const asOfNow = (conflict: Conflict, sites: Site[]): Conflict => ({
@@ -91,14 +91,22 @@ export async function forget(shown: Site): Promise<string> {
 /** Brings an entry back. */
 export async function undo(former: Former): Promise<string> {
   await changeSites((sites) => planUndo(sites, former));
+  followSites(true);
   return `${nameOf(former.site)} is saved again, with ${describe(former.site.options)}.`;
 }
 
-/** Gives up the way back to an entry. What it says is then the last record of its options. */
+/** Gives up the way back to an entry. */
 export async function dismiss(former: Former): Promise<string> {
   await dropFormer(former);
+  pending.dismissed = former;
   const { site } = former;
-  return `No longer kept: the password of ${nameOf(site)} that needs ${describe(site.options)}.`;
+  return `No longer kept: the earlier options of ${nameOf(site)}, which were ${describe(site.options)}.`;
+}
+
+/** Takes a dismissal back. */
+export async function keepAfterAll(former: Former): Promise<string> {
+  await changeSites((sites) => ({ sites, formers: [former] }));
+  return `The earlier options of ${nameOf(former.site)} are kept.`;
 }
 
 /** Offers the saved sites as the command's file. */

@@ -2,10 +2,18 @@
  * The fragment of the page's URL. It says all that a password depends on but the typed ID and the
  * master password, so that a bookmark or Back gives the same one, whatever has been saved since.
  */
-import { spellingOf } from "../src/saved-sites/sites.ts";
-import { markOf } from "./mark.ts";
-import { type Address, normalized, type Shown, serviceIn } from "./state.ts";
-import { NO_OPTIONS, optionsOf, SWITCHES, type Switch, TEXTS } from "./values.ts";
+import { type Site, sameId, spellingOf } from "../src/saved-sites/sites.ts";
+import { markOf, TYPED } from "./mark.ts";
+import {
+  type Address,
+  after,
+  normalized,
+  type Shown,
+  type State,
+  serviceIn,
+  shownIn,
+} from "./state.ts";
+import { FIELD_NAMES, NO_OPTIONS, optionsOf, SWITCHES, type Switch, TEXTS } from "./values.ts";
 
 /** What a fragment says, and whether it held anything else. */
 export function readAddress(hash: string): Address & { damaged: boolean } {
@@ -22,7 +30,8 @@ export function readAddress(hash: string): Address & { damaged: boolean } {
     else if (isSwitch) Object.assign(address.values, { [name]: value === "1" });
     else if (isText) Object.assign(address.values, { [name]: value });
     else if (name === "options" && value === "default") address.isDefaults = true;
-    else if (name === "account" && /^[\da-f]{4}$/.test(value)) address.mark = value;
+    else if (name === "account" && (value === TYPED || /^[\da-f]{4}$/.test(value)))
+      address.mark = value;
     else damaged = true;
     seen.add(name);
   }
@@ -35,9 +44,15 @@ function serviceFor(shown: Shown, legacy: boolean | undefined): string {
   return spellingOf(normalized(typed, legacy), legacy) ?? typed;
 }
 
+/** With no mark at all, an address would have the ID of the service's only entry filled in. */
+function markFor({ fields: { id }, entry, expectedMark }: Shown): string | undefined {
+  if (!id) return expectedMark;
+  return sameId(entry?.id, id) ? markOf(id) : TYPED;
+}
+
 /** The fragment for what the form shows. It has only the options that differ from the defaults. */
 export function addressOf(shown: Shown): string {
-  const { fields, filled, awaitsId, expectedMark } = shown;
+  const { fields, awaitsId } = shown;
   const options = optionsOf(fields);
   const service = serviceFor(shown, options.legacy);
   const changed = [
@@ -52,7 +67,17 @@ export function addressOf(shown: Shown): string {
   const fragment = new URLSearchParams([["service", service], ...changed]);
   // With no options at all, an address asks for the saved ones.
   if (!changed.length && !awaitsId) fragment.set("options", "default");
-  const mark = filled.includes("id") ? markOf(fields.id) : !fields.id && expectedMark;
+  const mark = markFor(shown);
   if (mark) fragment.set("account", mark);
   return `${fragment}`;
+}
+
+/** The state after the saved sites have changed under the form, which keeps the password that it `showed`. */
+export function held(state: State, showed: Shown, sites: Site[]): State {
+  const { fields } = shownIn(state, sites);
+  if (FIELD_NAMES.every((name) => fields[name] === showed.fields[name])) return state;
+  const opened = after(state, { kind: "open", ...readAddress(addressOf(showed)) }, sites);
+  // If its entry comes back, so does the ID.
+  const chosen = showed.filled.includes("id") ? showed.entry : opened.chosen;
+  return { ...opened, chosen };
 }

@@ -1,17 +1,19 @@
 /** Keeps the form's fields and its state in step. */
 import { tryHost } from "../src/host/globals.ts";
 import type { Site } from "../src/saved-sites/sites.ts";
+import { held } from "./address.ts";
 import { $, field } from "./elements.ts";
 import { after, BLANK, type FormEvent, type Shown, serviceIn, shownIn } from "./state.ts";
 import { loadSites } from "./storage.ts";
-import { type Fields, NO_OPTIONS, OPTION_NAMES, SWITCHES } from "./values.ts";
-
-const NAMES: (keyof Fields)[] = ["id", "service", ...OPTION_NAMES];
+import { type Fields, FIELD_NAMES as NAMES, NO_OPTIONS, SWITCHES } from "./values.ts";
 
 let state = BLANK;
 
 /** What the fields held when they were last written. */
 let written: Fields = { id: "", service: "", ...NO_OPTIONS };
+
+/** What was last written to them, under the sites that were saved then. */
+let showed = shownIn(state, []);
 
 const listeners: (() => void)[] = [];
 
@@ -38,7 +40,8 @@ function takeTyping(typedIn?: string): void {
 
 /** Writes the state into the fields, and tells whether any is not as it was last written. */
 function write(): boolean {
-  const { fields, filled } = shownIn(state, savedSites());
+  showed = shownIn(state, savedSites());
+  const { fields, filled } = showed;
   const [now, before] = [readFields(), written];
   for (const name of NAMES.filter((each) => now[each] !== fields[each])) {
     Object.assign(field(name), { [propertyOf(name)]: fields[name] });
@@ -56,10 +59,14 @@ export function follow(event: FormEvent | string): void {
   for (const listener of listeners) listener();
 }
 
-/** Follows a change of the saved sites. With `isOwnSave`, the form's options may be what was saved. */
-export function followSites(isOwnSave = false): void {
+/**
+ * Follows a change of the saved sites. Only one that the user `chose` for the options, by a save or
+ * by Undo, may change those in the form.
+ */
+export function followSites(chose = false): void {
+  if (!chose) state = held(state, showed, savedSites());
   takeTyping();
-  if (isOwnSave) state = after(state, { kind: "saved" }, savedSites());
+  if (chose) state = after(state, { kind: "saved" }, savedSites());
   if (write()) for (const listener of listeners) listener();
 }
 

@@ -4,6 +4,9 @@ import { tryHost } from "../src/host/globals.ts";
 /** No rules start with a quote or this name, so no text that gave a password means another now. */
 const QUOTED = /^\s*(passwordrules\s*=\s*)?("(.*)"|'(.*)'|“(.*)”),?\s*$/is;
 
+/** Nor do any start as a tag does. */
+const IN_TAG = /^\s*<input\b.*?\b(passwordrules\s*=\s*("[^"]*"|'[^']*'))/is;
+
 const ENTITIES: Record<string, string> = { amp: "&", apos: "'", gt: ">", lt: "<", quot: '"' };
 
 /** Left as they are, `&amp;` and the like would add their letters to a class. */
@@ -12,9 +15,9 @@ const withoutEntities = (text: string): string =>
     name ? ENTITIES[name] : String.fromCharCode(Number(`0${code}`)),
   );
 
-/** The rules within any quotes, and any `passwordrules=` before those. */
+/** The rules within any quotes, and any `passwordrules=` or whole `<input>` round those. */
 export function bareRules(text: string): string {
-  const [, attribute, quoted, ...groups] = QUOTED.exec(text) ?? [];
+  const [, attribute, quoted, ...groups] = QUOTED.exec(IN_TAG.exec(text)?.[1] ?? text) ?? [];
   const inner = groups.find((group) => group?.trim());
   if (!inner) return text;
   const fromJson = attribute ? undefined : tryHost(() => JSON.parse(quoted) as string);

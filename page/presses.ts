@@ -6,11 +6,10 @@
 /** Longer than the gap in a double tap, and shorter than it takes to read something new. */
 const SETTLE_MS = 500;
 
-/** The rows of a list are not among these, since each change makes them anew. */
-const LASTING = "button[id], input, label, summary";
+const CONTROLS = "button, input, label, summary";
 
-/** Where each lasting control stood before the page began to move. */
-let places: Map<Element, string> = new Map();
+/** The controls as they stood before the page began to move. */
+let stood: Set<string> = new Set();
 
 /** What the page itself last gave the focus to. */
 let focused: Element | null = null;
@@ -20,16 +19,17 @@ let settlesAt = 0;
 
 const isUnsettled = (time: number): boolean => changes > 0 || time < settlesAt;
 
-function placeOf(control: Element): string {
+/** What a control is for, and where it is. Each change makes a list's rows anew, so their text stands for them. */
+function standing(control: Element): string {
   const { x, y } = control.getBoundingClientRect();
-  return `${Math.round(x)} ${Math.round(y)} ${control.checkVisibility?.()}`;
+  const purpose = [control.id, control.textContent, control.closest("li")?.textContent];
+  return JSON.stringify([purpose, Math.round(x), Math.round(y), control.checkVisibility?.()]);
 }
 
 /** Makes a change that may move things, or the focus. */
 export async function moving(change: () => void | Promise<void>): Promise<void> {
   if (!isUnsettled(performance.now())) {
-    const controls = Array.from(document.querySelectorAll(LASTING));
-    places = new Map(controls.map((control) => [control, placeOf(control)]));
+    stood = new Set(Array.from(document.querySelectorAll(CONTROLS), standing));
   }
   const focus = document.activeElement;
   changes++;
@@ -43,10 +43,10 @@ export async function moving(change: () => void | Promise<void>): Promise<void> 
 }
 
 function isSurprise({ target, detail, isTrusted, timeStamp }: MouseEvent): boolean {
-  const control = (target as Element).closest("button, input, label, summary");
+  const control = (target as Element).closest(CONTROLS);
   if (!control || !isTrusted || !isUnsettled(timeStamp)) return false;
   // A press by keyboard counts no clicks.
-  return detail ? places.get(control) !== placeOf(control) : control === focused;
+  return detail ? !stood.has(standing(control)) : control === focused;
 }
 
 function onClick(event: MouseEvent): void {

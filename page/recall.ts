@@ -5,7 +5,7 @@ import { type Site, sameOptions, savedTwin } from "../src/saved-sites/sites.ts";
 import { describe } from "./advice.ts";
 import { $, button, field, repeatWarnings, showWarnings } from "./elements.ts";
 import { follow, savedSites, shown } from "./form.ts";
-import { markOf } from "./mark.ts";
+import { markOf, TYPED } from "./mark.ts";
 import { moving } from "./presses.ts";
 import { entriesOf } from "./state.ts";
 import { hasStorage, storageFault } from "./storage.ts";
@@ -36,10 +36,14 @@ export function showRecall(): void {
     fault &&
       service &&
       `The stored list of sites ${fault.isDamage ? "is damaged" : "cannot be read"}, so no saved options were filled in.`,
-    expectedMark && id && markOf(id) !== expectedMark && "This address was made with another ID.",
+    id &&
+      ![undefined, TYPED, markOf(id)].includes(expectedMark) &&
+      "This address was made with another ID.",
     twin && `This service is not saved, but ${twin} is, and has another password.`,
     site && !isInUse && "These options give another password than the saved ones.",
-    !site && all.length && "This service is saved with an ID. Choose one, or type another.",
+    !site &&
+      all.length &&
+      `This service is saved with an ID${id ? ", but not with this one" : ". Choose one, or type another"}.`,
     !all.every(fitsForm) && "A saved entry holds a line break, which only the command can use.",
   ];
   showWarnings(

@@ -8,6 +8,7 @@ import {
   exportFile,
   forget,
   importFile,
+  keepAfterAll,
   keepSaved,
   pending,
   remember,
@@ -31,6 +32,7 @@ function clearMessages(): void {
     fault?.message ??
     (!loadFormers() && "the earlier options that this browser has stored cannot be read");
   $("saved-error").textContent = message ? sentence(message) : "";
+  $("undismiss").hidden = true;
   $("rescue").hidden = !fault?.isDamage;
 }
 
@@ -43,6 +45,7 @@ const act = (action: Action, errorId = "saved-error"): Promise<void> =>
 /** Does it, and shows what it says of that, or else why it failed. */
 async function perform(action: Action, errorId: string): Promise<void> {
   const [conflicts, formers] = [pending.conflicts, loadFormers() ?? []];
+  pending.dismissed = undefined;
   clearMessages();
   $("saved").ariaBusy = "true";
   let [id, message] = ["saved-status", ""];
@@ -60,12 +63,23 @@ async function perform(action: Action, errorId: string): Promise<void> {
   $("saved").ariaBusy = null;
   show();
   $(id).textContent = message;
+  offerUndismiss();
   if (asks >= 0) attend($("conflicts").children[asks] as HTMLElement);
   else if (hasReplaced) bringIntoView($("replaced").lastElementChild ?? $(id));
   else if (id === "import-error") bringIntoView($(id));
   // The messages stick to the foot of the window, but cannot rise above their section.
   else if ($("messages").getBoundingClientRect().bottom > innerHeight + 1)
     bringIntoView($("messages"));
+}
+
+/** Dismiss deletes the last record of some options, so it has a way back for as long as its message shows. */
+function offerUndismiss(): void {
+  const { dismissed } = pending;
+  if (!dismissed) return;
+  Object.assign($("undismiss"), {
+    hidden: false,
+    onclick: () => act(() => keepAfterAll(dismissed)),
+  });
 }
 
 /** Takes the user to an item, and the keyboard to just before its buttons. */

@@ -35,7 +35,7 @@ export type State = {
   isEditingId: boolean;
   /** The entry that Use or an address chose, until an ID is typed or the user has moved on. */
   chosen?: Site;
-  /** The mark of the saved ID that the address was made with, and the service that it is for. */
+  /** The mark of the ID that the address was made with, and the service for which no other is filled in. */
   expected?: { name: string; mark: string };
   /** The options that belong to no service yet, and so go to whichever is typed next. */
   loose: OptionValues;
@@ -48,7 +48,7 @@ export type Address = {
   values: Values;
   /** Set if it means the default options by having none, and not the saved ones. */
   isDefaults?: boolean;
-  /** The mark of the ID, if a saved site filled that in. */
+  /** The mark of the ID if that is a saved one, and else `TYPED`. */
   mark?: string;
 };
 
@@ -106,7 +106,8 @@ export function shownIn(state: State, sites: Site[]): Shown {
   const entries = entriesOf(sites, service);
   const used = chosen && entries.find((site) => samePlace(site, chosen));
   const entry = used ?? tryHost(() => entryFor(entries, { service, id: state.id || undefined }));
-  const siteId = used || !(state.id || isEditingId) ? entry?.id : undefined;
+  const expectedMark = expected?.name === normalized(service) ? expected.mark : undefined;
+  const siteId = used || !(state.id || isEditingId || expectedMark) ? entry?.id : undefined;
   const id = siteId ?? state.id;
   const own = ownValues(state);
   const base = entry ? valuesOf(entry.options) : own ? NO_OPTIONS : state.loose;
@@ -116,7 +117,7 @@ export function shownIn(state: State, sites: Site[]): Shown {
     filled: siteId ? ["id", ...filled] : filled,
     entry,
     awaitsId: !id && !own && !entry && entries.length > 0,
-    expectedMark: expected?.name === normalized(service) ? expected.mark : undefined,
+    expectedMark,
   };
 }
 

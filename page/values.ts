@@ -27,6 +27,9 @@ export const NO_OPTIONS: OptionValues = { length: "", variant: "", rules: "", ..
 /** The names of those fields. */
 export const OPTION_NAMES = Object.keys(NO_OPTIONS) as (keyof OptionValues)[];
 
+/** The names of all {@link Fields}. */
+export const FIELD_NAMES: (keyof Fields)[] = ["id", "service", ...OPTION_NAMES];
+
 /** The options that have been changed. */
 export function changedIn(values: OptionValues): Partial<OptionValues> {
   const names = OPTION_NAMES.filter((name) => values[name] !== NO_OPTIONS[name]);
