@@ -130,18 +130,18 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
         ),
       ]);
 
-    async function withConflicts() {
-      await importFile(fileOf(TWELVE.slice(0, 2).map((site) => ({ ...site, options: {} }))));
+    async function withConflicts(sites) {
+      await importFile(fileOf(sites.slice(0, 2).map((site) => ({ ...site, options: {} }))));
     }
-    async function withReplaced() {
-      await withConflicts();
-      for (const _ of [1, 2]) await press("#conflicts button:last-child");
+    async function withReplaced(sites) {
+      await withConflicts(sites);
+      for (const _ of sites.slice(0, 2)) await press("#conflicts button:last-child");
     }
     async function withOtherOptions() {
-      await page.type("#service", "c.example");
+      await page.type("#service", "a.example");
       await retype("length", "10");
     }
-    const forgotten = () => press("#sites li:nth-child(2) button:last-child");
+    const forgotten = () => press("#sites button:last-child");
 
     const BUTTONS = [
       ["Take the new", withConflicts, "#conflicts button:last-child"],
@@ -149,16 +149,37 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       ["Remember", withOtherOptions, "#remember"],
       ["Undo of earlier options", withReplaced, "#replaced button:last-child"],
       ["Dismiss of earlier options", withReplaced, "#replaced button"],
-      ["Undo in the list", forgotten, "#sites li:nth-child(2) button:last-child"],
-      ["Dismiss in the list", forgotten, "#sites li:nth-child(2) button"],
-      ["Use", () => {}, "#sites li:nth-child(5) button"],
+      ["Undo in the list", forgotten, "#sites button:last-child"],
+      ["Dismiss in the list", forgotten, "#sites button"],
+      ["Use", () => {}, "#sites button"],
     ];
 
-    describe.each(["tap", "Enter"])("by %s", (how) => {
+    /** Which button comes under a finger depends on the layout, so take the nearest that has moved. */
+    const nearestButton = (finger) =>
+      page.$$eval(
+        "#saved li button, #offers button, #options summary",
+        (buttons, { x, y }) => {
+          const distance = (point) => Math.hypot(point.x - x, point.y - y);
+          return buttons
+            .flatMap((button) => {
+              const { left, top } = button.getBoundingClientRect();
+              const point = { x: left + 9, y: top + 9 };
+              return button.contains(document.elementFromPoint(point.x, point.y)) ? [point] : [];
+            })
+            .sort((a, b) => distance(a) - distance(b))[0];
+        },
+        finger,
+      );
+
+    // Only when a list loses its last item does the focus go on to another control.
+    describe.each([
+      ["tap", TWELVE],
+      ["Enter", TWELVE.slice(0, 1)],
+    ])("by %s", (how, sites) => {
       test.each(BUTTONS)("%s", async (_, prepare, selector) => {
-        await importFile(fileOf(TWELVE));
+        await importFile(fileOf(sites));
         await press("#list summary");
-        await prepare();
+        await prepare(sites);
         const button = await page.$(selector);
         await button.evaluate((element) => {
           element.focus();
@@ -170,9 +191,10 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
           window.wait = (ms) => (time += ms);
         });
         const { x, y, width } = await button.boundingBox();
+        let finger = { x: x + width - 9, y: y + 9 };
         const hit = async () => {
           await (how === "tap"
-            ? page.mouse.click(x + width - 9, y + 9)
+            ? page.mouse.click(finger.x, finger.y)
             : page.keyboard.press("Enter"));
           await settled();
           await page.evaluate("wait(150)");
@@ -180,6 +202,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
         };
         const [before, once] = [await snapshot(), await hit()];
         expect(once).not.toEqual(before);
+        if (how === "tap") finger = await nearestButton(finger);
         for (let i = 0; i < 5; i++) expect(await hit()).toEqual(once);
       });
     });
@@ -196,6 +219,43 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       expect(await stored()).toEqual(TWELVE.slice(1));
       await page.click("#sites button:last-child");
       await expect.poll(stored).toEqual(TWELVE);
+    });
+
+    /** Stops the page's clock, so that all that follows is as quick as a double press. */
+    const stopClock = () =>
+      page.evaluate(() => {
+        const time = performance.now() + 1000;
+        performance.now = () => time;
+        Object.defineProperty(Event.prototype, "timeStamp", { get: () => time });
+      });
+
+    test("nor does a tap on a row that another tab has just moved", async () => {
+      await importFile(fileOf(TWELVE));
+      await press("#list summary");
+      await stopClock();
+      await page.evaluate((sites) => {
+        localStorage.setItem("uniscrypt.sites", JSON.stringify({ version: 1, sites }));
+        dispatchEvent(new StorageEvent("storage"));
+      }, TWELVE.slice(1));
+      await page.click("#sites button:last-child");
+      await settled();
+      expect(await stored()).toEqual(TWELVE.slice(1));
+    });
+
+    test("after one of two choices, Enter makes none until the user has moved the focus", async () => {
+      await importFile(fileOf(TWELVE));
+      await withConflicts(TWELVE);
+      await stopClock();
+      await enter("#conflicts button");
+      expect(await page.evaluate('document.activeElement.matches("#conflicts li")')).toBe(true);
+      await page.keyboard.press("Tab");
+      await page.keyboard.press("Enter");
+      await settled();
+      expect(await text("#conflicts")).toBe("");
+      // Remember has been given the focus. Once the user has come back to it, it is their choice.
+      await page.keyboard.press("Tab");
+      await enter("#remember");
+      expect(await text("#saved-error")).toMatch(/Nothing was saved/);
     });
 
     test("a control that has stayed in place takes a press at once", async () => {
@@ -240,6 +300,30 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       expect(await text("#saved-status")).toMatch(/No longer kept.*“autumn”/);
       await reload();
       expect([await text("#replaced"), await keys()]).toEqual(["", ["uniscrypt.sites"]]);
+    });
+
+    test("of one site are all kept, and dismissed one by one", async () => {
+      await importFile(fileOf([site("spring")]));
+      for (const variant of ["summer", "autumn"]) {
+        await importFile(fileOf([site(variant)]));
+        await press("#conflicts button:last-child");
+      }
+      expect(await text("#replaced")).toMatch(/spring.*summer/);
+      await press("#replaced button");
+      expect(await text("#replaced")).toMatch(/^[^“]*“summer”[^“]*$/);
+    });
+
+    test("that an entry with an ID only hides come back with Undo", async () => {
+      await importFile(fileOf([site("spring")]));
+      await importFile(fileOf([{ ...site("autumn"), id: "me" }]));
+      await press("#conflicts button:last-child");
+      await reload();
+      expect(await text("#replaced")).toMatch(/spring/);
+      await press("#replaced button:last-child");
+      expect([await stored(), await text("#replaced")]).toEqual([
+        [site("spring")],
+        expect.stringMatching(/autumn/),
+      ]);
     });
 
     test("as this release stores them, still open", async () => {
@@ -340,6 +424,25 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       await expect.poll(() => values("id")).toEqual([passwordOf("a.com", "me")]);
     },
   );
+
+  test("copying any other text, or none, leaves the password out of the clipboard", async () => {
+    await open("#service=a.com");
+    await page.type("#id", "me");
+    await derive();
+    const copied = await page.evaluate(() => {
+      function copy() {
+        const event = new ClipboardEvent("copy", { clipboardData: new DataTransfer() });
+        document.dispatchEvent(event);
+        return event.clipboardData.getData("text/plain");
+      }
+      getSelection().selectAllChildren(document.getElementById("result-service"));
+      const withOtherText = copy();
+      document.getElementById("remember").focus();
+      getSelection().removeAllRanges();
+      return [withOtherText, copy()];
+    });
+    expect(copied).toEqual(["", ""]);
+  });
 
   test("the fingerprint shows for an ID that a saved site has filled in", async () => {
     await importFile(fileOf([BANK]));

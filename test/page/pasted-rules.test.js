@@ -19,3 +19,7 @@ test.each(["allowed: [&amp;]", 'allowed: ["a"]', '"minlength: 8', '""', 'other="
   "%s is left as it is",
   (text) => expect(bareRules(text)).toBe(text),
 );
+
+test("in an attribute, a backslash is no escape", () => {
+  expect(bareRules('passwordrules="allowed: [\\/]"')).toBe("allowed: [\\/]");
+});

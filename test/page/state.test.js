@@ -163,6 +163,16 @@ test.each([
     { variant: "bank's" },
   ],
   [
+    "an address with no service gives its options to the one that is typed next",
+    [open("", { length: "12" }), type("service", "b.example")],
+    { length: "12" },
+  ],
+  [
+    "a save of something else leaves the options that were typed over saved ones",
+    [use(bank), type("variant", "3"), { kind: "saved" }],
+    { variant: "3" },
+  ],
+  [
     "the typed ID comes back",
     [type("id", "typed"), use(work), use(bank)],
     { id: "typed", variant: "bank's", length: "" },
