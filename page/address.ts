@@ -74,8 +74,9 @@ export function addressOf(shown: Shown): string {
 
 /** The state after the saved sites have changed under the form, which keeps the password that it `showed`. */
 export function held(state: State, showed: Shown, sites: Site[]): State {
-  const { fields } = shownIn(state, sites);
-  if (FIELD_NAMES.every((name) => fields[name] === showed.fields[name])) return state;
+  const now = shownIn(state, sites);
+  const isSame = FIELD_NAMES.every((name) => now.fields[name] === showed.fields[name]);
+  if (isSame && serviceIn(now) === serviceIn(showed)) return state;
   const opened = after(state, { kind: "open", ...readAddress(addressOf(showed)) }, sites);
   // If its entry comes back, so does the ID.
   const chosen = showed.filled.includes("id") ? showed.entry : opened.chosen;

@@ -171,8 +171,8 @@ export const TAKE_A_PASSWORD = [
   row("./argon2 verify", ARGON2, "checks abortable", (pw, { stored, signal }) => argon2.verify(stored, pw, null, signal)),
   row("./argon2 verify with two signals", ARGON2, "checks abortable", (pw, { stored, signal }) => argon2.verify(stored, pw, { signal }, new AbortController().signal)),
   row("./argon2 verifySync", ARGON2, "checks sync", (pw, { stored }) => argon2.verifySync(stored, pw)),
-  row("./argon2 deriveKey", ARGON2, "raw abortable", (pw, { costs, salt, pepper, signal }) => argon2.deriveKey(pw, salt, { ...costs, hashLength: 32, secret: pepper, signal })),
-  row("./argon2 deriveKeySync", ARGON2, "raw sync", (pw, { costs, salt, pepper }) => argon2.deriveKeySync(pw, salt, { ...costs, hashLength: 32, secret: pepper })),
+  row("./argon2 deriveKey", ARGON2, "raw abortable", (pw, { costs, salt, pepper, signal }) => argon2.deriveKey(pw, salt, { ...costs, hashLength: 32, ...(pepper && { secret: pepper }), signal })),
+  row("./argon2 deriveKeySync", ARGON2, "raw sync", (pw, { costs, salt, pepper }) => argon2.deriveKeySync(pw, salt, { ...costs, hashLength: 32, ...(pepper && { secret: pepper }) })),
 ];
 
 const OF_THE_POOL = ["UniscryptError", "configure", "stats"];

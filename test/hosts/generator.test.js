@@ -213,10 +213,16 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   }
 
   test.each([
-    [{ service: "https://me:token@Example.com/a?token" }, /^#service=example.com&options=default$/],
-    [{ service: "a", options: { length: 9, symbols: false, variant: "&2 #" } }, /symbols=0$/],
+    [
+      { service: "https://me:token@Example.com/a?token" },
+      /^#service=example.com&options=default&account=typed$/,
+    ],
+    [
+      { service: "a", options: { length: 9, symbols: false, variant: "&2 #" } },
+      /symbols=0&account=typed$/,
+    ],
     [{ service: "a", options: { rules: "required: [%+&];\nallowed: lower" } }, /rules=/],
-    [{ service: "https://httpbin.org", options: { legacy: true } }, /legacy=1$/],
+    [{ service: "https://httpbin.org", options: { legacy: true } }, /legacy=1&account=typed$/],
   ])("a bookmark of %j gives the same password, and holds no secret", async (input, expected) => {
     const pass = await derive(input);
     const hash = await fragment();

@@ -110,6 +110,38 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
     },
   );
 
+  test("after a reload, an ID that was typed is not replaced by a saved one", async () => {
+    await importFile(fileOf([BANK]));
+    await page.type("#id", "me");
+    await page.type("#service", BANK.service);
+    const mine = await derive();
+    for (const _ of [1, 2]) await reload();
+    expect(await values("id")).toEqual([""]);
+    await page.type("#id", "me");
+    expect(await derive()).toBe(mine);
+  });
+
+  test.each([
+    [
+      "another tab",
+      () =>
+        page.evaluate(
+          (sites) => {
+            localStorage.setItem("uniscrypt.sites", JSON.stringify({ version: 1, sites }));
+            dispatchEvent(new StorageEvent("storage"));
+          },
+          [{ service: "a.com", options: { variant: "3" } }],
+        ),
+    ],
+    ["Forget", () => press("#sites button:last-child")],
+  ])("%s does not change the password of the form", async (_, change) => {
+    await importFile(fileOf([{ service: "a.com", options: { variant: "2" } }]));
+    await page.type("#id", "me");
+    await page.type("#service", "a.com");
+    await change();
+    expect(await derive()).toBe(passwordOf("a.com", "me", { variant: "2" }));
+  });
+
   test("a slip in the service keeps a variant that was just typed", async () => {
     await importFile(fileOf([BANK]));
     await page.type("#service", BANK.service);
@@ -154,22 +186,24 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       ["Use", () => {}, "#sites button"],
     ];
 
-    /** Which button comes under a finger depends on the layout, so take the nearest that has moved. */
-    const nearestButton = (finger) =>
-      page.$$eval(
-        "#saved li button, #offers button, #options summary",
-        (buttons, { x, y }) => {
-          const distance = (point) => Math.hypot(point.x - x, point.y - y);
-          return buttons
-            .flatMap((button) => {
-              const { left, top } = button.getBoundingClientRect();
-              const point = { x: left + 9, y: top + 9 };
-              return button.contains(document.elementFromPoint(point.x, point.y)) ? [point] : [];
-            })
-            .sort((a, b) => distance(a) - distance(b))[0];
-        },
-        finger,
+    /** The buttons that a finger could reach, each as a point on it and what it is for. */
+    const reachable = () =>
+      page.$$eval("#saved li button, #offers button, #options summary", (buttons) =>
+        buttons.flatMap((button) => {
+          const { left, top } = button.getBoundingClientRect();
+          const [x, y] = [Math.round(left) + 9, Math.round(top) + 9];
+          const purpose = button.textContent + button.closest("li")?.textContent;
+          return button.contains(document.elementFromPoint(x, y)) ? [{ x, y, purpose }] : [];
+        }),
       );
+
+    /** Which button comes under a finger depends on the layout, so take the nearest that has moved. */
+    async function nearestMoved(finger, before) {
+      const stood = before.map((each) => JSON.stringify(each));
+      const distance = ({ x, y }) => Math.hypot(x - finger.x, y - finger.y);
+      const moved = (await reachable()).filter((each) => !stood.includes(JSON.stringify(each)));
+      return moved.sort((a, b) => distance(a) - distance(b))[0];
+    }
 
     // Only when a list loses its last item does the focus go on to another control.
     describe.each([
@@ -200,9 +234,9 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
           await page.evaluate("wait(150)");
           return snapshot();
         };
-        const [before, once] = [await snapshot(), await hit()];
+        const [stood, before, once] = [await reachable(), await snapshot(), await hit()];
         expect(once).not.toEqual(before);
-        if (how === "tap") finger = await nearestButton(finger);
+        if (how === "tap") finger = await nearestMoved(finger, stood);
         for (let i = 0; i < 5; i++) expect(await hit()).toEqual(once);
       });
     });
@@ -258,6 +292,18 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       expect(await text("#saved-error")).toMatch(/Nothing was saved/);
     });
 
+    test("rows that have stayed in place take one press after another", async () => {
+      await importFile(fileOf(TWELVE));
+      await press("#list summary");
+      await page.$eval("#sites", (list) => list.scrollIntoView());
+      await stopClock();
+      for (const row of [1, 2, 3]) {
+        await page.click(`#sites li:nth-child(${row}) button:last-child`);
+        await settled();
+      }
+      expect(await stored()).toEqual(TWELVE.slice(3));
+    });
+
     test("a control that has stayed in place takes a press at once", async () => {
       await page.type("#id", "me");
       await page.type("#service", "a.com");
@@ -300,6 +346,16 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
       expect(await text("#saved-status")).toMatch(/No longer kept.*“autumn”/);
       await reload();
       expect([await text("#replaced"), await keys()]).toEqual(["", ["uniscrypt.sites"]]);
+    });
+
+    test("that were just dismissed can be kept after all", async () => {
+      await importFile(fileOf([site("spring")]));
+      await replaceSpring();
+      await enter("#replaced button");
+      expect([await text("#replaced"), await inView("#undismiss")]).toEqual(["", true]);
+      await enter("#undismiss");
+      await reload();
+      expect(await text("#replaced")).toMatch(/spring/);
     });
 
     test("of one site are all kept, and dismissed one by one", async () => {

@@ -186,7 +186,7 @@ describe.each(["chromium", "firefox"])("in %s", (name) => {
   }
 
   async function setOptions() {
-    await page.click("#options summary");
+    await enter("#options summary");
     await page.type("#length", "10");
     await page.type("#variant", "3");
   }

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { addressOf, readAddress } from "../../page/address.ts";
+import { addressOf, held, readAddress } from "../../page/address.ts";
 import { markOf } from "../../page/mark.ts";
 import { after, BLANK, normalized, serviceIn, shownIn } from "../../page/state.ts";
 import { optionsOf } from "../../page/values.ts";
@@ -15,6 +15,13 @@ const SITES = [
   { service: "both.example", options: { length: 8 } },
   { service: "both.example", id: "ann", options: {} },
   { service: "httpbin.org", id: "work", options: { legacy: true } },
+];
+
+/** What another tab may save. */
+const ELSEWHERE = [
+  { service: "bank.example", id: "work", options: { length: 10 } },
+  { service: "new.example", options: { variant: "other" } },
+  { service: "new.example", id: "me", options: {} },
 ];
 
 /** A tab, with its history. It writes its address after each event, as the page does. */
@@ -70,9 +77,15 @@ class Tab {
     this.follow({ kind: "saved" });
   }
 
-  forget(site) {
-    this.sites = planForget(this.sites, site).sites;
-    this.follow({ kind: "saved" });
+  /** Forget, an import or another tab changes the sites. The form keeps its password, or else has lost a saved ID. */
+  becomeSaved(sites) {
+    const { shown, password } = this;
+    this.sites = sites;
+    this.state = held(this.state, shown, sites);
+    this.history[this.at] = addressOf(this.shown);
+    if (!password) return;
+    if (this.shown.fields.id === password.id) expect(this.password).toEqual(password);
+    else expect(this.shown.expectedMark).toBe(markOf(password.id));
   }
 }
 
@@ -99,7 +112,7 @@ const step = fc.oneof(
   one(...SERVICES).map((name) => ["type", "service", name]),
   one("", "me", "ann", "work").map((id) => ["type", "id", id]),
   one(...OPTIONS).map((pair) => ["type", ...pair]),
-  fc.tuple(one("use", "use", "forget", "bookmark"), fc.nat(9)),
+  fc.tuple(one("use", "use", "forget", "elsewhere", "bookmark"), fc.nat(9)),
   one(["derive"], ["derive"], ["save", true], ["save", false]),
   one(["go", -1], ["go", 1], ["reload"], ["visit", "service=bank.example"]),
 );
@@ -134,7 +147,12 @@ test("an address gives the password that it gave, with the same typed ID", { tim
       for (const [kind, ...args] of steps) {
         const pick = (list) => list[args[0] % list.length];
         if (kind === "use" && tab.sites.length) tab.follow({ kind, site: pick(tab.sites) });
-        if (kind === "forget" && tab.sites.length) tab.forget(pick(tab.sites));
+        if (kind === "forget" && tab.sites.length)
+          tab.becomeSaved(planForget(tab.sites, pick(tab.sites)).sites);
+        if (kind === "elsewhere") {
+          const site = pick(ELSEWHERE);
+          tab.becomeSaved(planSave(tab.sites, site, site).sites);
+        }
         if (kind === "bookmark" && given.length) tab.visit(pick(given).address);
         if (kind === "save" && tab.password) tab.save(...args);
         if (["type", "go", "reload", "visit"].includes(kind)) tab[kind](...args);
@@ -160,9 +178,11 @@ test("opening an address leaves it as it is, even before an ID is typed", { time
         if (kind === "use") tab.follow({ kind, site: SITES[args[0] % SITES.length] });
       }
       fc.pre(tab.password);
-      const [address] = tab.history;
+      const [[address], { id }] = [tab.history, tab.password];
       tab.reload();
-      expect(tab.history[0].replace(/&account=.*/, "")).toBe(address.replace(/&account=.*/, ""));
+      expect(tab.history[0]).toBe(address);
+      // No other ID is filled in.
+      expect([id, ""]).toContain(tab.shown.fields.id);
     }),
     runs(1000, 30),
   );

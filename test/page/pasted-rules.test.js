@@ -10,6 +10,7 @@ test.each([
   ` '${RULES}'\n`,
   `passwordrules="${RULES}"`,
   'passwordRules = "minlength: 8; allowed: [&amp;&quot;&#39;&#x3c;\\]"',
+  '<input type="password" passwordrules="minlength: 8; allowed: [&amp;&quot;\'<\\]" id="new">',
   `${JSON.stringify(RULES)},`,
 ])("%s means the rules within", (pasted) => {
   expect(bareRules(pasted)).toBe(RULES);

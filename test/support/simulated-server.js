@@ -79,7 +79,10 @@ function newServer({ cores, onEdge, cost }, stub) {
     scrypt: (call, job = cost) =>
       onKernel(call, { ...lanesOf({ ...job, maxmem: 2 ** 28 }), kernel: kernels.scrypt }),
     bcrypt: (call, rounds) =>
-      onKernel(call, { ...bcryptWork([], { cost: rounds }), kernel: kernels.bcrypt }),
+      onKernel(call, {
+        ...bcryptWork({ input: [], setting: { cost: rounds } }),
+        kernel: kernels.bcrypt,
+      }),
     argon2: (call, costs) => onKernel(call, { ...workOf(costs), kernel: kernels.argon2 }),
     here,
     host: (call, ms) =>

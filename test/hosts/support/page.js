@@ -104,6 +104,8 @@ export function onThePage(name, onTab) {
   /** Presses a button by keyboard, with it at the very foot of the window. */
   async function enter(selector) {
     await page.$eval(selector, (element) => {
+      // The page ignores a quick Enter on a button that it has itself given the focus to.
+      element.blur();
       element.focus();
       scrollBy(0, element.getBoundingClientRect().bottom - innerHeight);
     });
