@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { addressOf, held, readAddress } from "../../page/address.ts";
 import { markOf } from "../../page/mark.ts";
-import { after, BLANK, normalized, serviceIn, shownIn } from "../../page/state.ts";
+import { after, BLANK, entriesOf, normalized, serviceIn, shownIn } from "../../page/state.ts";
 import { optionsOf } from "../../page/values.ts";
 import { planForget, planSave } from "../../src/saved-sites/entries.ts";
 import { siteFor, toSaved } from "../../src/saved-sites/sites.ts";
@@ -133,9 +133,7 @@ test("an address gives the password that it gave, with the same typed ID", { tim
             const { fields, expectedMark } = other.shown;
             const isIdGone =
               wasFilled &&
-              !tab.sites.some(
-                ({ id, service }) => id === password.id && service === password.service,
-              );
+              !entriesOf(tab.sites, fields.service).some(({ id }) => id === password.id);
             // An address cannot hold the ID. If that is no longer saved, the page says so, or asks for one.
             if (isIdGone && fields.id !== password.id)
               expect(expectedMark).toBe(markOf(password.id));

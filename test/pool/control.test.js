@@ -39,6 +39,8 @@ describe.each(
     const { scrypt } = await setUp();
     const seen = [];
     let seenAtTimer;
+    // From here, Node looks at its timers before the next immediate. The edge's job rests only once.
+    await new Promise(setImmediate);
     setTimeout(() => {
       seenAtTimer = seen.at(-1);
     });
