@@ -15,9 +15,12 @@ import type { Setting } from "./text.ts";
 import { KERNEL } from "./wasm.generated.ts";
 import { workOf } from "./work.ts";
 
+/** Both kernels need it, and webpack would write a constant out at each use. */
+const wasm = { hex: KERNEL };
+
 /** The module ends with Blowfish's starting state, which the JavaScript kernel takes from there. */
 function plainCode(): Code {
-  const hex = KERNEL.slice(-2 * (LANE.end - LANE.subkeys));
+  const hex = wasm.hex.slice(-2 * (LANE.end - LANE.subkeys));
   const script = `${JS_KERNEL}var plainKernel=kernel.startingFrom("${hex}");`;
   return { name: "plain bcrypt", plain: startingFrom(hex), script };
 }
@@ -31,7 +34,7 @@ export const backends: () => Choice<Job, "wasm" | "js"> = /* @__PURE__ */ perEng
       backends: [
         kernelBackend(engine, {
           name: "wasm",
-          code: wasmCode("bcrypt", KERNEL, imported),
+          code: wasmCode("bcrypt", wasm.hex, imported),
           forms: FORMS,
           newCheck,
           workOf,

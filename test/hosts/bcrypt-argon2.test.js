@@ -85,7 +85,9 @@ describe("under Jest", () => {
       testTimeout: 120_000,
     };
     const args = ["--config", JSON.stringify(config), "--json", "--no-cache", "--runInBand"];
-    const report = JSON.parse((await run(hostBin("jest"), args, { cwd })).stdout);
+    // Its tests of 2,500 hashes would otherwise have five seconds each, however busy the machine is.
+    const env = { TEST_TIMEOUT_SECONDS: "120" };
+    const report = JSON.parse((await run(hostBin("jest"), args, { cwd, env })).stdout);
     const failed = report.testResults
       .flatMap((file) => file.assertionResults)
       .filter(({ status }) => status === "failed");
