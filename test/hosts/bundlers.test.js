@@ -33,7 +33,7 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
       ].join());`;
     const { warnings, code } = await bundle(name, inject("project"), source);
     expect(warnings).toEqual([]);
-    expect(code).toContain("Illegal salt");
+    expect(code).toContain("plain bcrypt");
     expect(await runInPage(code)).toBe("wasm-simd,true,true,119");
   });
 
@@ -48,7 +48,7 @@ describe.each(BUNDLER_NAMES)("%s", (name) => {
       'import { hashPassword } from "uniscrypt"; window.result = hashPassword("test123");';
     const { code } = await bundle(name, inject("project"), source);
     const unwanted =
-      /\$scrypt|\$7\\?\$|c2NyeXB0|\{scrypt\}|scrypt:[($]|s0\\|NFKC|max-consecutive|Illegal salt/;
+      /\$scrypt|\$7\\?\$|c2NyeXB0|\{scrypt\}|scrypt:[($]|s0\\|NFKC|max-consecutive|plain bcrypt/;
     expect(unwanted.exec(code)?.[0]).toBeUndefined();
     expect(await runInPage(code)).toMatch(/^90cc4aa71d17e314/);
   });

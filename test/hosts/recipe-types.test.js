@@ -15,12 +15,25 @@ const GLOBALS = `type User = { passwordHash: string | null; salt: string };
   declare const exported: { users: { email: string; passwordHash: string; salt: string }[] };
   declare const firebase: { base64_signer_key: string; base64_salt_separator: string; rounds: number; mem_cost: number };
   declare module "bcrypt" { export function compare(password: string | Buffer, hash: string): Promise<boolean> }
-  declare module "react-native-quick-crypto" { export { scrypt, scryptSync } from "node:crypto" }`;
+  declare module "react-native-quick-crypto" {
+    export { scrypt, scryptSync } from "node:crypto";
+    export function argon2Sync(type: string, parameters: object): Buffer;
+    export function argon2(type: string, parameters: object, callback: (error: Error | null, key: Buffer) => void): void;
+  }
+  declare const cancelButton: HTMLButtonElement, progressBar: HTMLProgressElement;`;
 
-/** Gives types to the parameters of a recipe's own functions. A user may be unknown. */
+/** The types of the parameters that are no strings. A user may be unknown. */
+const TYPES = {
+  user: "User | undefined",
+  control: 'import("uniscrypt").Control',
+  file: "ArrayBuffer",
+  vault: "kdbxweb.Kdbx",
+};
+
+/** Gives types to the parameters of a recipe's own functions. */
 const typed = (code) =>
   code.replace(/(function \w+|const \w+ =|^ {2}verify:) ?\(([\w, ]+)\)/gm, (_, start, names) => {
-    const typeOf = (name) => `${name}: ${name === "user" ? "User | undefined" : "string"}`;
+    const typeOf = (name) => `${name}: ${TYPES[name] ?? "string"}`;
     return `${start} (${names.split(", ").map(typeOf).join(", ")})`;
   });
 
