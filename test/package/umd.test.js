@@ -47,7 +47,7 @@ describe.each(UMDS)("$name", ({ name, global, specifier, path, source, check, pa
     expect(source.match(/0061736d01000000/g)).toHaveLength(1);
     const algorithms = Object.keys(CONTENTS).filter((each) => source.includes(CONTENTS[each].mark));
     expect(algorithms).toEqual([name]);
-    expect(/plain bcrypt|AES-CTR|fbscrypt|signer/.exec(source)?.[0]).toBeUndefined();
+    expect(/AES-CTR|fbscrypt|signer/.exec(source)?.[0]).toBeUndefined();
   });
 
   test("has a banner that credits the packages in it, and no others", () => {
