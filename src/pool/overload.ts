@@ -4,9 +4,12 @@ import type { Call } from "./call.ts";
 /** After so many aborts with no success between, the last success says nothing of the present. */
 const ABORTS_IN_A_ROW = 8;
 
+/** A busy thread fires timers late, so a call can succeed a little after the deadline of the others. */
+const CLEARLY_OLDER = 1.1;
+
 /**
  * Whether the pool is overloaded. A call that is aborted younger than the last success had time to
- * spare, so its client has left. And a success that is older than an abort shows the same of that.
+ * spare, so its client has left. And a success clearly older than an abort shows the same of that.
  */
 export class Overload {
   /** The age of the aborted call that began the overload. It is `undefined` while there is none. */
@@ -29,7 +32,7 @@ export class Overload {
   noteSuccess({ age }: Call): void {
     this.lastSuccessAge = age;
     this.abortsSinceSuccess = 0;
-    if (age > (this.beganAtAge ?? Infinity)) this.end();
+    if (age > CLEARLY_OLDER * (this.beganAtAge ?? Infinity)) this.end();
   }
 
   /** Notes that the backlog has gone. */

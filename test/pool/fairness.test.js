@@ -43,6 +43,15 @@ describe.each([false, true])("on the edge: %s", (onEdge) => {
     return expectFair({ ...plan, deadline: second, patient: 0.02 });
   });
 
+  test.each([3, 7, 18])(
+    "nor do calls whose timers fire late, on a busy thread (seed %i)",
+    (seed) => {
+      const kinds = ["wrong on phpass", "wrong, after a hook", "wrong, after a hook", "current"];
+      const plan = { onEdge, cores: 1, cost: { ...DEFAULT, p: 1 }, kinds, load: 2, seed };
+      return expectFair({ ...plan, deadline: 1.5 * second });
+    },
+  );
+
   describe.each([
     ["deadlines", { deadline: second }],
     ["maxQueue", { maxQueue: 16 }],

@@ -18,8 +18,8 @@ test.each([
     false,
     [success(100), ...early(7), success(100), ...early(7)],
   ],
-  ["a success older than the abort", false, [abort(100), success(101)]],
-  ["a success as old as the abort", true, [abort(100), success(100)]],
+  ["a success older than the abort", false, [abort(100), success(111)]],
+  ["a success little older than the abort", true, [abort(100), success(109)]],
   ["a success older than the first of two aborts", false, [abort(100), abort(200), success(150)]],
 ])("after %s, overload is %s", (_, isOn, events) => {
   const overload = new Overload();
