@@ -1,6 +1,6 @@
 /** The parameters of one Argon2 derivation (RFC 9106, section 3.1), and their limits. */
 
-import { overLimit } from "../base/errors.ts";
+import { invalid, overLimit } from "../base/errors.ts";
 import { checkLimit, defaultMaxmem } from "../base/limits.ts";
 
 /** The variants, each at the place of its number. */
@@ -48,6 +48,11 @@ export const LANE_WORK = 8192;
 
 /** The KiB that a hash uses. Old versions of Bun stated less than the 8 that each lane needs. */
 export const memoryOf = ({ m, p }: Pick<Params, "m" | "p">): number => Math.max(m, 8 * p);
+
+/** Refuses a caller's salt that is too short. */
+export function checkSalt({ length }: Uint8Array): void {
+  if (length < MIN_SALT) throw invalid(`salt must have at least ${MIN_SALT} bytes`);
+}
 
 /** Refuses lanes that would stop the event loop. `maxwork` can raise this limit, but not lower it. */
 export function checkLanes(p: number, maxwork = 0): void {

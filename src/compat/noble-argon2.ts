@@ -3,7 +3,7 @@
  *
  * @module
  */
-import { checkLimits, type Job, MIN_KEY_LENGTH, MIN_SALT } from "../argon2/params.ts";
+import { checkLimits, checkSalt, type Job, MIN_KEY_LENGTH } from "../argon2/params.ts";
 import { type Bytes, type Input, toBytes } from "../base/bytes.ts";
 import { checkInteger, checkSize, MIB } from "../base/checks.ts";
 import { invalid } from "../base/errors.ts";
@@ -75,7 +75,7 @@ function jobFor(type: Job["type"], [password, salt, opts = {}]: Arguments, secre
     secret: optional("key"),
     data: optional("personalization"),
   };
-  if (job.salt.length < MIN_SALT) throw invalid(`salt must have at least ${MIN_SALT} bytes`);
+  checkSalt(job.salt);
   return job;
 }
 

@@ -1,5 +1,5 @@
 /** Keys for vaults and wallets. A slip must not give another key, so nothing is ignored or coerced. */
-import { checkLimits, type Job, MIN_KEY_LENGTH, MIN_SALT, TYPES } from "../../argon2/params.ts";
+import { checkLimits, checkSalt, type Job, MIN_KEY_LENGTH, TYPES } from "../../argon2/params.ts";
 import { type Bytes, type Input, toBytes } from "../../base/bytes.ts";
 import { checkInteger, checkOptions, checkSize, MIB } from "../../base/checks.ts";
 import { CONTROL, type Control } from "../../base/control.ts";
@@ -104,7 +104,7 @@ function jobFor(args: [Input, Input, KeyOptions], extra: readonly string[], secr
     salt: secret(toBytes(salt, "salt")),
     data: bytesOption(options, "associatedData"),
   };
-  if (job.salt.length < MIN_SALT) throw invalid(`salt must have at least ${MIN_SALT} bytes`);
+  checkSalt(job.salt);
   return job;
 }
 

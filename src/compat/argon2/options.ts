@@ -1,9 +1,9 @@
 /** The options of the argon2 and @node-rs/argon2 packages. */
 import {
   checkLimits,
+  checkSalt,
   DEFAULTS,
   type Job,
-  MIN_SALT,
   type Params,
   TYPES,
 } from "../../argon2/params.ts";
@@ -155,7 +155,7 @@ export function jobFor(
   checkSize(keyLength, "hashLength (outputLen)");
   checkLimits(costs, readLimits(given));
   const salt = bytesOption(given, "salt") ?? randomSalt(DEFAULTS.saltLength);
-  if (salt.length < MIN_SALT) throw invalid(`salt must have at least ${MIN_SALT} bytes`);
+  checkSalt(salt);
   const data = bytesOption(given, "associatedData");
   return { ...costs, type, keyLength, salt, data, ...secretsFor(password, given, secret) };
 }
